@@ -1,0 +1,34 @@
+/** How a real array departs from its ideal geometry. Plain data, so that it can be recorded. */
+
+export type Complex = readonly [re: number, im: number];
+
+/** A measured response of every element at rising azimuths. Each row's common phase is free. */
+export interface ManifoldTable {
+  readonly azimuthsDeg: readonly number[];
+  /** [azimuth][antenna] */
+  readonly responses: readonly (readonly Complex[])[];
+  /** The carrier that it was measured on. Absent means the middle of the link's band. */
+  readonly frequencyHz?: number;
+}
+
+/** One link's response is branchGains ⊙ (coupling · ideal), or branchGains ⊙ manifold. */
+export interface LinkCalibration {
+  /** The complex gain that each chain has (not its correction). */
+  readonly branchGains?: readonly Complex[];
+  /** [row][column]. Zetterberg (2.93). */
+  readonly coupling?: readonly (readonly Complex[])[];
+  readonly manifold?: ManifoldTable;
+}
+
+export interface ReceiveCalibration extends LinkCalibration {
+  /** What each branch reads with no signal, where full scale is 1. */
+  readonly dcOffsets?: readonly Complex[];
+}
+
+export interface Calibration {
+  readonly antennas: number;
+  /** When the receive side was measured, in ISO 8601. */
+  readonly measuredAt?: string;
+  readonly receive?: ReceiveCalibration;
+  readonly transmit?: LinkCalibration;
+}

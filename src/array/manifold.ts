@@ -1,0 +1,38 @@
+import type { Complex, ManifoldTable } from './calibration.js';
+import { type Position, steeringVector } from './geometry.js';
+
+const timesConjugate = ([a, b]: Complex, [c, d]: Complex): Complex => [
+  a * c + b * d,
+  b * c - a * d,
+];
+
+/**
+ * A measured manifold divided by the ideal one, [azimuth][antenna]. What remains changes slowly
+ * with azimuth, so it can be interpolated between rows and carried to a neighbouring carrier.
+ * Each row has a mean power of 1 and the common phase nearest to that of the row before.
+ */
+export function manifoldCorrection(
+  table: ManifoldTable,
+  positions: readonly Position[],
+): Complex[][] {
+  let previous: Complex[] = positions.map(() => [1, 0]);
+  return table.responses.map((response, row) => {
+    if (response.length !== positions.length) {
+      const expected = `${positions.length} elements in each row`;
+      throw new RangeError(`manifold: expected ${expected}, got ${response.length}`);
+    }
+    const ideal = steeringVector(positions, table.azimuthsDeg[row]);
+    const ratio = response.map((value, k) =>
+      timesConjugate(value, [ideal[2 * k], ideal[2 * k + 1]]),
+    );
+    const [re, im] = ratio
+      .map((value, k) => timesConjugate(value, previous[k]))
+      .reduce((sum, value) => [sum[0] + value[0], sum[1] + value[1]]);
+    const turn = Math.atan2(im, re);
+    const scale = Math.sqrt(ratio.length) / Math.hypot(...ratio.flat());
+    previous = ratio.map((value) =>
+      timesConjugate(value, [scale * Math.cos(turn), scale * Math.sin(turn)]),
+    );
+    return previous;
+  });
+}
