@@ -1,0 +1,10 @@
+// Each part of the addon adds its exports to the module.
+#pragma once
+
+#include <napi.h>
+
+namespace beamd {
+
+void bind_engine(Napi::Env env, Napi::Object exports);
+
+}  // namespace beamd

@@ -1,0 +1,26 @@
+#include <napi.h>
+
+#include <string>
+
+#include "addon/bindings.h"
+#include "kernels/simd.h"
+
+namespace {
+
+Napi::Value available_simd(const Napi::CallbackInfo& info) {
+  Napi::Array names = Napi::Array::New(info.Env());
+  for (const auto name : beamd::kSimdNames) {
+    if (beamd::simd_available(name)) names.Set(names.Length(), std::string(name));
+  }
+  return names;
+}
+
+Napi::Object init(Napi::Env env, Napi::Object exports) {
+  exports.Set("availableSimd", Napi::Function::New(env, available_simd));
+  beamd::bind_engine(env, exports);
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(beamd, init)

@@ -1,0 +1,29 @@
+#include "kernels/simd.h"
+
+#include <iterator>
+#include <stdexcept>
+#include <string>
+
+namespace beamd {
+
+bool simd_available(std::string_view name) {
+#if defined(__x86_64__)
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  if (name == "avx512") {
+    return avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+           __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
+  }
+  return name == "sse2" || (name == "avx2" && avx2);
+#else
+  return name == "neon";
+#endif
+}
+
+std::size_t simd_index(std::string_view name) {
+  for (std::size_t i = 0; i < std::size(kSimdNames); ++i) {
+    if (kSimdNames[i] == name && simd_available(name)) return i;
+  }
+  throw std::invalid_argument("simd: this processor does not have " + std::string(name));
+}
+
+}  // namespace beamd

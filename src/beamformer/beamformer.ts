@@ -1,0 +1,163 @@
+import { carrierOf, describeArfcns } from '../gsm/bands.js';
+import { addon } from './addon.js';
+import { BAND_MIDDLE, kindCode, layoutOf, packColumns, resultsOf } from './batch-block.js';
+import { BeamState, type BurstBatch, stateName, type WeightBatch } from './batches.js';
+import { engineConfig, flatten } from './engine-config.js';
+import type { NativeChannel, NativeEngine } from './native.js';
+import { type BeamformerOptions, type BeamformerSettings, resolveSettings } from './options.js';
+import type {
+  BeamformerCounters,
+  BranchTotals,
+  ChannelDetail,
+  ChannelSnapshot,
+} from './snapshots.js';
+
+function snapshotOf<T extends NativeChannel>(
+  channel: T,
+): Omit<T, keyof ChannelSnapshot> & ChannelSnapshot {
+  const steered = channel.state !== BeamState.sector;
+  return {
+    ...channel,
+    state: stateName(channel.state),
+    azimuthDeg: steered ? channel.azimuthDeg : null,
+    levelDb: steered && channel.bursts > 0 ? channel.levelDb : null,
+    arfcn: channel.arfcn === BAND_MIDDLE ? null : channel.arfcn,
+    downlinkArfcn: channel.downlinkArfcn === BAND_MIDDLE ? null : channel.downlinkArfcn,
+  };
+}
+
+function checkedChannel(channel: number): number {
+  if (channel >>> 0 === channel) return channel;
+  throw new RangeError(`channel: expected 0..4294967295, got ${channel}`);
+}
+
+/** An azimuth as the engine takes it, with NaN for none. */
+function checkedAzimuth(azimuthDeg: number | null | undefined): number {
+  if (azimuthDeg === null || azimuthDeg === undefined) return NaN;
+  if (Math.abs(azimuthDeg) <= 180) return azimuthDeg;
+  throw new RangeError(`azimuth: expected -180..180 degrees, got ${azimuthDeg}`);
+}
+
+/**
+ * Turns one sector's uplink bursts into downlink weights, keeping a history for each channel.
+ *
+ * It reads no clock and does no I/O: time is the GSM frame number, and the same calls give the
+ * same weights, bit for bit, on the same instruction set.
+ */
+export class Beamformer {
+  readonly #engine: NativeEngine;
+  #settings: BeamformerSettings;
+
+  /** The instruction set that runs: `avx512`, `avx2`, `sse2` or `neon`. */
+  readonly simd: string;
+
+  /** Throws a `RangeError` that names a wrong option. */
+  constructor(options: BeamformerOptions = {}) {
+    this.#settings = resolveSettings(options);
+    const config = engineConfig(this.#settings);
+    this.simd = config.simd;
+    this.#engine = new (addon().Engine)(config);
+    this.#applyReceiveChains();
+  }
+
+  /** The options in force, with the defaults filled in. */
+  get settings(): BeamformerSettings {
+    return this.#settings;
+  }
+
+  /** The azimuths that are searched, rising. */
+  get beamsDeg(): Float64Array {
+    return this.#engine.beamsDeg();
+  }
+
+  /** Answers a batch, row for row. Throws a `BatchError`, and changes nothing, if it is wrong. */
+  process(batch: BurstBatch): WeightBatch {
+    const layout = layoutOf(batch, this.#settings.antennas);
+    const block = packColumns(batch, layout, this.#settings.band);
+    const { samples } = batch;
+    this.#engine.process(
+      block,
+      samples instanceof Uint8Array
+        ? samples
+        : new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength),
+      layout.bursts,
+      kindCode(layout.kind),
+      batch.sampleFormat === 'cf32',
+      layout.samplesPerSymbol,
+      layout.samplesPerBurst,
+      layout.firstSymbol,
+    );
+    return resultsOf(block, layout.bursts, batch.antennas);
+  }
+
+  /**
+   * Replaces all options. Histories stay unless the beams, the estimator or the window change;
+   * pins stay in any case. Wrong options throw and leave the old ones in force.
+   */
+  reconfigure(options: BeamformerOptions): void {
+    const settings = resolveSettings(options);
+    this.#engine.configure(engineConfig(settings));
+    this.#settings = settings;
+    this.#applyReceiveChains();
+  }
+
+  /** Starts a call: the channel forgets its history and pin, and may start from an azimuth. */
+  activate(channel: number, azimuthDeg?: number): void {
+    this.#requireRoom(this.#engine.activate(checkedChannel(channel), checkedAzimuth(azimuthDeg)));
+  }
+
+  /** Ends a call. False means that there was no such channel. */
+  release(channel: number): boolean {
+    return this.#engine.release(checkedChannel(channel));
+  }
+
+  /** Expires every channel that is not pinned, for when frames have stopped coming. */
+  releaseIdle(): void {
+    this.#engine.releaseIdle();
+  }
+
+  /** Holds a channel's beam at an azimuth, or lets it go again with null. */
+  pin(channel: number, azimuthDeg: number | null): void {
+    this.#requireRoom(this.#engine.pin(checkedChannel(channel), checkedAzimuth(azimuthDeg)));
+  }
+
+  /** The channels with the lowest numbers, up to `limit` of them. */
+  channels(limit: number = this.#settings.maxChannels): ChannelSnapshot[] {
+    return this.#engine.channels(limit).map(snapshotOf);
+  }
+
+  channel(channel: number): ChannelDetail | undefined {
+    const found = this.#engine.channel(checkedChannel(channel));
+    return found && snapshotOf(found);
+  }
+
+  counters(): BeamformerCounters {
+    return this.#engine.counters();
+  }
+
+  /** @internal */
+  branchTotals(): BranchTotals {
+    return this.#engine.branchTotals();
+  }
+
+  /**
+   * What each element's signal is multiplied by on its way to an azimuth, transmit calibration
+   * included, as [antenna][re, im]. The field there is Σ weights[k] · response[k].
+   */
+  downlinkResponse(azimuthDeg: number, arfcn: number | null = null): Float64Array {
+    const { band } = this.#settings;
+    if (arfcn !== null && !carrierOf(band, arfcn)) {
+      throw new RangeError(`arfcn: expected ${describeArfcns(band)} in ${band}, got ${arfcn}`);
+    }
+    return this.#engine.downlinkResponse(checkedAzimuth(azimuthDeg), arfcn ?? BAND_MIDDLE);
+  }
+
+  #applyReceiveChains(): void {
+    const receive = this.#settings.calibration?.receive;
+    this.#engine.setReceiveChains(flatten(receive?.branchGains), flatten(receive?.dcOffsets));
+  }
+
+  #requireRoom(found: boolean): void {
+    if (!found) throw new RangeError(`the table of ${this.#settings.maxChannels} channels is full`);
+  }
+}

@@ -1,0 +1,49 @@
+/** The types of the addon. native/addon/ is the other side of each. */
+import type { BeamformerCounters, BranchTotals, ChannelDetail } from './snapshots.js';
+import type { EngineConfig } from './engine-config.js';
+
+/** A channel as the engine reports it: numbers only, with no nulls. */
+export interface NativeChannel extends Omit<ChannelDetail, 'state' | 'weights' | 'criterionDb'> {
+  readonly state: number;
+  readonly azimuthDeg: number;
+  readonly levelDb: number;
+  readonly arfcn: number;
+  readonly downlinkArfcn: number;
+}
+
+export interface NativeEngine {
+  configure(config: EngineConfig): void;
+  setReceiveChains(gains: Float64Array, dcOffsets: Float64Array): void;
+  /** `block` holds the columns of batch-block.ts; the engine fills in the results. */
+  process(
+    block: Uint32Array,
+    samples: Uint8Array,
+    bursts: number,
+    kind: number,
+    isFloat: boolean,
+    samplesPerSymbol: number,
+    samplesPerBurst: number,
+    firstSymbol: number,
+  ): void;
+  beamsDeg(): Float64Array;
+  downlinkResponse(azimuthDeg: number, carrier: number): Float64Array;
+  channels(limit: number): NativeChannel[];
+  channel(id: number): (NativeChannel & Pick<ChannelDetail, 'weights' | 'criterionDb'>) | undefined;
+  /** NaN stands for no azimuth. False means that the table is full. */
+  activate(id: number, azimuthDeg: number): boolean;
+  pin(id: number, azimuthDeg: number): boolean;
+  release(id: number): boolean;
+  releaseIdle(): void;
+  counters(): BeamformerCounters;
+  branchTotals(): BranchTotals;
+}
+
+export interface Addon {
+  availableSimd(): string[];
+  Engine: new (config: EngineConfig) => NativeEngine;
+  dominantEigenpair(
+    size: number,
+    signal: Float64Array,
+    interference: Float64Array,
+  ): { value: number; vector: Float64Array } | undefined;
+}

@@ -1,0 +1,69 @@
+/** The flags that set up a beamformer, shared by every command that runs one. */
+import { type Command, Option } from 'commander';
+import { MAX_ANTENNAS } from '../array/geometry.js';
+import { type BeamformerOptions, ESTIMATORS } from '../beamformer/options.js';
+import { BAND_NAMES } from '../gsm/bands.js';
+import { integerIn, listOf, numberIn } from './flag-values.js';
+
+const FLAG_KEYS = [
+  'antennas',
+  'band',
+  'spacingM',
+  'spacingWavelengths',
+  'estimator',
+  'window',
+  'refine',
+  'detect',
+  'excludeAntennas',
+] as const;
+
+export type BeamformerFlags = Pick<BeamformerOptions, (typeof FLAG_KEYS)[number]> & {
+  /** A calibration file's path. */
+  calibration?: string;
+};
+
+export function addBeamformerFlags(command: Command): Command {
+  const options = [
+    new Option('--antennas <n>', 'elements in the array (default: 8)').argParser(
+      integerIn(1, MAX_ANTENNAS),
+    ),
+    new Option('--band <band>', 'the GSM band (default: dcs1800)').choices(BAND_NAMES),
+    new Option('--spacing-m <m>', 'spacing of one physical line array for both links')
+      .argParser(numberIn(0.01, 1))
+      .conflicts('spacingWavelengths'),
+    new Option('--spacing-wavelengths <n>', 'spacing on each link (default: 0.5)').argParser(
+      numberIn(0.1, 2),
+    ),
+    new Option('--estimator <name>', 'how weights are found (default: mdp)').choices(ESTIMATORS),
+    new Option('--window <bursts>', 'bursts in the average (default: 21)').argParser(
+      integerIn(1, 1024),
+    ),
+    new Option('--refine', 'interpolate between beams'),
+    new Option('--no-detect', 'count every burst, with or without the training sequence'),
+    new Option('--exclude-antennas <k,k>', 'elements to leave out, counted from 0').argParser(
+      listOf(integerIn(0, MAX_ANTENNAS - 1)),
+    ),
+    new Option('--calibration <file>', 'a file from `beamd calibrate`'),
+  ];
+  options.forEach((option) => command.addOption(option));
+  return command;
+}
+
+/**
+ * `base` with the flags that were given laid over it. The caller reads `--calibration`.
+ * A spacing given as a flag replaces whatever shape `base` has.
+ */
+export function withBeamformerFlags(
+  base: BeamformerOptions,
+  flags: BeamformerFlags,
+): BeamformerOptions {
+  const given = FLAG_KEYS.filter((key) =>
+    key === 'detect' ? flags.detect === false : flags[key] !== undefined,
+  );
+  const reshaped = flags.spacingM !== undefined || flags.spacingWavelengths !== undefined;
+  return {
+    ...base,
+    ...(reshaped && { spacingM: undefined, spacingWavelengths: undefined, positionsM: undefined }),
+    ...Object.fromEntries(given.map((key) => [key, flags[key]])),
+  };
+}

@@ -1,0 +1,6 @@
+/** The library's public face. Whatever is exported here keeps working in later releases. */
+export type { Calibration } from './array/calibration.js';
+export { BatchError, BeamState, type BurstBatch, type WeightBatch } from './beamformer/batches.js';
+export { Beamformer } from './beamformer/beamformer.js';
+export type { BeamformerOptions } from './beamformer/options.js';
+export type { ChannelDetail, ChannelSnapshot } from './beamformer/snapshots.js';
