@@ -14,6 +14,8 @@ if (!packaging) {
   await import('./build-addon.js');
 }
 
+await import('./generate-wire.js');
+
 if (packaging || isStale(executable, ['src', 'proto', 'scripts'])) {
   const esbuild = await import('esbuild');
   rmSync(join(root, 'dist'), { recursive: true, force: true });

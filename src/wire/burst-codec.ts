@@ -1,0 +1,100 @@
+/** `beamd.v1.BurstBatch` to and from the batch that a beamformer takes. */
+import { beamd } from '../../generated/wire.js';
+import {
+  BatchError,
+  type BurstBatch,
+  type BurstKind,
+  type SampleFormat,
+} from '../beamformer/batches.js';
+import {
+  asRepeated,
+  bytesOf,
+  decodeAs,
+  type Envelope,
+  fromLong,
+  type OutgoingEnvelope,
+  toLong,
+} from './envelope.js';
+
+export interface BurstMessage extends Envelope {
+  readonly batch: BurstBatch;
+}
+
+/** A message as protobuf sees it. Its envelope and size are known even if its batch is wrong. */
+export type ParsedBursts = beamd.v1.BurstBatch;
+
+/** Indexed by the values of the wire's enums. */
+const FORMATS: readonly (SampleFormat | undefined)[] = [undefined, 'ci16', 'cf32'];
+const KINDS: readonly BurstKind[] = ['normal', 'access', 'calibration'];
+
+/** Gives a new buffer each time, as a socket needs. */
+export function encodeBursts(batch: BurstBatch, envelope: OutgoingEnvelope = {}): Uint8Array {
+  return beamd.v1.BurstBatch.encode({
+    sector: envelope.sector,
+    sequence: toLong(envelope.sequence),
+    token: toLong(envelope.token),
+    antennas: batch.antennas,
+    sampleFormat: FORMATS.indexOf(batch.sampleFormat),
+    samplesPerSymbol: batch.samplesPerSymbol,
+    samplesPerBurst: batch.samplesPerBurst,
+    firstSymbol: batch.firstSymbol,
+    kind: KINDS.indexOf(batch.kind ?? 'normal'),
+    channel: asRepeated(batch.channel),
+    frameNumber: asRepeated(batch.frameNumber),
+    timeslot: asRepeated(batch.timeslot),
+    arfcn: asRepeated(batch.arfcn),
+    tsc: asRepeated(batch.tsc),
+    downlinkArfcn: asRepeated(batch.downlinkArfcn),
+    samples: bytesOf(batch.samples),
+  }).finish();
+}
+
+/** Throws a `WireError` for bytes that are not protobuf. */
+export function parseBursts(bytes: Uint8Array): ParsedBursts {
+  return decodeAs('BurstBatch', beamd.v1.BurstBatch, bytes);
+}
+
+/** Throws a `BatchError` for an unknown enum value. Sizes and ranges are the beamformer's to check. */
+export function batchOf(parsed: ParsedBursts): BurstBatch {
+  const sampleFormat = FORMATS[parsed.sampleFormat];
+  const kind = KINDS[parsed.kind] as BurstKind | undefined;
+  if (!sampleFormat) {
+    const expected = '1 (SAMPLE_FORMAT_CI16_LE) or 2 (SAMPLE_FORMAT_CF32_LE)';
+    throw new BatchError(
+      'sample_format',
+      `sample_format: expected ${expected}, got ${parsed.sampleFormat}`,
+    );
+  }
+  if (!kind) {
+    throw new BatchError(
+      'range',
+      `kind: expected 0 (normal), 1 (access) or 2 (calibration), got ${parsed.kind}`,
+    );
+  }
+  return {
+    antennas: parsed.antennas,
+    sampleFormat,
+    samplesPerSymbol: parsed.samplesPerSymbol || undefined,
+    samplesPerBurst: parsed.samplesPerBurst || undefined,
+    firstSymbol: parsed.firstSymbol ?? undefined,
+    kind,
+    channel: parsed.channel,
+    frameNumber: parsed.frameNumber,
+    timeslot: parsed.timeslot,
+    tsc: parsed.tsc,
+    arfcn: parsed.arfcn,
+    downlinkArfcn: parsed.downlinkArfcn,
+    samples: parsed.samples,
+  };
+}
+
+/** The batch's samples are a view of `bytes`. Throws a `WireError` or a `BatchError`. */
+export function decodeBursts(bytes: Uint8Array): BurstMessage {
+  const parsed = parseBursts(bytes);
+  return {
+    sector: parsed.sector,
+    sequence: fromLong(parsed.sequence),
+    token: fromLong(parsed.token),
+    batch: batchOf(parsed),
+  };
+}
