@@ -20,12 +20,15 @@ if (packaging || isStale(executable, ['src', 'proto', 'scripts'])) {
   const esbuild = await import('esbuild');
   rmSync(join(root, 'dist'), { recursive: true, force: true });
   await esbuild.build({
-    entryPoints: filesUnder('src').filter((file) => /(?<!\.d)\.ts$/.test(file)),
+    entryPoints: filesUnder('src').filter(
+      (file) => /(?<!\.d)\.ts$/.test(file) && !file.startsWith(join(root, 'src/web/client')),
+    ),
     outbase: join(root, 'src'),
     outdir: join(root, 'dist'),
     platform: 'node',
     target: 'node20',
   });
+  await import('./build-web.js');
   chmodSync(join(root, executable), 0o755);
 }
 

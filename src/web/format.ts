@@ -1,0 +1,18 @@
+/** How numbers read, alike on the live page, in reports and in the terminal. */
+
+/** A level or an angle, with a true minus sign, or a dash for none. */
+export function fixedText(value: number | null | undefined, digits = 1): string {
+  if (value === null || value === undefined) return '–';
+  return (Number(value.toFixed(digits)) + 0).toFixed(digits).replace('-', '−');
+}
+
+/** Always with its sign, which tells the side. */
+export function azimuthText(azimuthDeg: number | null, digits = 1): string {
+  if (azimuthDeg === null) return '–';
+  return `${Number(azimuthDeg.toFixed(digits)) > 0 ? '+' : ''}${fixedText(azimuthDeg, digits)}°`;
+}
+
+/** Three digits, as on a compass. */
+export function bearingText(bearingDeg: number): string {
+  return `${String(((Math.round(bearingDeg) % 360) + 360) % 360).padStart(3, '0')}°`;
+}
