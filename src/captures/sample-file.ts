@@ -1,0 +1,118 @@
+/** What the readers of SigMF, raw, NumPy and MATLAB files have in common. */
+import type { BeamformerOptions } from '../beamformer/options.js';
+import type { BurstTable } from './burst-table.js';
+import type { CaptureOptions, Fact, SampleBlock } from './capture.js';
+
+/** [sample][antenna][I, Q]. Full scale is 2^15 for integers and 1 for floats. */
+export type Samples = Int16Array | Float32Array;
+
+/** One series of samples for all antennas. Bursts lie end to end. */
+export interface SampleSource {
+  readonly antennas: number;
+  /** Samples of each antenna. */
+  readonly length: number;
+  /** A fresh array each time. */
+  read(start: number, count: number): Samples;
+}
+
+/** A run of samples with no gap in it, which lasts until the next one starts. */
+export interface Segment {
+  readonly start: number;
+  /** Samples lost before it: 0 for none, undefined for an unknown number. */
+  readonly lostSamples?: number;
+  readonly frequencyHz?: number;
+  readonly trueAzimuthDeg?: number;
+  /** It holds a calibration signal and no mobile. */
+  readonly calibration?: boolean;
+}
+
+export interface SampleFile {
+  readonly format: string;
+  readonly paths: readonly string[];
+  readonly source: SampleSource;
+  /** The options that the file itself settles. */
+  readonly stated: CaptureOptions;
+  readonly beamformer?: BeamformerOptions;
+  /** The first starts at 0. Absent means one for the whole file. */
+  readonly segments?: readonly Segment[];
+  readonly table?: BurstTable;
+  readonly facts: readonly Fact[];
+  close(): void;
+}
+
+const BLOCK_VALUES = 1 << 18;
+
+export function toFloats(samples: Samples): Float32Array {
+  if (samples instanceof Float32Array) return samples;
+  const floats = new Float32Array(samples.length);
+  for (let i = 0; i < samples.length; i++) floats[i] = samples[i] / 32768;
+  return floats;
+}
+
+/** Each segment with the sample at which it ends. */
+export function segmentsOf({ segments, source }: SampleFile): (Segment & { end: number })[] {
+  return (segments ?? [{ start: 0 }]).map((segment, index) => ({
+    ...segment,
+    end: segments?.[index + 1]?.start ?? source.length,
+  }));
+}
+
+export interface FileBlock extends SampleBlock {
+  readonly start: number;
+  readonly segment: Segment;
+}
+
+/** The whole file in blocks, none of which straddles two segments. */
+export function* blocksOf(file: SampleFile): Generator<FileBlock> {
+  const step = Math.ceil(BLOCK_VALUES / (2 * file.source.antennas));
+  for (const segment of segmentsOf(file)) {
+    for (let start = segment.start; start < segment.end; start += step) {
+      const samples = toFloats(file.source.read(start, Math.min(step, segment.end - start)));
+      const afterGap = start > 0 && start === segment.start && segment.lostSamples !== 0;
+      yield { samples, afterGap, start, segment };
+    }
+  }
+}
+
+/** Sources side by side as the antennas of one, as long as the shortest. */
+function stackSources(sources: readonly SampleSource[]): SampleSource {
+  if (sources.length === 1) return sources[0];
+  const antennas = sources.reduce((sum, source) => sum + source.antennas, 0);
+  return {
+    antennas,
+    length: Math.min(...sources.map((source) => source.length)),
+    read(start, count) {
+      const stacked = new Float32Array(2 * antennas * count);
+      let first = 0;
+      for (const source of sources) {
+        const part = toFloats(source.read(start, count));
+        const width = 2 * source.antennas;
+        for (let i = 0; i < width; i += 2) {
+          for (let from = i, to = first + i; from < part.length; from += width) {
+            stacked[to] = part[from];
+            stacked[to + 1] = part[from + 1];
+            to += 2 * antennas;
+          }
+        }
+        first += width;
+      }
+      return stacked;
+    },
+  };
+}
+
+/** The same, with a warning where the sources differ in length. */
+export function stackAntennas(
+  sources: readonly SampleSource[],
+  { warn }: CaptureOptions,
+): SampleSource {
+  const stacked = stackSources(sources);
+  const longest = Math.max(...sources.map((source) => source.length));
+  if (longest > stacked.length) {
+    warn?.(
+      `the antennas' files hold from ${stacked.length} to ${longest} samples; ` +
+        `reading the ${stacked.length} that all of them have`,
+    );
+  }
+  return stacked;
+}
