@@ -23,6 +23,10 @@ export interface LinkCalibration {
 export interface ReceiveCalibration extends LinkCalibration {
   /** What each branch reads with no signal, where full scale is 1. */
   readonly dcOffsets?: readonly Complex[];
+  /** An injected tone reads branchGains ⊙ injectionGains. Absent means a perfect splitter. */
+  readonly injectionGains?: readonly Complex[];
+  /** The bearing that the gains were measured from. A wiring fault is invisible there. */
+  readonly sourceAzimuthDeg?: number;
 }
 
 export interface Calibration {

@@ -3,6 +3,7 @@ import { addon } from './addon.js';
 import { BAND_MIDDLE, kindCode, layoutOf, packColumns, resultsOf } from './batch-block.js';
 import { BeamState, type BurstBatch, stateName, type WeightBatch } from './batches.js';
 import { engineConfig, flatten } from './engine-config.js';
+import { type CalibrationStatus, LiveCalibration } from './live-calibration.js';
 import type { NativeChannel, NativeEngine } from './native.js';
 import { type BeamformerOptions, type BeamformerSettings, resolveSettings } from './options.js';
 import type {
@@ -46,6 +47,7 @@ function checkedAzimuth(azimuthDeg: number | null | undefined): number {
  */
 export class Beamformer {
   readonly #engine: NativeEngine;
+  readonly #calibration: LiveCalibration;
   #settings: BeamformerSettings;
 
   /** The instruction set that runs: `avx512`, `avx2`, `sse2` or `neon`. */
@@ -57,6 +59,7 @@ export class Beamformer {
     const config = engineConfig(this.#settings);
     this.simd = config.simd;
     this.#engine = new (addon().Engine)(config);
+    this.#calibration = new LiveCalibration(this.#settings);
     this.#applyReceiveChains();
   }
 
@@ -87,6 +90,9 @@ export class Beamformer {
       layout.samplesPerBurst,
       layout.firstSymbol,
     );
+    if (layout.kind === 'calibration' && this.#calibration.learn(batch, layout)) {
+      this.#applyReceiveChains();
+    }
     return resultsOf(block, layout.bursts, batch.antennas);
   }
 
@@ -98,6 +104,7 @@ export class Beamformer {
     const settings = resolveSettings(options);
     this.#engine.configure(engineConfig(settings));
     this.#settings = settings;
+    this.#calibration.reconfigure(settings);
     this.#applyReceiveChains();
   }
 
@@ -136,6 +143,11 @@ export class Beamformer {
   }
 
   /** @internal */
+  calibrationStatus(): CalibrationStatus {
+    return this.#calibration.status();
+  }
+
+  /** @internal */
   branchTotals(): BranchTotals {
     return this.#engine.branchTotals();
   }
@@ -153,8 +165,8 @@ export class Beamformer {
   }
 
   #applyReceiveChains(): void {
-    const receive = this.#settings.calibration?.receive;
-    this.#engine.setReceiveChains(flatten(receive?.branchGains), flatten(receive?.dcOffsets));
+    const { gains, dcOffsets } = this.#calibration.chains;
+    this.#engine.setReceiveChains(flatten(gains), flatten(dcOffsets));
   }
 
   #requireRoom(found: boolean): void {

@@ -22,14 +22,17 @@ const row = perElement(complex).refine(
   'expected a response, got only zeros',
 );
 
+const gains = perElement(
+  complex.refine(isUsable, 'expected a gain, got zero: leave a dead element out instead'),
+);
+const azimuthDeg = z.number().min(-180).max(180);
+
 const linkFields = {
-  branchGains: perElement(
-    complex.refine(isUsable, 'expected a gain, got zero: leave a dead element out instead'),
-  ).optional(),
+  branchGains: gains.optional(),
   coupling: perElement(row).optional(),
   manifold: z
     .strictObject({
-      azimuthsDeg: z.array(z.number().min(-180).max(180)).min(2).max(MAX_MANIFOLD_ROWS),
+      azimuthsDeg: z.array(azimuthDeg).min(2).max(MAX_MANIFOLD_ROWS),
       responses: z.array(row).max(MAX_MANIFOLD_ROWS),
       frequencyHz: z.number().min(1e8).max(1e10).optional(),
     })
@@ -39,13 +42,21 @@ const linkFields = {
 const fields = {
   antennas: z.int().min(1).max(MAX_ANTENNAS),
   measuredAt: z.iso.datetime({ offset: true }).optional(),
-  receive: z.strictObject({ ...linkFields, dcOffsets: perElement(complex).optional() }).optional(),
+  receive: z
+    .strictObject({
+      ...linkFields,
+      dcOffsets: perElement(complex).optional(),
+      injectionGains: gains.optional(),
+      sourceAzimuthDeg: azimuthDeg.optional(),
+    })
+    .optional(),
   transmit: z.strictObject(linkFields).optional(),
 };
 
 /** Every list that must have an entry for each element. */
 function* elementLists(calibration: Calibration): Generator<[KeyPath, unknown]> {
   yield [['receive', 'dcOffsets'], calibration.receive?.dcOffsets];
+  yield [['receive', 'injectionGains'], calibration.receive?.injectionGains];
   for (const name of ['receive', 'transmit'] as const) {
     const { branchGains, coupling, manifold } = calibration[name] ?? {};
     yield [[name, 'branchGains'], branchGains];
