@@ -1,0 +1,124 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { z } from 'zod';
+import { resolveSettings } from '../beamformer/options.js';
+import { endpointField, httpField, LOG_LEVELS } from '../daemon/config-schema.js';
+import { checkedToken, type DaemonConfig, loadConfig } from '../daemon/config.js';
+import { DEFAULT_HTTP } from '../daemon/addresses.js';
+import { type Daemon, startDaemon } from '../daemon/daemon.js';
+import type { FeatureFactory } from '../daemon/feature.js';
+import { checkExposure } from '../daemon/sockets.js';
+import { DEFAULT_UPLINK, DEFAULT_WEIGHTS } from '../wire/envelope.js';
+import {
+  addBeamformerFlags,
+  type BeamformerFlags,
+  withBeamformerFlags,
+} from './beamformer-flags.js';
+import { UsageError } from './usage-error.js';
+
+interface ServeFlags
+  extends
+    BeamformerFlags,
+    Partial<Pick<DaemonConfig, 'uplink' | 'weights' | 'http' | 'logLevel' | 'insecure'>> {
+  config?: string;
+  check?: boolean;
+}
+
+const checkedBy =
+  (field: z.ZodType<string>) =>
+  (text: string): string => {
+    const { error } = field.safeParse(text);
+    if (error) throw new InvalidArgumentError(`${error.issues[0].message}.`);
+    return text;
+  };
+
+/** Reads every file anew. Commander has put the environment behind each flag already. */
+function configOf(flags: ServeFlags): DaemonConfig {
+  const token = process.env.BEAMD_TOKEN
+    ? checkedToken(process.env.BEAMD_TOKEN, 'BEAMD_TOKEN')
+    : undefined;
+  const file = loadConfig(flags.config, { calibration: flags.calibration, token });
+  if (flags.calibration && file.sectors.length > 1) {
+    throw new Error('--calibration describes one array: give each sector its own in the file');
+  }
+  const config = {
+    ...file,
+    uplink: flags.uplink ?? file.uplink,
+    weights: flags.weights ?? file.weights,
+    http: flags.http ?? file.http,
+    logLevel: flags.logLevel ?? file.logLevel,
+    insecure: flags.insecure ?? file.insecure,
+    sectors: file.sectors.map((sector) => ({
+      ...sector,
+      options: resolveSettings(withBeamformerFlags(sector.options ?? {}, flags)),
+    })),
+  };
+  checkExposure(config);
+  return config;
+}
+
+/** The features that flags turn on: observers first, then sources. */
+function featuresOf(flags: ServeFlags): FeatureFactory[] {
+  void flags;
+  return [];
+}
+
+async function serve(flags: ServeFlags): Promise<void> {
+  let config: DaemonConfig;
+  try {
+    config = configOf(flags);
+  } catch (cause) {
+    throw new UsageError((cause as Error).message, { cause });
+  }
+  if (flags.check) {
+    return console.log(
+      `The configuration is valid. Sectors: ${config.sectors.map(({ name }) => name).join(', ')}`,
+    );
+  }
+  // The handlers come first, so that a signal during the start waits for it instead of killing.
+  const stopped = new Promise<NodeJS.Signals>((resolve) => {
+    for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, resolve);
+  });
+  const starting: Promise<Daemon> = startDaemon(config, { features: featuresOf(flags) });
+  process.on('SIGHUP', () => {
+    starting.then((daemon) => daemon.reload(() => configOf(flags))).catch(() => undefined);
+  });
+  const daemon = await starting;
+  daemon.hub.log.info({ signal: await stopped }, 'stopping');
+  await daemon.close();
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('serve')
+    .description('run the daemon: bursts in, weights and metrics out')
+    .option('--config <file>', 'a YAML configuration, which SIGHUP reloads')
+    .option(
+      '--uplink <endpoint>',
+      `where bursts come in (default: ${DEFAULT_UPLINK})`,
+      checkedBy(endpointField),
+    )
+    .option(
+      '--weights <endpoint>',
+      `where weights go out (default: ${DEFAULT_WEIGHTS})`,
+      checkedBy(endpointField),
+    )
+    .option(
+      '--http <host:port>',
+      `metrics, API and live page (default: ${DEFAULT_HTTP})`,
+      checkedBy(httpField),
+    )
+    .addOption(
+      new Option('--log-level <level>', 'the least that is logged (default: info)').choices(
+        LOG_LEVELS,
+      ),
+    );
+  addBeamformerFlags(command);
+  // Not the switches: Commander would take BEAMD_REFINE=false to mean true.
+  for (const option of command.options.filter(({ required }) => required)) {
+    option.env(`BEAMD_${option.name().toUpperCase().replaceAll('-', '_')}`);
+  }
+  command
+    .option('--insecure', 'let the sockets bind beyond loopback without CURVE')
+    .option('--check', 'check the configuration and the files that it names, then exit')
+    .action(serve);
+}

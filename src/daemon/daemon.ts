@@ -1,0 +1,150 @@
+/** Puts a daemon together, and takes it apart again. */
+import { packageVersion } from '../beamformer/version.js';
+import { isLoopback, parseHostPort } from './addresses.js';
+import { type DaemonConfig, loadConfig } from './config.js';
+import type { Feature, FeatureFactory } from './feature.js';
+import { STANDARD_FEATURES } from './features.js';
+import { listenHttp } from './http.js';
+import { Hub } from './hub.js';
+import { createLog, type Logger } from './log.js';
+import { addMetric } from './metric-definition.js';
+import type { Route } from './routes.js';
+import { bindSocket, checkExposure, createSockets, doorkeeper } from './sockets.js';
+import { uplinkSource } from './uplink.js';
+
+export interface Daemon {
+  /** The endpoints as bound, so with the port that the system chose for port 0. */
+  readonly uplink: string;
+  readonly weights: string;
+  /** Such as `http://127.0.0.1:9610`. */
+  readonly url: string;
+  readonly hub: Hub;
+  /** Puts what `load` gives in force. False: that failed, the log says why, and nothing changed. */
+  reload(load: () => DaemonConfig): boolean;
+  close(): Promise<void>;
+}
+
+export interface DaemonExtras {
+  /** These observe before the standard ones, so a recorder sees a batch before what it causes. */
+  readonly features?: readonly FeatureFactory[];
+  readonly log?: Logger;
+}
+
+/** Free ports on loopback, for a daemon that must not collide with another. */
+export const PRIVATE_ADDRESSES = {
+  uplink: 'tcp://127.0.0.1:0',
+  weights: 'tcp://127.0.0.1:0',
+  http: '127.0.0.1:0',
+} as const;
+
+/** What is fixed once the sockets are bound, by its key in the file. */
+const FIXED_AT_START: Record<string, (config: DaemonConfig) => unknown> = {
+  uplink: (config) => config.uplink,
+  weights: (config) => config.weights,
+  http: (config) => config.http,
+  secret_key_file: (config) => config.curve?.secretKey,
+  max_message_mb: (config) => config.maxMessageBytes,
+};
+
+function reload(hub: Hub, load: () => DaemonConfig): boolean {
+  try {
+    const config = load();
+    for (const [key, read] of Object.entries(FIXED_AT_START)) {
+      if (read(config) !== read(hub.config)) throw new Error(`${key}: a change needs a restart`);
+    }
+    checkExposure(config);
+    hub.reconfigure(config);
+  } catch (error) {
+    hub.reloads.refused++;
+    hub.log.error(`reload refused, the old configuration stays: ${(error as Error).message}`);
+    return false;
+  }
+  hub.reloads.applied++;
+  hub.log.level = hub.config.logLevel;
+  hub.log.info({ sectors: hub.sectors.map(({ name }) => name) }, 'configuration reloaded');
+  return true;
+}
+
+function announce({ hub, uplink, weights, url }: Daemon): void {
+  const { config, log, sectors } = hub;
+  const { simd } = sectors[0].beamformer;
+  const names = sectors.map(({ name }) => name);
+  log.info(
+    {
+      version: packageVersion(),
+      simd,
+      sectors: names,
+      curve: Boolean(config.curve),
+      uplink,
+      weights,
+      url,
+    },
+    'listening',
+  );
+  if (config.token === undefined && !isLoopback(parseHostPort(config.http)!.host)) {
+    log.warn('HTTP listens beyond loopback with no token, so calls that change state are refused');
+  }
+}
+
+/** Resolves once everything listens. What `settings` leaves out has its default. */
+export async function startDaemon(
+  settings: Partial<DaemonConfig> = {},
+  extras: DaemonExtras = {},
+): Promise<Daemon> {
+  const config = { ...loadConfig(), ...settings };
+  checkExposure(config);
+  const log = extras.log ?? createLog(config.logLevel);
+  const sockets = createSockets(config);
+  const routes: Route[] = [];
+  const parts: Pick<Feature, 'close'>[] = [sockets.uplink, sockets.weights];
+
+  /** In the reverse order of starting, so sources stop before what they feed. */
+  async function close(): Promise<void> {
+    const failures: unknown[] = [];
+    for (const part of parts.splice(0).reverse()) {
+      try {
+        await part.close?.();
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+    if (failures.length > 0) throw failures[0];
+  }
+
+  try {
+    const failedToSend = (error: Error): void =>
+      hub.warn('publish', `weights not sent: ${error.message}`);
+    const hub: Hub = new Hub(config, log, (topic, message) => {
+      if (!sockets.weights.closed) sockets.weights.send([topic, message]).catch(failedToSend);
+    });
+    const add = (feature: Feature): void => {
+      parts.push(feature);
+      routes.push(...(feature.routes ?? []));
+      feature.metrics?.forEach((metric) => addMetric(hub.registry, metric));
+      if ('onBatch' in feature || 'onControl' in feature) hub.observe(feature);
+    };
+    add(doorkeeper(hub, sockets));
+    const weights = await bindSocket(sockets, 'weights', config.weights);
+    const uplink = await bindSocket(sockets, 'uplink', config.uplink);
+    // Every port is ours before a feature creates a file.
+    const http = await listenHttp(hub, routes);
+    parts.push(http);
+    for (const create of [...(extras.features ?? []), ...STANDARD_FEATURES]) add(await create(hub));
+    add(uplinkSource(hub, sockets.uplink));
+    hub.ready = true;
+    parts.push({ close: () => void (hub.ready = false) });
+    const daemon = {
+      uplink,
+      weights,
+      url: `http://${http.address}`,
+      hub,
+      close,
+      reload: (load: () => DaemonConfig) => reload(hub, load),
+    };
+    announce(daemon);
+    return daemon;
+  } catch (error) {
+    await close().catch(() => undefined);
+    throw error;
+  }
+}

@@ -1,0 +1,13 @@
+import { controlApi } from './control-api.js';
+import { coreMetrics } from './core-metrics.js';
+import type { FeatureFactory } from './feature.js';
+import { idleRelease } from './idle-release.js';
+import { statusRoutes } from './status-routes.js';
+
+/** What every daemon has. Those that a flag turns on are passed to `startDaemon`. */
+export const STANDARD_FEATURES: readonly FeatureFactory[] = [
+  coreMetrics,
+  statusRoutes,
+  controlApi,
+  idleRelease,
+];
