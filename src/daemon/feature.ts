@@ -11,7 +11,7 @@ export interface Feature {
   readonly metrics?: readonly MetricDefinition[];
   /**
    * Runs just after the weights went out, and delays the next message, so keep it short.
-   * `bursts.samples` and `ticket.bytes` last only for the call: copy what must be kept.
+   * `bursts.samples` and the ticket's bytes last only for the call: copy what must be kept.
    */
   onBatch?(sector: Sector, bursts: BurstBatch, weights: WeightBatch, ticket: Ticket): void;
   /** Runs just after an event was applied. A sector that a reload adds starts with a `reconfigure`. */

@@ -38,12 +38,16 @@ export interface Ticket {
   readonly arrivedMs: number;
   /** The message as it came, if it came as protobuf. */
   readonly bytes?: Uint8Array;
-  /** Set before observers run. */
+  /** Set before observers run, as is `reply`. */
   answeredMs: number;
+  /** The `WeightBatch` as it was published. */
+  reply: Uint8Array;
 }
 
 /** Takes over both buffers, which must not change afterwards. */
 export type Publish = (topic: Buffer, message: Uint8Array) => void;
+
+const NO_REPLY = new Uint8Array();
 
 function naming<T>(sector: SectorConfig, build: () => T): T {
   try {
@@ -124,7 +128,7 @@ export class Hub {
     const sector = this.sector(name);
     if (!sector) return void this.#refuse('unknown_sector', this.noSuchSector(name), bursts);
     sector.sequence.see(sequence);
-    return { sector, bursts, sequence, token, arrivedMs, bytes, answeredMs: NaN };
+    return { sector, bursts, sequence, token, arrivedMs, bytes, answeredMs: NaN, reply: NO_REPLY };
   }
 
   /** Counts a message too broken to admit. How many bursts it held is not known. */
@@ -149,7 +153,8 @@ export class Hub {
     }
     sector.answered.add(bursts);
     const envelope = { sector: sector.name, sequence: sector.answered.messages, token };
-    this.#publish(sector.topic, encodeWeights(weights, envelope));
+    ticket.reply = encodeWeights(weights, envelope);
+    this.#publish(sector.topic, ticket.reply);
     ticket.answeredMs = performance.now();
     sector.lastHeardMs = sector.idleSinceMs = ticket.arrivedMs;
     if (ticket.answeredMs - ticket.arrivedMs > this.#config.deadlineMs) sector.late.add(bursts);
