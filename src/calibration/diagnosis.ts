@@ -1,0 +1,132 @@
+/** The wiring check in words: what is wrong, or what is right and what the capture cannot show. */
+import { over } from '../array/complex.js';
+import { elementsInUse } from '../array/response.js';
+import {
+  apparentAzimuthDeg,
+  matchWirings,
+  type Wiring,
+  type WiringEvidence,
+  type WiringMatch,
+} from '../array/wiring.js';
+import type { BeamformerSettings } from '../beamformer/options.js';
+import { judgeFit } from './fit-quality.js';
+import { uplinkResponse } from './measure.js';
+import type { Observation } from './observation.js';
+
+const MAX_NAMED = 4;
+/** Nearer than this to the calibration's own bearing, a check only repeats the calibration. */
+const SAME_BEARING_DEG = 3;
+const BETTER_BEARING = 'try a bearing of 15° to 20° to either side';
+
+export interface WiringDiagnosis {
+  /** `unknown`: the capture cannot settle it. */
+  readonly verdict: 'ok' | 'fault' | 'unknown';
+  /** Sentences, the main finding first. */
+  readonly findings: readonly string[];
+}
+
+function describeWiring(wiring: Wiring): string {
+  return wiring.kind === 'swapped'
+    ? `the cables of elements ${wiring.pair.join(' and ')} are swapped`
+    : 'the element order is reversed';
+}
+
+const namesOf = (matches: readonly WiringMatch[]): string[] => [
+  ...new Set(matches.map(({ wiring }) => describeWiring(wiring))),
+];
+
+function listed(names: readonly string[]): string {
+  const rest = names.length - MAX_NAMED;
+  return names.slice(0, MAX_NAMED).join('; ') + (rest > 0 ? `; and ${rest} more` : '');
+}
+
+function straightVerdict(evidence: WiringEvidence, matches: WiringMatch[]): WiringDiagnosis {
+  const { azimuthDeg, calibratedAtDeg = Infinity } = evidence;
+  const { rmsDeg } = matches.find(({ wiring }) => wiring.kind === 'straight')!;
+  const fits = `the phases fit a source at ${azimuthDeg}° within ${rmsDeg.toFixed(1)}° rms`;
+  if (Math.abs(azimuthDeg - calibratedAtDeg) < SAME_BEARING_DEG) {
+    const why =
+      'the calibration was measured from this bearing and makes any wiring look right here: ' +
+      'move the source by 15° to 20°';
+    return { verdict: 'unknown', findings: [fits, why] };
+  }
+  const hidden = matches.filter(({ wiring }) => wiring.kind !== 'straight');
+  if (hidden.length === 0) return { verdict: 'ok', findings: [`the wiring is right: ${fits}`] };
+  const doubt = `from this bearing they would fit as well if ${listed(namesOf(hidden))}`;
+  return { verdict: 'unknown', findings: [fits, doubt, BETTER_BEARING] };
+}
+
+function faultVerdict(
+  matches: WiringMatch[],
+  iqOrderKnown: boolean,
+): WiringDiagnosis {
+  const [{ wiring, inCalibration, rmsDeg }] = matches;
+  const [best, ...others] = namesOf(matches);
+  const findings = [`${best} (the phases then fit within ${rmsDeg.toFixed(1)}° rms)`];
+  if (others.length > 0) findings.push(`it could as well be that ${listed(others)}`);
+  if (wiring.kind === 'reversed') {
+    findings.push(
+      'an azimuth with the wrong sign looks the same: positive is to the right, looking out ' +
+        'from behind the array, on the side of element 0',
+    );
+    if (!iqOrderKnown) {
+      findings.push('so do I and Q swapped on all elements, which only GSM bursts can rule out');
+    }
+  }
+  if (inCalibration) {
+    findings.push('the calibration was measured with this fault: mend it, then calibrate again');
+  }
+  return { verdict: 'fault', findings };
+}
+
+function unexplained(evidence: WiringEvidence, calibrated: boolean): WiringDiagnosis {
+  const apparent = apparentAzimuthDeg(evidence);
+  if (apparent !== undefined) {
+    const finding =
+      `the phases fit a source at ${apparent}°, not at ${evidence.azimuthDeg}°: check the ` +
+      'bearing, the spacing, the carrier, and the bearing given for the calibration';
+    return { verdict: 'fault', findings: [finding] };
+  }
+  const why = calibrated
+    ? 'the calibration is out of date, there is a strong echo, or more than two cables are mixed up'
+    : 'unequal chains hide the order of the cables: give --calibration, measured from an ' +
+      'injected tone or from another bearing';
+  const findings = ['the phases fit no plane wave, with or without a swap', why];
+  return { verdict: calibrated ? 'fault' : 'unknown', findings };
+}
+
+/** Checks the wiring with a source at a known bearing. For `unframed` see `judgeFit`. */
+export function diagnoseWiring(
+  observation: Observation,
+  settings: BeamformerSettings,
+  azimuthDeg: number,
+  unframed?: Observation,
+): WiringDiagnosis {
+  const used = elementsInUse(settings.antennas, settings.excludeAntennas);
+  const fit = judgeFit(observation, used, unframed);
+  if (fit.problem && fit.mirrored.length > 0) {
+    const next = 'mend that, then check the order of the cables with a new capture';
+    return { verdict: 'fault', findings: [fit.problem, next] };
+  }
+  if (fit.problem || fit.sound.length < 2) {
+    const findings = [fit.problem ?? 'too few elements carry the source', ...fit.branchProblems];
+    return { verdict: 'unknown', findings };
+  }
+  const { branchGains, sourceAzimuthDeg } = settings.calibration?.receive ?? {};
+  const evidence: WiringEvidence = {
+    signature: fit.branches.map(({ signature }, k) => over(signature, branchGains?.[k] ?? [1, 0])),
+    used: fit.sound,
+    responseAt: uplinkResponse(settings, observation.frequencyHz),
+    azimuthDeg,
+    calibratedAtDeg: sourceAzimuthDeg,
+  };
+  const matches = matchWirings(evidence);
+  let order: WiringDiagnosis;
+  if (matches.length === 0) order = unexplained(evidence, branchGains !== undefined);
+  else if (matches.some(({ wiring }) => wiring.kind === 'straight')) {
+    order = straightVerdict(evidence, matches);
+  } else order = faultVerdict(matches, fit.iqOrderKnown);
+  if (fit.branchProblems.length === 0) return order;
+  const findings = [...fit.branchProblems, ...order.findings.map((text, i) => (i ? text : `on the rest, ${text}`))];
+  return { verdict: 'fault', findings };
+}

@@ -1,0 +1,137 @@
+/** Measurements from a network analyser or a chamber, as CSV: gains, coupling and manifolds. */
+import type { Complex, ManifoldTable } from '../array/calibration.js';
+import { fromPolar } from '../array/complex.js';
+import { MAX_ANTENNAS } from '../array/geometry.js';
+import {
+  cellError,
+  type ColumnName,
+  columnOf,
+  type CsvRow,
+  type CsvTable,
+  findColumn,
+  numberAt,
+  readCsvFile,
+} from '../text/csv.js';
+import { MAX_CALIBRATION_BYTES, MAX_MANIFOLD_ROWS } from './file.js';
+
+const ELEMENT = ['element', 'antenna'];
+const AZIMUTH = ['azimuth_deg', 'azimuth'];
+const MAX_GAIN_DB = 120;
+
+/** Reads a row's value from `re` and `im`, or from `gain_db` and `phase_deg`. */
+function valueReader(table: CsvTable, suffix = ''): ((row: CsvRow) => Complex) | undefined {
+  const find = (...names: string[]): number | undefined => findColumn(table, names);
+  const re = find(`re${suffix}`, `real${suffix}`);
+  if (re !== undefined) {
+    const im = columnOf(table, [`im${suffix}`, `imag${suffix}`]);
+    return (row) => [numberAt(table, row, re), numberAt(table, row, im)];
+  }
+  const phase = find(`phase${suffix}_deg`, `phase_deg${suffix}`);
+  if (phase === undefined) return undefined;
+  const gain = columnOf(table, [`gain${suffix}_db`, `gain_db${suffix}`]);
+  return (row) =>
+    fromPolar(numberAt(table, row, gain, -MAX_GAIN_DB, MAX_GAIN_DB), numberAt(table, row, phase));
+}
+
+function elementAt(table: CsvTable, row: CsvRow, column: number): number {
+  const element = numberAt(table, row, column);
+  if (Number.isInteger(element) && element >= 0 && element < MAX_ANTENNAS) return element;
+  throw cellError(table, row, column, `an element from 0 to ${MAX_ANTENNAS - 1}`);
+}
+
+/** The rows' values in the order of their elements, which must run from 0 with no gap. */
+function byElement(
+  table: CsvTable,
+  rows: readonly CsvRow[],
+  name: ColumnName,
+  where = '',
+): Complex[] {
+  const valueOf = valueReader(table);
+  if (!valueOf) throw new Error(`${table.source}: expected columns gain_db and phase_deg, or re and im`);
+  const column = columnOf(table, name);
+  const values: (Complex | undefined)[] = [undefined];
+  for (const row of rows) {
+    const element = elementAt(table, row, column);
+    if (values[element]) throw cellError(table, row, column, `each element once${where}`);
+    values[element] = valueOf(row);
+  }
+  const missing = values.findIndex((value) => !value);
+  if (missing < 0) return values as Complex[];
+  const hint = missing === 0 ? ' (elements count from 0)' : '';
+  throw new Error(`${table.source}: expected element ${missing}${where}, got no such row${hint}`);
+}
+
+/** Rows that share a key, in rising order of it. */
+function grouped(table: CsvTable, keyOf: (row: CsvRow) => number): [number, CsvRow[]][] {
+  const groups = new Map<number, CsvRow[]>();
+  for (const row of table.rows) {
+    const key = keyOf(row);
+    if (!groups.get(key)?.push(row)) groups.set(key, [row]);
+  }
+  return [...groups].sort(([a], [b]) => a - b);
+}
+
+/** A row for each `element`. */
+export function readGainsTable(path: string): Complex[] {
+  const table = readCsvFile(path, [ELEMENT], MAX_CALIBRATION_BYTES);
+  return byElement(table, table.rows, ELEMENT);
+}
+
+/** A row for each `row` and `column` of the matrix. */
+export function readCouplingTable(path: string): Complex[][] {
+  const table = readCsvFile(path, ['row', 'column'], MAX_CALIBRATION_BYTES);
+  const column = columnOf(table, 'row');
+  const groups = new Map(grouped(table, (row) => elementAt(table, row, column)));
+  return Array.from({ length: Math.max(0, ...groups.keys()) + 1 }, (_, k) =>
+    byElement(table, groups.get(k) ?? [], 'column', ` in matrix row ${k}`),
+  );
+}
+
+/** Reads a row that holds every element, in columns such as `gain0_db` and `phase0_deg`. */
+function wideReader(table: CsvTable): (rows: CsvRow[]) => Complex[] {
+  const readers = Array.from({ length: MAX_ANTENNAS }, (_, k) => valueReader(table, String(k)));
+  const count = readers.findLastIndex(Boolean) + 1;
+  const missing = count === 0 ? 0 : readers.slice(0, count).indexOf(undefined);
+  if (missing >= 0) {
+    const wanted = `a column element, or columns gain${missing}_db and phase${missing}_deg`;
+    throw new Error(`${table.source}: expected ${wanted} (elements count from 0)`);
+  }
+  return ([row, repeat]) => {
+    if (repeat) throw cellError(table, repeat, columnOf(table, AZIMUTH), 'each azimuth once');
+    return readers.slice(0, count).map((read) => read!(row));
+  };
+}
+
+function frequencyOf(table: CsvTable): number | undefined {
+  const column = findColumn(table, 'frequency_hz');
+  if (column === undefined) return undefined;
+  const [first, second] = grouped(table, (row) => numberAt(table, row, column, 1e8, 1e10));
+  if (second) throw cellError(table, second[1][0], column, 'one frequency for the whole table');
+  return first[0];
+}
+
+/** A row for each azimuth and element, or a row for each azimuth with columns for each element. */
+export function readManifoldTable(path: string): ManifoldTable {
+  const table = readCsvFile(path, [AZIMUTH], MAX_CALIBRATION_BYTES);
+  const column = columnOf(table, AZIMUTH);
+  const groups = grouped(table, (row) => {
+    // Turntables count from 0° to 360°.
+    const azimuthDeg = numberAt(table, row, column, -180, 360);
+    return azimuthDeg > 180 ? azimuthDeg - 360 : azimuthDeg;
+  });
+  if (groups.length < 2 || groups.length > MAX_MANIFOLD_ROWS) {
+    throw new Error(`${path}: expected 2 to ${MAX_MANIFOLD_ROWS} azimuths, got ${groups.length}`);
+  }
+  const wide = findColumn(table, ELEMENT) === undefined ? wideReader(table) : undefined;
+  const responses = groups.map(
+    ([azimuthDeg, rows]) => wide?.(rows) ?? byElement(table, rows, ELEMENT, ` at ${azimuthDeg}°`),
+  );
+  const odd = responses.findIndex(({ length }) => length !== responses[0].length);
+  if (odd >= 0) {
+    const counts = `${responses[0].length} elements at each azimuth, got ${responses[odd].length}`;
+    throw new Error(`${path}: expected ${counts} at ${groups[odd][0]}°`);
+  }
+  const frequencyHz = frequencyOf(table);
+  const azimuthsDeg = groups.map(([azimuthDeg]) => azimuthDeg);
+  return { azimuthsDeg, responses, ...(frequencyHz && { frequencyHz }) };
+}
