@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
 import { burstTablePath } from './burst-table.js';
+import { McapWriter } from './recording/mcap-writer.js';
 import { SampleWriter } from './sample-writer.js';
 import type { CaptureWriter, WriterOptions } from './writer.js';
 
@@ -21,5 +22,6 @@ export function createCapture(path: string, options: WriterOptions = {}): Captur
   const paths = capturePaths(path);
   const taken = options.force ? undefined : paths.find((each) => existsSync(each));
   if (taken) throw new Error(`${taken} exists already; choose another name, or add --force`);
+  if (path.endsWith('.mcap')) return new McapWriter(path, options);
   return new SampleWriter(paths[0], path.endsWith('.npy') ? undefined : paths[1], options);
 }
