@@ -153,7 +153,10 @@ export class McapFile {
 
   #writeStatistics(): void {
     const counts = [...this.#channels.values()].map((c) => [c.id, BigInt(c.messages)] as const);
-    const times = this.#chunkIndexes.flatMap((each) => [each.messageStartTime, each.messageEndTime]);
+    const times = this.#chunkIndexes.flatMap((each) => [
+      each.messageStartTime,
+      each.messageEndTime,
+    ]);
     this.#records.writeStatistics({
       messageCount: counts.reduce((sum, [, count]) => sum + count, 0n),
       schemaCount: this.#schemas.size,

@@ -28,7 +28,11 @@ export class McapWriter implements CaptureWriter {
   }
 
   /** Each frame becomes a message, timed by its frame number. */
-  writeBursts(batch: BurstBatch, trueAzimuthDeg?: ArrayLike<number>, sector = DEFAULT_SECTOR): void {
+  writeBursts(
+    batch: BurstBatch,
+    trueAzimuthDeg?: ArrayLike<number>,
+    sector = DEFAULT_SECTOR,
+  ): void {
     layoutOf(batch);
     const add = (kind: TopicKind, data: Uint8Array): void =>
       this.#file.add(topicOf(kind, sector), this.#timeNs, data);

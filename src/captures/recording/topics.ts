@@ -17,7 +17,8 @@ const PROTO_MESSAGES = {
 function protobufSchema([file, message]: string[]): Topic['schema'] {
   const root = dirname(createRequire(import.meta.url).resolve('beamd/package.json'));
   const path = join(root, 'proto/beamd/v1', file);
-  const types = new protobuf.Root().loadSync(path, { keepCase: true }).resolveAll();
+  const types = new protobuf.Root().loadSync(path, { keepCase: true });
+  types.resolveAll();
   const data = descriptor.FileDescriptorSet.encode(types.toDescriptor('proto3')).finish();
   return { name: `beamd.v1.${message}`, encoding: 'protobuf', data };
 }
