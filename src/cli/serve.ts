@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { z } from 'zod';
 import { resolveSettings } from '../beamformer/options.js';
 import { endpointField, httpField, LOG_LEVELS } from '../daemon/config-schema.js';
-import { checkedToken, type DaemonConfig, loadConfig } from '../daemon/config.js';
+import { type DaemonConfig, environmentToken, loadConfig } from '../daemon/config.js';
 import { DEFAULT_HTTP } from '../daemon/addresses.js';
 import { type Daemon, startDaemon } from '../daemon/daemon.js';
 import type { FeatureFactory } from '../daemon/feature.js';
@@ -33,9 +33,7 @@ const checkedBy =
 
 /** Reads every file anew. Commander has put the environment behind each flag already. */
 function configOf(flags: ServeFlags): DaemonConfig {
-  const token = process.env.BEAMD_TOKEN
-    ? checkedToken(process.env.BEAMD_TOKEN, 'BEAMD_TOKEN')
-    : undefined;
+  const token = environmentToken();
   const file = loadConfig(flags.config, { calibration: flags.calibration, token });
   if (flags.calibration && file.sectors.length > 1) {
     throw new Error('--calibration describes one array: give each sector its own in the file');

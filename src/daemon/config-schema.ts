@@ -13,11 +13,9 @@ export const snakeCase = (key: string): string =>
   key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
 function textThat(isValid: (text: string) => unknown, expected: string): z.ZodString {
-  return z
-    .string()
-    .refine(isValid, {
-      error: ({ input }) => `expected ${expected}, got ${quoted(String(input))}`,
-    });
+  return z.string().refine(isValid, {
+    error: ({ input }) => `expected ${expected}, got ${quoted(String(input))}`,
+  });
 }
 
 export const endpointField = textThat(

@@ -44,7 +44,7 @@ export interface FileOverrides {
 const MAX_TOKEN_FILE_BYTES = 4096;
 
 /** An error never shows the token. */
-export function checkedToken(text: string, source: string): string {
+function checkedToken(text: string, source: string): string {
   const token = text.trim();
   if (/^[\x21-\x7e]+$/.test(token)) return token;
   throw new Error(
@@ -54,6 +54,11 @@ export function checkedToken(text: string, source: string): string {
 
 export const readTokenFile = (path: string): string =>
   checkedToken(readTextFile(path, MAX_TOKEN_FILE_BYTES), path);
+
+export function environmentToken(): string | undefined {
+  const text = process.env.BEAMD_TOKEN;
+  return text ? checkedToken(text, 'BEAMD_TOKEN') : undefined;
+}
 
 /** The defaults, or a YAML file over them. Paths in a file are from the file's own folder. */
 export function loadConfig(path?: string, overrides: FileOverrides = {}): DaemonConfig {
