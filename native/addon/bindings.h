@@ -6,5 +6,6 @@
 namespace beamd {
 
 void bind_engine(Napi::Env env, Napi::Object exports);
+void bind_framer(Napi::Env env, Napi::Object exports);
 
 }  // namespace beamd

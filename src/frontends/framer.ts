@@ -1,4 +1,5 @@
 /** Cuts a radio's continuous stream of samples into bursts. */
+import { MAX_ANTENNAS } from '../array/geometry.js';
 import { type BurstBatch, MAX_BATCH_BURSTS } from '../beamformer/batches.js';
 import { TRAINING_SEQUENCES } from '../gsm/bursts.js';
 import { SLOT_SECONDS, SYMBOL_RATE_HZ, TIMESLOTS, wrapFrame } from '../gsm/frames.js';
@@ -6,7 +7,6 @@ import { type NativeFramer, nativeFramer, type NativeStatus } from './native.js'
 
 export const MIN_SAMPLE_RATE_HZ = 200_000;
 export const MAX_SAMPLE_RATE_HZ = 250_000_000;
-const MAX_ANTENNAS = 64;
 
 /** The longest chunk, chosen so that its bursts always fit one batch. */
 export const MAX_CHUNK_SECONDS = Math.floor(MAX_BATCH_BURSTS * SLOT_SECONDS) - 1;

@@ -1,5 +1,5 @@
 /** Finds out what a stream holds: which TSC and sample rate fit it, if any. */
-import { type Bits, DUMMY_MIDAMBLE, TRAINING_SEQUENCES } from '../gsm/bursts.js';
+import { DUMMY_MIDAMBLE, TRAINING_SEQUENCES } from '../gsm/bursts.js';
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
 import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from './framer.js';
 import { nativeFramer } from './native.js';
@@ -39,50 +39,66 @@ export interface StreamProbe {
   readonly message: string;
 }
 
-interface Trial extends Omit<StreamFit, 'tsc' | 'iqSwapped'> {
+interface Trial extends StreamFit {
   readonly meanFit: number;
 }
+
+/** Stands for the dummy burst where a TSC is expected. */
+const DUMMY = -1;
+/** Enough for one frame in 26, which is all that a mobile in DTX sends. */
+const SWEEP_SECONDS = 0.125;
+/** Chance likenesses, such as the dummy burst's tail at half the true rate, stay below this. */
+const CONVINCING_FIT = 0.9;
+
+/** A few clean bursts outweigh any number of poor ones. */
+const scoreOf = (trial: Trial): number => Math.min(trial.bursts, 10) / (1.02 - trial.meanFit);
 
 function attempt(
   samples: Float32Array,
   antennas: number,
-  sampleRateHz: number,
-  sequence: Bits,
+  guess: Pick<StreamFit, 'sampleRateHz' | 'tsc' | 'iqSwapped'>,
+  seconds: number,
 ): Trial | undefined {
-  const values = Math.min(samples.length, Math.ceil(PROBE_SECONDS * sampleRateHz) * 2 * antennas);
+  const { sampleRateHz, tsc, iqSwapped } = guess;
+  const start = samples.subarray(0, Math.ceil(seconds * sampleRateHz) * 2 * antennas);
+  const input = iqSwapped ? start.map((_, index) => start[index ^ 1]) : start;
+  const sequence = tsc === DUMMY ? DUMMY_MIDAMBLE : TRAINING_SEQUENCES[tsc];
   const framer = nativeFramer(antennas, sampleRateHz, sequence, false);
-  framer.push(new Uint8Array(samples.buffer, samples.byteOffset, values * 4), true);
+  framer.push(new Uint8Array(input.buffer, input.byteOffset, input.byteLength), true);
   framer.finish();
   const { bursts, locks, meanFit, carrierOffsetHz } = framer.status();
   // A rate that is nearly right finds bursts, but loses their grid again and again.
-  if (bursts === 0 || locks > 2) return undefined;
-  return { sampleRateHz, bursts, meanFit, carrierOffsetHz };
+  if (bursts === 0 || locks > 3) return undefined;
+  return { sampleRateHz, tsc, iqSwapped, bursts, meanFit, carrierOffsetHz };
 }
 
-function swapIq(samples: Float32Array): Float32Array {
-  return samples.map((_, index) => samples[index ^ 1]);
-}
-
-function bestFit(
-  samples: Float32Array,
-  antennas: number,
-  ratesHz: readonly number[],
-  tscs: readonly number[],
-  iqSwapped = false,
-): StreamFit | undefined {
-  const input = iqSwapped ? swapIq(samples) : samples;
-  let best: StreamFit | undefined;
-  let bestScore = 0;
-  for (const rateHz of ratesHz) {
-    for (const tsc of tscs) {
-      const trial = attempt(input, antennas, rateHz, TRAINING_SEQUENCES[tsc]);
-      if (!trial) continue;
-      const { meanFit, ...found } = trial;
-      const score = found.bursts / (1.01 - meanFit);
-      if (score > bestScore) [best, bestScore] = [{ ...found, tsc, iqSwapped }, score];
+/** Widens the search step by step, and stops at the first step that convinces. */
+function bestTrial(samples: Float32Array, claim: StreamClaim): Trial | undefined {
+  const { antennas, sampleRateHz = NaN } = claim;
+  const usable = sampleRateHz >= MIN_SAMPLE_RATE_HZ && sampleRateHz <= MAX_SAMPLE_RATE_HZ;
+  const claimedRate = usable ? [sampleRateHz] : [];
+  const all = [...TRAINING_SEQUENCES.keys()];
+  const likely = all.filter((tsc) => tsc < 8 || tsc === claim.tsc);
+  const steps = [
+    { rates: claimedRate, tscs: all.filter((tsc) => tsc === claim.tsc), seconds: PROBE_SECONDS },
+    { rates: claimedRate, tscs: likely, seconds: PROBE_SECONDS },
+    { rates: claimedRate, tscs: all.slice(8) },
+    { rates: claimedRate, tscs: likely, iqSwapped: true },
+    { rates: COMMON_RATES_HZ, tscs: likely },
+    { rates: [...claimedRate, ...COMMON_RATES_HZ], tscs: [DUMMY] },
+  ];
+  let best: Trial | undefined;
+  for (const { rates, tscs, iqSwapped = false, seconds = SWEEP_SECONDS } of steps) {
+    for (const rateHz of rates) {
+      for (const tsc of tscs) {
+        const trial = attempt(samples, antennas, { sampleRateHz: rateHz, tsc, iqSwapped }, seconds);
+        // The lead that a later guess needs keeps the claim when noise makes them alike.
+        if (trial && (!best || scoreOf(trial) > 1.1 * scoreOf(best))) best = trial;
+      }
     }
+    if (best && best.meanFit >= CONVINCING_FIT) break;
   }
-  return best;
+  return best && (attempt(samples, antennas, best, PROBE_SECONDS) ?? best);
 }
 
 const hertz = (rateHz: number): string => String(Number(rateHz.toFixed(2)));
@@ -103,13 +119,10 @@ function verdict(fit: StreamFit, claim: StreamClaim): StreamProbe {
   return { fit, agrees: flags.length === 0 && !fit.iqSwapped, message };
 }
 
-function whyNothingFits(samples: Float32Array, { antennas, sampleRateHz }: StreamClaim): string {
+function whyNothingFits(samples: Float32Array, antennas: number): string {
   if (samples.every((value) => value === 0)) return 'no GSM here: every sample is zero';
   if (!samples.every(Number.isFinite)) {
     return 'no GSM here: some samples are NaN or infinite, so the sample format may be wrong';
-  }
-  if (sampleRateHz !== undefined && attempt(samples, antennas, sampleRateHz, DUMMY_MIDAMBLE)) {
-    return 'only dummy bursts were found: this is an idle downlink carrier, with no mobile on it';
   }
   return (
     'no GSM here: no training sequence fits at any common sample rate. Check the number of ' +
@@ -122,20 +135,13 @@ function whyNothingFits(samples: Float32Array, { antennas, sampleRateHz }: Strea
  * swapped I and Q, and the sample rates that radios commonly use. A full search takes seconds.
  */
 export function probeStream(samples: Float32Array, claim: StreamClaim): StreamProbe {
-  const { antennas, sampleRateHz = NaN, tsc } = claim;
-  const usable = sampleRateHz >= MIN_SAMPLE_RATE_HZ && sampleRateHz <= MAX_SAMPLE_RATE_HZ;
-  const claimedRate = usable ? [sampleRateHz] : [];
-  const allTscs = [...TRAINING_SEQUENCES.keys()];
-  const claimedTsc = allTscs.filter((each) => each === tsc);
-  const likelyTscs = allTscs.filter((each) => each < 8 || each === tsc);
-  const fit =
-    bestFit(samples, antennas, claimedRate, claimedTsc) ??
-    bestFit(samples, antennas, claimedRate, likelyTscs) ??
-    bestFit(samples, antennas, claimedRate, allTscs.slice(8)) ??
-    bestFit(samples, antennas, claimedRate, likelyTscs, true) ??
-    bestFit(samples, antennas, COMMON_RATES_HZ, claimedTsc) ??
-    bestFit(samples, antennas, COMMON_RATES_HZ, likelyTscs);
-  if (fit) return verdict(fit, claim);
-  const known = { antennas, sampleRateHz: claimedRate.at(0) };
-  return { agrees: false, message: whyNothingFits(samples, known) };
+  const best = bestTrial(samples, claim);
+  if (!best) return { agrees: false, message: whyNothingFits(samples, claim.antennas) };
+  if (best.tsc !== DUMMY) return verdict(best, claim);
+  return {
+    agrees: false,
+    message:
+      `only dummy bursts were found, at ${hertz(best.sampleRateHz)} samples/s: ` +
+      'this is an idle downlink carrier, with no mobile on it',
+  };
 }

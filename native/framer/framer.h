@@ -1,0 +1,72 @@
+// Cuts a continuous stream into burst windows: searches for the slot grid, then follows it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "framer/baseband.h"
+#include "framer/detector.h"
+#include "framer/grid.h"
+
+namespace beamd::framer {
+
+struct Bursts {
+  std::vector<double> slot;
+  std::vector<double> start_symbols;  // The time of bit 0.
+  std::vector<float> windows;         // [burst][36][antenna][I, Q]
+};
+
+struct Status {
+  bool locked = false;
+  double locks = 0;
+  double bursts = 0;
+  double empty_slots = 0;
+  double mean_fit = 0;
+  double carrier_offset_hz = 0;
+  double clock_drift_ppm = 0;
+};
+
+class Framer {
+ public:
+  // `sequences` is as for Detector. Throws std::invalid_argument for what it cannot work with.
+  Framer(std::string_view simd, int antennas, double sample_rate_hz, bool every_slot,
+         const std::vector<std::uint8_t>& sequences);
+
+  // Whole samples, [sample][antenna][I, Q], as float or int16 at any alignment.
+  void push(const std::uint8_t* bytes, std::size_t size, bool is_float);
+  void skip(std::int64_t samples);
+  void finish();
+
+  // What has been cut. The caller empties it.
+  Bursts& bursts() { return bursts_; }
+  Status status() const;
+
+ private:
+  void feed(const std::uint8_t* bytes, std::size_t samples, bool is_float);
+  void search();
+  void lock(const std::vector<Sighting>& sightings);
+  void track();
+  bool look_in_slot();
+  void confirm(const Sighting& sighting);
+  void emit(double training_time);
+
+  int antennas_;
+  double sample_rate_hz_;
+  bool every_slot_;
+  Baseband baseband_;
+  Detector detector_;
+  Grid grid_;
+
+  double search_from_;
+  std::vector<Sighting> candidates_;
+  double confirmed_at_ = -1e9;
+  double emitted_at_ = -1e9;
+
+  Bursts bursts_;
+  Status status_;
+  double fits_ = 0;
+};
+
+}  // namespace beamd::framer

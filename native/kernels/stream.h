@@ -1,0 +1,54 @@
+// The framer's hot loops.
+//
+// A row is one instant of up to eight antennas, [antenna][re, im], padded with zeros to kRow
+// floats. Streams of more antennas have several rows an instant, `stride` floats in all.
+#pragma once
+
+#include <cstddef>
+
+#include "kernels/simd.h"
+
+namespace beamd::stream {
+
+inline constexpr int kRow = 16;
+inline constexpr int kTrainingSymbols = 26;
+// `scan` sums the training sequence in segments, short enough to bear the largest offset.
+inline constexpr int kSegmentSymbols = 4;
+inline constexpr int kSegments = 7;
+
+struct Kernels {
+  // out[i] = Σ_k taps[i][k] · in[i][k], where in[i] points to `length` instants of `stride` floats.
+  void (*filter)(const float* const* in, const float* const* taps, int length, int stride,
+                 int outputs, float* out);
+
+  // out[i] = (in[i] − offset) · phasors[i], for complex phasors.
+  void (*mix)(const float* in, const float* offset, const float* phasors, int stride, int instants,
+              float* out);
+
+  // Writes the sum of the instants to `sum`, and returns the energy of them all.
+  float (*moments)(const float* in, int stride, int instants, float* sum);
+
+  // Row i of `out` is Σ_k c(i, k) · row(i, k) for k below `terms`. The complex c(i, k) lies at
+  // factors + i·factor_per_out + k·factor_per_term, and the rows likewise; steps count floats.
+  void (*combine)(const float* factors, int factor_per_out, int factor_per_term, bool conjugate,
+                  const float* rows, int row_per_out, int row_per_term, int terms, int outputs,
+                  float* out);
+
+  // Correlates two-samples-a-symbol planes, [antenna][re, im][pitch], with a unit-norm reference
+  // at each position and at offsets of −bins..bins steps. `turns` is [bin − 1][segment][cos, sin].
+  // Gives each position's best share of the energy, 0..1, and the bin that has it.
+  // `positions` is rounded up to a multiple of kRow, and 50 more samples are read.
+  void (*scan)(const float* planes, int pitch, int antennas, const float* reference,
+               const float* turns, int bins, int positions, float* share, float* best_bin);
+};
+
+inline constexpr int kMaxBins = 4;
+
+}  // namespace beamd::stream
+
+#define BEAMD_DECLARE(simd)                    \
+  namespace beamd::simd {                      \
+  extern const stream::Kernels kStreamKernels; \
+  }
+BEAMD_FOR_EACH_SIMD(BEAMD_DECLARE)
+#undef BEAMD_DECLARE
