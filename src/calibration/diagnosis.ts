@@ -56,10 +56,7 @@ function straightVerdict(evidence: WiringEvidence, matches: WiringMatch[]): Wiri
   return { verdict: 'unknown', findings: [fits, doubt, BETTER_BEARING] };
 }
 
-function faultVerdict(
-  matches: WiringMatch[],
-  iqOrderKnown: boolean,
-): WiringDiagnosis {
+function faultVerdict(matches: WiringMatch[], iqOrderKnown: boolean): WiringDiagnosis {
   const [{ wiring, inCalibration, rmsDeg }] = matches;
   const [best, ...others] = namesOf(matches);
   const findings = [`${best} (the phases then fit within ${rmsDeg.toFixed(1)}° rms)`];
@@ -127,6 +124,9 @@ export function diagnoseWiring(
     order = straightVerdict(evidence, matches);
   } else order = faultVerdict(matches, fit.iqOrderKnown);
   if (fit.branchProblems.length === 0) return order;
-  const findings = [...fit.branchProblems, ...order.findings.map((text, i) => (i ? text : `on the rest, ${text}`))];
+  const findings = [
+    ...fit.branchProblems,
+    ...order.findings.map((text, i) => (i ? text : `on the rest, ${text}`)),
+  ];
   return { verdict: 'fault', findings };
 }

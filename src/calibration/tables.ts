@@ -47,7 +47,8 @@ function byElement(
   where = '',
 ): Complex[] {
   const valueOf = valueReader(table);
-  if (!valueOf) throw new Error(`${table.source}: expected columns gain_db and phase_deg, or re and im`);
+  if (!valueOf)
+    throw new Error(`${table.source}: expected columns gain_db and phase_deg, or re and im`);
   const column = columnOf(table, name);
   const values: (Complex | undefined)[] = [undefined];
   for (const row of rows) {

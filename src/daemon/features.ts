@@ -1,3 +1,4 @@
+import { arrayWatch } from './array-watch.js';
 import { controlApi } from './control-api.js';
 import { coreMetrics } from './core-metrics.js';
 import type { FeatureFactory } from './feature.js';
@@ -10,4 +11,5 @@ export const STANDARD_FEATURES: readonly FeatureFactory[] = [
   statusRoutes,
   controlApi,
   idleRelease,
+  arrayWatch,
 ];
