@@ -120,16 +120,23 @@ function commonFactor(correlation: Complex[][], used: readonly number[]): Comple
   return factor;
 }
 
-function strayRatio(correlation: Complex[][], factor: Complex[], used: readonly number[]): number {
+function strayRatio(
+  correlation: Complex[][],
+  factor: Complex[],
+  used: readonly number[],
+  samples: number,
+): number {
   let [stray, source] = [0, TINY ** 2];
   for (const row of used) {
     for (const column of used.filter((k) => k < row)) {
       const model = times(factor[row], conjugate(factor[column]));
       stray += powerOf(plus(correlation[row][column], scaled(model, -1)));
+      // Noise correlates a little by chance. Twice its mean leaves room for bad luck.
+      stray -= (2 * (1 - powerOf(factor[row])) * (1 - powerOf(factor[column]))) / samples;
       source += powerOf(model);
     }
   }
-  return Math.sqrt(stray / source);
+  return Math.sqrt(Math.max(stray, 0) / source);
 }
 
 /**
@@ -228,7 +235,7 @@ export function fitSource(
   return {
     samples,
     branches,
-    strayDb: toDb(strayRatio(correlation, factor, sound)),
+    strayDb: toDb(strayRatio(correlation, factor, sound, samples)),
     dcOffsets: dcOffsetsOf(stretches, mean, branches, sound),
   };
 }

@@ -53,14 +53,16 @@ function describeMirrored(mirrored: readonly number[], used: number, known: bool
 
 function overallProblem(fit: SourceFit, used: readonly number[]): string | undefined {
   const best = Math.max(...used.map((k) => fit.branches[k].snrDb));
-  if (best < MIN_SNR_DB) {
+  // Rival sources lower the SNR too, but only so far.
+  const rivals = fit.strayDb > MAX_STRAY_DB && best > MIN_SNR_DB - 6;
+  if (best < MIN_SNR_DB && !rivals) {
     return (
       `the branches share no signal (SNR ${best.toFixed(1)} dB at best, where ${MIN_SNR_DB} dB ` +
       'is needed). Check that the source is on, that the receivers share an oscillator, and that ' +
       'a tone is off the centre frequency, where it cannot be told from DC'
     );
   }
-  if (fit.strayDb <= MAX_STRAY_DB) return undefined;
+  if (!rivals) return undefined;
   return (
     `the signal is not from one fixed direction (the rest is at ${fit.strayDb.toFixed(1)} dB, ` +
     `where ${MAX_STRAY_DB} dB is the limit): there is a second source, a fading echo, a moving ` +

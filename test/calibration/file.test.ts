@@ -1,0 +1,75 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import {
+  formatCalibration,
+  parseCalibration,
+  readCalibrationFile,
+} from '../../src/calibration/file.js';
+import { ROOT, scratchFolder } from '../support/cli.js';
+
+const FIXTURE = join(ROOT, 'fixtures/calibration-v1.json');
+const text = readFileSync(FIXTURE, 'utf8');
+
+function readEdited(from: string, to: string) {
+  const path = join(scratchFolder(), 'c.json');
+  writeFileSync(path, text.replace(from, to));
+  return readCalibrationFile(path);
+}
+
+test('opens version 1', () => {
+  const { version, ...expected } = JSON.parse(text);
+  expect(version).toBe(1);
+  expect(readCalibrationFile(FIXTURE)).toStrictEqual(expected);
+});
+
+test('takes a byte-order mark and a comment', () => {
+  expect(readEdited('{', '\ufeff# after the storm\r\n{')).toEqual(readCalibrationFile(FIXTURE));
+});
+
+test.each([
+  ['"version": 1', '"version": 2', 'c.json:2: version: expected 1, got 2'],
+  ['[0, -0.9]', '[0, 0]', 'c.json:6: receive.branchGains[1]: expected a gain, got zero'],
+  ['[0, -0.9]', '[0]', 'c.json:6: receive.branchGains[1]: expected a list of 2, got a list of 1'],
+  ['[0, -0.9]', '[0, .nan]', 'receive.branchGains[1][1]: expected a number'],
+  [', [0, -0.002]', '', 'c.json:7: receive.dcOffsets: expected 2 entries, one an element, got 1'],
+  ['dcOffsets', 'dc_offsets', 'did you mean dcOffsets?'],
+  ['[-30, 30]', '[30, -30]', 'expected rising azimuths, got -30 after 30'],
+  ['[-30, 30]', '[-30, 0, 30]', 'expected 3 rows, one an azimuth, got 2'],
+  ['[[1, 0], [0, 1]]', '[[0, 0], [0, 0]]', 'expected a response, got only zeros'],
+  ['"manifold"', '"coupling": [], "manifold"', 'a coupling matrix or a manifold, got both'],
+])('refuses %s as %s', (from, to, message) => {
+  expect(() => readEdited(from, to)).toThrow(message);
+});
+
+test('a calibration survives its file', () => {
+  const gain = fc.tuple(
+    fc.double({ min: 0.01, max: 9, noNaN: true }),
+    fc.integer({ min: -9, max: 9 }),
+  );
+  const property = fc.property(fc.array(gain, { minLength: 1, maxLength: 32 }), (gains) => {
+    const calibration = {
+      antennas: gains.length,
+      receive: { branchGains: gains, dcOffsets: gains.map(([re]) => [re * 1e-9, 0] as const) },
+      transmit: { coupling: gains.map(() => gains) },
+    };
+    expect(parseCalibration(JSON.parse(formatCalibration(calibration)))).toEqual(calibration);
+  });
+  fc.assert(property, { seed: 1 });
+});
+
+test('junk in any place gives an error that names it', () => {
+  const keys = [...text.matchAll(/"(\w+)":/g)].map((match) => match[1]);
+  const property = fc.property(fc.constantFrom(...keys), fc.jsonValue(), (key, junk) => {
+    try {
+      return (
+        parseCalibration(JSON.parse(text, (name, value) => (name === key ? junk : value)))
+          .antennas === 2
+      );
+    } catch (error) {
+      return /^calibration: \w+/.test((error as Error).message);
+    }
+  });
+  fc.assert(property, { seed: 2, numRuns: 300 });
+});
