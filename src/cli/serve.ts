@@ -13,11 +13,13 @@ import {
   type BeamformerFlags,
   withBeamformerFlags,
 } from './beamformer-flags.js';
+import { addRecordFlags, recordFeatures, type RecordFlags } from './record-flags.js';
 import { UsageError } from './usage-error.js';
 
 interface ServeFlags
   extends
     BeamformerFlags,
+    RecordFlags,
     Partial<Pick<DaemonConfig, 'uplink' | 'weights' | 'http' | 'logLevel' | 'insecure'>> {
   config?: string;
   check?: boolean;
@@ -56,8 +58,7 @@ function configOf(flags: ServeFlags): DaemonConfig {
 
 /** The features that flags turn on: observers first, then sources. */
 function featuresOf(flags: ServeFlags): FeatureFactory[] {
-  void flags;
-  return [];
+  return [...recordFeatures(flags)];
 }
 
 async function serve(flags: ServeFlags): Promise<void> {
@@ -111,6 +112,7 @@ export function register(program: Command): void {
       ),
     );
   addBeamformerFlags(command);
+  addRecordFlags(command);
   // Not the switches: Commander would take BEAMD_REFINE=false to mean true.
   for (const option of command.options.filter(({ required }) => required)) {
     option.env(`BEAMD_${option.name().toUpperCase().replaceAll('-', '_')}`);

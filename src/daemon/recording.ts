@@ -1,0 +1,51 @@
+/** Feeds a recorder with everything that a replay needs to give the same weights. */
+import { Recorder, type RecorderCounters, type RecorderOptions } from '../captures/recorder.js';
+import { encodeBursts } from '../wire/burst-codec.js';
+import type { FeatureFactory } from './feature.js';
+import type { Sector } from './sector.js';
+
+const COUNTERS: Record<keyof RecorderCounters, [name: string, help: string]> = {
+  messagesWritten: ['messages', 'messages that are on the disk with their weights.'],
+  messagesDropped: ['dropped', 'messages and events not recorded because the disk was too slow.'],
+  messagesFailed: ['failed', 'messages and events not recorded because a write failed.'],
+  bytesWritten: ['bytes', 'bytes written.'],
+  filesStarted: ['files', 'files started.'],
+  filesDropped: ['files_deleted', 'old files deleted to stay under `--record-max-gb`.'],
+};
+
+export function recording(options: Omit<RecorderOptions, 'simd' | 'onError'>): FeatureFactory {
+  return async (hub) => {
+    const recorder = await Recorder.start({
+      ...options,
+      simd: hub.sectors[0].beamformer.simd,
+      onError: (message) => hub.log.error(message),
+    });
+    hub.log.info({ path: recorder.path }, 'recording');
+    const known = new WeakSet<Sector>();
+    const introduce = (sector: Sector): void => {
+      known.add(sector);
+      recorder.configuration(sector.name, sector.beamformer.settings);
+    };
+    hub.sectors.forEach(introduce);
+    return {
+      metrics: Object.entries(COUNTERS).map(([key, [name, help]]) => ({
+        name: `beamd_record_${name}_total`,
+        type: 'counter',
+        help: `With \`--record\`: ${help}`,
+        read: () => [[recorder.counters()[key as keyof RecorderCounters]]],
+      })),
+      onBatch({ name }, bursts, _weights, { bytes, reply, sequence, token }) {
+        recorder.exchange(
+          name,
+          bytes ?? encodeBursts(bursts, { sector: name, sequence, token }),
+          reply,
+        );
+      },
+      onControl(sector, event) {
+        if (known.has(sector)) recorder.control(sector.name, event);
+        else introduce(sector);
+      },
+      close: () => recorder.close(),
+    };
+  };
+}
