@@ -3,6 +3,7 @@ import { controlApi } from './control-api.js';
 import { coreMetrics } from './core-metrics.js';
 import type { FeatureFactory } from './feature.js';
 import { idleRelease } from './idle-release.js';
+import { ssfrRoute } from './ssfr-route.js';
 import { statusRoutes } from './status-routes.js';
 
 /** What every daemon has. Those that a flag turns on are passed to `startDaemon`. */
@@ -10,6 +11,7 @@ export const STANDARD_FEATURES: readonly FeatureFactory[] = [
   coreMetrics,
   statusRoutes,
   controlApi,
+  ssfrRoute,
   idleRelease,
   arrayWatch,
 ];
