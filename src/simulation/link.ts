@@ -55,9 +55,12 @@ export interface LinkPlan {
 // Synthesis leaves out taps this far below the noise.
 const NEGLIGIBLE = 1e-3;
 
-/** Full-rate speech in silence sends 12 bursts in 104 (3GPP TS 45.008, 8.3). */
-export function sendsInSilence(frameNumber: number, timeslot: number): boolean {
-  const frame = frameNumber % 104;
+/** Full-rate speech in silence sends 12 bursts in 104 frames (3GPP TS 45.008, 8.3). */
+export const DTX_BURSTS = 12;
+export const DTX_FRAMES = 104;
+
+function sendsInSilence(frameNumber: number, timeslot: number): boolean {
+  const frame = frameNumber % DTX_FRAMES;
   return (frame >= 52 && frame <= 59) || frame % 26 === (timeslot % 2 ? 25 : 12);
 }
 

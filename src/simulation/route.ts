@@ -6,7 +6,7 @@ import type { Random } from './random.js';
 import { Rays } from './rays.js';
 
 export const SECTOR_EDGE_DEG = 60;
-const SECTION_M = 5;
+export const SECTION_M = 5;
 const SHADOW_CORRELATION_M = 110;
 
 export interface Journey {

@@ -17,6 +17,7 @@ export const CASES = ['fhs', 'fhu', 'ffs', 'ffu'] as const;
 export const ROUTES = ['stay', 'clockwise', 'anticlockwise'] as const;
 export const INTERFERING_CELLS = 9;
 export const MAX_MOBILES = 256;
+export const MAX_JUMP_M = 100;
 
 /** The bounds that flags share with the file. */
 export const LIMITS = {
@@ -31,6 +32,8 @@ export const LIMITS = {
   phaseErrorDeg: [0, 180],
   gainErrorDb: [0, 20],
   carrierOffsetHz: [-100_000, 100_000],
+  levelDb: [-150, 20],
+  couplingDb: [-100, -6],
   seed: [0, 2 ** 32 - 1],
   tsc: [0, TRAINING_SEQUENCES.length - 1],
 } as const;
@@ -59,7 +62,7 @@ function drawn(key: keyof typeof LIMITS): z.ZodType<Drawn, Drawn> {
 export function scenarioFields(block: typeof z.strictObject) {
   const { antennas, band, spacingM, spacingWavelengths, positionsM } = settingFields;
   const tsc = within('tsc').int();
-  const levelDb = z.number().min(-150).max(20);
+  const levelDb = within('levelDb');
   const perBranch = (limit: number): z.ZodOptional<z.ZodArray<z.ZodNumber>> =>
     z.array(z.number().min(-limit).max(limit)).max(MAX_ANTENNAS).optional();
   const direction = {
@@ -81,7 +84,7 @@ export function scenarioFields(block: typeof z.strictObject) {
     azimuthDeg: drawn('azimuthDeg').default([-60, 60]),
     speedKmh: within('speedKmh').default(30),
     route: z.enum(ROUTES).default('stay'),
-    jumpM: z.number().min(0).max(100).default(0),
+    jumpM: z.number().min(0).max(MAX_JUMP_M).default(0),
     tsc: tsc.default(0),
     timeslot: z
       .int()
@@ -101,7 +104,7 @@ export function scenarioFields(block: typeof z.strictObject) {
     array: block({
       ...{ antennas, band, spacingM, spacingWavelengths, positionsM },
       pattern: z.enum(PATTERN_NAMES).default('sector'),
-      couplingDb: z.number().min(-100).max(-6).optional(),
+      couplingDb: within('couplingDb').optional(),
       coupling: z
         .array(z.array(z.tuple([z.number(), z.number()])).max(MAX_ANTENNAS))
         .max(MAX_ANTENNAS)

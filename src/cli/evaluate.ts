@@ -1,0 +1,112 @@
+import { availableParallelism } from 'node:os';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { compareEstimators } from '../simulation/evaluation/comparison.js';
+import { failureModel } from '../simulation/evaluation/failure-model.js';
+import type { Findings } from '../simulation/evaluation/findings.js';
+import { ciBins, type CiRange, type Effort } from '../simulation/evaluation/scores.js';
+import { thesisTables } from '../simulation/evaluation/thesis-tables.js';
+import { CASES, type Scenario } from '../simulation/scenario.js';
+import { type Progress, startProgress } from '../text/progress.js';
+import { addContenderFlags, type ContenderFlags, contendersOf } from './contender-flags.js';
+import { type Format, formatFindings, FORMATS } from './evaluate-output.js';
+import { integerIn, listOf } from './flag-values.js';
+import { checkOutputPath, forceOption, writeOutputFile } from './output-file.js';
+import { addScenarioFlags, scenarioOf, type ScenarioFlags } from './scenario-flags.js';
+import { UsageError } from './usage-error.js';
+
+interface EvaluateFlags extends ScenarioFlags, ContenderFlags {
+  interference?: string[];
+  thesis?: 'tables' | 'failures';
+  runs?: number;
+  bursts: number;
+  ciStep: number;
+  threads: number;
+  format: Format;
+  report?: string;
+  force?: boolean;
+}
+
+const DEFAULT_RUNS = { comparison: 500, tables: 800, failures: 200_000 };
+
+function oneCase(text: string): string {
+  if ((CASES as readonly string[]).includes(text.toLowerCase())) return text.toLowerCase();
+  throw new InvalidArgumentError(`Expected one or more of ${CASES.join(', ')}.`);
+}
+
+function binsOf({ interference }: Scenario, stepDb: number): CiRange[] {
+  const asked = interference?.ciDb;
+  const ends = typeof asked === 'object' ? asked : [-10, 10];
+  return ciBins(Math.floor(Math.min(...ends)), Math.ceil(Math.max(...ends)), stepDb);
+}
+
+async function findingsOf(flags: EvaluateFlags, progress: Progress): Promise<Findings> {
+  const scenarios = (flags.interference ?? [undefined]).map((interference) =>
+    scenarioOf({ ...flags, interference } as ScenarioFlags, flags.thesis && 'thesis'),
+  );
+  const [scenario] = scenarios;
+  const runs = flags.runs ?? DEFAULT_RUNS[flags.thesis ?? 'comparison'];
+  if (flags.thesis === 'failures') return failureModel(runs, scenario.seed);
+
+  const contenders = contendersOf(flags, scenario);
+  const effort: Effort = {
+    runs,
+    bursts: flags.bursts,
+    threads: flags.threads,
+    onProgress: (done, total) => progress.update(done, total),
+  };
+  if (flags.thesis === 'tables') {
+    if (contenders.length > 1) {
+      throw new UsageError(`--thesis tables: expected one estimator, got ${contenders.length}`);
+    }
+    return thesisTables(scenario, contenders[0], effort);
+  }
+  const experiments = scenarios.map((scenario) => ({ scenario, contenders }));
+  return compareEstimators(experiments, binsOf(scenario, flags.ciStep), effort);
+}
+
+async function evaluate(flags: EvaluateFlags): Promise<void> {
+  const inputs = [flags.scenario, flags.calibration].filter((path) => path !== undefined);
+  const output = { force: flags.force, inputs };
+  if (flags.report !== undefined) checkOutputPath(flags.report, output);
+  const progress = startProgress('evaluating');
+  const findings = await findingsOf(flags, progress).finally(() => progress.finish());
+  process.stdout.write(formatFindings(findings, flags.format));
+  if (flags.report !== undefined) {
+    writeOutputFile(flags.report, formatFindings(findings, 'html'), output);
+  }
+}
+
+const EXAMPLES = `
+Examples:
+  beamd evaluate --interference fhs,ffs --ci -30:10 --estimator mdp,mdp-irc --report loss.html
+  beamd evaluate --scenario co-channel --ssfr --estimator mdp,generalized-sicr
+  beamd evaluate --thesis tables`;
+
+export function register(program: Command): void {
+  const command = program
+    .command('evaluate')
+    .description('score estimators against the truth, on simulated bursts')
+    .addHelpText('after', EXAMPLES);
+  const options = [
+    new Option('--thesis <part>', 'make tables 6.1 to 6.6, or example 6.1, again')
+      .choices(['tables', 'failures'])
+      .conflicts(['scenario', 'model', 'distance', 'interference', 'mobiles']),
+    new Option('--runs <n>', `independent calls (default: ${DEFAULT_RUNS.comparison})`).argParser(
+      integerIn(1, 1_000_000),
+    ),
+    new Option('--bursts <n>', 'scored in each run, once the window is full')
+      .argParser(integerIn(1, 1_000_000))
+      .default(21),
+    new Option('--ci-step <dB>', 'width of the C/I bins').argParser(integerIn(1, 60)).default(2),
+    new Option('--threads <n>', 'worker threads')
+      .argParser(integerIn(1, 256))
+      .default(availableParallelism(), 'all cores'),
+    new Option('--format <name>', 'what to print').choices(FORMATS).default('table'),
+    new Option('--report <file.html>', 'also write a report with plots'),
+    forceOption(),
+  ];
+  for (const option of options) command.addOption(option);
+  addScenarioFlags(addContenderFlags(command)).action(evaluate);
+  // Here several cases can run in one go.
+  command.options.find((option) => option.name() === 'interference')!.argParser(listOf(oneCase));
+}
