@@ -82,7 +82,10 @@ void Grid::lay(const std::vector<Sighting>& sightings, double from) {
   for (Timeslot& timeslot : timeslots_) timeslot = {.signatures = timeslot.signatures};
   for (const Sighting& sighting : sightings) {
     offset_hz_ += sighting.offset_hz / sightings.size();
-    timeslots_[slot_near(sighting.time) & (kTimeslots - 1)].confirmed_at = sighting.time;
+    Timeslot& own = timeslots_[slot_near(sighting.time) & (kTimeslots - 1)];
+    if (in_use(own)) continue;
+    own.delay = std::remainder(sighting.time - time_, slot_symbols());
+    own.confirmed_at = sighting.time;
   }
   step_to(from);
 }

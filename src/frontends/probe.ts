@@ -96,7 +96,7 @@ function bestTrial(samples: Float32Array, claim: StreamClaim): Trial | undefined
         if (trial && (!best || scoreOf(trial) > 1.1 * scoreOf(best))) best = trial;
       }
     }
-    if (best && best.meanFit >= CONVINCING_FIT) break;
+    if (best && best.meanFit >= CONVINCING_FIT && best.bursts > 2) break;
   }
   return best && (attempt(samples, antennas, best, PROBE_SECONDS) ?? best);
 }
