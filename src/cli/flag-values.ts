@@ -1,5 +1,6 @@
 /** Parsers for the values of flags. Commander adds the flag's name and what came. */
 import { InvalidArgumentError } from 'commander';
+import type { z } from 'zod';
 
 function parserFor(min: number, max: number, whole: boolean): (text: string) => number {
   return (text) => {
@@ -16,6 +17,15 @@ export const numberIn = (min: number, max: number): ((text: string) => number) =
 
 export const integerIn = (min: number, max: number): ((text: string) => number) =>
   parserFor(min, max, true);
+
+/** Text that a field of the configuration file would accept. */
+export function checkedBy(field: z.ZodType<string | undefined>): (text: string) => string {
+  return (text) => {
+    const { error } = field.safeParse(text);
+    if (error) throw new InvalidArgumentError(`${error.issues[0].message}.`);
+    return text;
+  };
+}
 
 /** Values with commas between them. */
 export function listOf<T>(parse: (text: string) => T): (text: string) => T[] {

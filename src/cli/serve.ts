@@ -1,5 +1,4 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { z } from 'zod';
+import { type Command, Option } from 'commander';
 import { resolveSettings } from '../beamformer/options.js';
 import { endpointField, httpField, LOG_LEVELS } from '../daemon/config-schema.js';
 import { type DaemonConfig, environmentToken, loadConfig } from '../daemon/config.js';
@@ -13,25 +12,20 @@ import {
   type BeamformerFlags,
   withBeamformerFlags,
 } from './beamformer-flags.js';
+import { checkedBy } from './flag-values.js';
+import { addRadioFlags, type RadioFlags, withRadioFlags } from './radio-flags.js';
 import { addRecordFlags, recordFeatures, type RecordFlags } from './record-flags.js';
 import { UsageError } from './usage-error.js';
 
 interface ServeFlags
   extends
     BeamformerFlags,
+    RadioFlags,
     RecordFlags,
     Partial<Pick<DaemonConfig, 'uplink' | 'weights' | 'http' | 'logLevel' | 'insecure'>> {
   config?: string;
   check?: boolean;
 }
-
-const checkedBy =
-  (field: z.ZodType<string>) =>
-  (text: string): string => {
-    const { error } = field.safeParse(text);
-    if (error) throw new InvalidArgumentError(`${error.issues[0].message}.`);
-    return text;
-  };
 
 /** Reads every file anew. Commander has put the environment behind each flag already. */
 function configOf(flags: ServeFlags): DaemonConfig {
@@ -40,6 +34,10 @@ function configOf(flags: ServeFlags): DaemonConfig {
   if (flags.calibration && file.sectors.length > 1) {
     throw new Error('--calibration describes one array: give each sector its own in the file');
   }
+  const sectors = file.sectors.map((sector) => ({
+    ...sector,
+    options: resolveSettings(withBeamformerFlags(sector.options ?? {}, flags)),
+  }));
   const config = {
     ...file,
     uplink: flags.uplink ?? file.uplink,
@@ -47,10 +45,7 @@ function configOf(flags: ServeFlags): DaemonConfig {
     http: flags.http ?? file.http,
     logLevel: flags.logLevel ?? file.logLevel,
     insecure: flags.insecure ?? file.insecure,
-    sectors: file.sectors.map((sector) => ({
-      ...sector,
-      options: resolveSettings(withBeamformerFlags(sector.options ?? {}, flags)),
-    })),
+    sectors: withRadioFlags(sectors, flags),
   };
   checkExposure(config);
   return config;
@@ -112,6 +107,7 @@ export function register(program: Command): void {
       ),
     );
   addBeamformerFlags(command);
+  addRadioFlags(command);
   addRecordFlags(command);
   // Not the switches: Commander would take BEAMD_REFINE=false to mean true.
   for (const option of command.options.filter(({ required }) => required)) {

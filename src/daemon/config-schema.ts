@@ -1,6 +1,7 @@
 /** The configuration file: its keys, ranges, defaults and meaning, stated once. */
 import { z } from 'zod';
 import { type BeamformerOptions, settingFields, settingsSchema } from '../beamformer/options.js';
+import { radioSchema } from '../frontends/gnuradio/settings.js';
 import { quoted } from '../text/decode.js';
 import { DEFAULT_UPLINK, DEFAULT_WEIGHTS } from '../wire/envelope.js';
 import { DEFAULT_HTTP, ipcPath, parseHostPort, tcpAddress } from './addresses.js';
@@ -91,6 +92,9 @@ export const sectorFields = {
     .optional()
     .describe('The compass bearing of broadside, clockwise from north. It moves no beam.'),
   calibration: path.optional().describe('A file from `beamd calibrate`.'),
+  gnuradio: radioSchema
+    .optional()
+    .describe('A GNU Radio stream to take bursts from; see radio.md.'),
 };
 
 const SETTING_KEYS = Object.keys(settingFields) as (keyof typeof settingFields)[];
@@ -108,6 +112,7 @@ const fileFields = z.strictObject({
   ...givenSettings,
   bearing_deg: sectorFields.bearing_deg,
   calibration: sectorFields.calibration,
+  gnuradio: sectorFields.gnuradio,
   sectors: z
     .array(z.strictObject({ ...sectorFields, ...givenSettings }))
     .min(1)
@@ -142,6 +147,9 @@ export const configSchema = fileFields.superRefine((file, context) => {
       refuse(key in sector ? ['sectors', index, key] : [key], message);
     }
   });
+  if (file.gnuradio && file.sectors.length > 1) {
+    refuse(['gnuradio'], 'expected it under one sector, got it above several');
+  }
   if (file.secret_key_file && file.client_key_files.length === 0) {
     refuse(['secret_key_file'], 'expected client_key_files too, got none, so nobody could connect');
   }

@@ -2,6 +2,7 @@
 import { dirname, resolve } from 'node:path';
 import type { BeamformerOptions } from '../beamformer/options.js';
 import { readCalibrationFile } from '../calibration/file.js';
+import type { RadioSettings } from '../frontends/gnuradio/settings.js';
 import { readTextFile } from '../text/decode.js';
 import { readYamlFile } from '../text/yaml-file.js';
 import { readKeyPair, readPublicKey } from '../wire/key-files.js';
@@ -12,6 +13,7 @@ export interface SectorConfig {
   /** The compass bearing of broadside. */
   readonly bearingDeg?: number;
   readonly options?: BeamformerOptions;
+  readonly gnuradio?: RadioSettings;
 }
 
 export interface CurveConfig {
@@ -88,6 +90,7 @@ export function loadConfig(path?: string, overrides: FileOverrides = {}): Daemon
       return {
         name: sector.name,
         bearingDeg: sector.bearing_deg ?? file.bearing_deg,
+        gnuradio: sector.gnuradio ?? file.gnuradio,
         options: {
           ...optionsOf(file, sector),
           ...(calibrationPath && { calibration: readCalibrationFile(calibrationPath) }),

@@ -3,6 +3,7 @@ import { controlApi } from './control-api.js';
 import { coreMetrics } from './core-metrics.js';
 import type { FeatureFactory } from './feature.js';
 import { idleRelease } from './idle-release.js';
+import { radioSources } from './radio/feature.js';
 import { ssfrRoute } from './ssfr-route.js';
 import { statusRoutes } from './status-routes.js';
 
@@ -14,4 +15,5 @@ export const STANDARD_FEATURES: readonly FeatureFactory[] = [
   ssfrRoute,
   idleRelease,
   arrayWatch,
+  radioSources,
 ];

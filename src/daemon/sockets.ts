@@ -17,7 +17,7 @@ const UPLINK_QUEUE_MESSAGES = 32;
 const WEIGHTS_QUEUE_MESSAGES = 1024;
 const LAST_WEIGHTS_MS = 200;
 /** ZeroMQ's own limit drops the sender without a word, so it lies well above the one we report. */
-const HARD_LIMIT_FACTOR = 4;
+export const HARD_LIMIT_FACTOR = 4;
 
 export interface Sockets {
   readonly context: Context;

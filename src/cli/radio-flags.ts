@@ -1,0 +1,81 @@
+/** The flags of `serve` that describe a GNU Radio stream. */
+import type { Command } from 'commander';
+import type { z } from 'zod';
+import { resolveSettings } from '../beamformer/options.js';
+import type { SectorConfig } from '../daemon/config.js';
+import { radioFields, type RadioSettings } from '../frontends/gnuradio/settings.js';
+import { carrierOf, describeArfcns } from '../gsm/bands.js';
+import { checkedBy, integerIn, numberIn } from './flag-values.js';
+
+export interface RadioFlags {
+  gnuradio?: string;
+  sampleRate?: number;
+  tsc?: number;
+  arfcn?: number;
+  sampleFormat?: RadioSettings['sample_format'];
+  gnuradioKey?: string;
+  epoch?: number;
+}
+
+const numberFor = ({ minValue, maxValue, format }: z.ZodNumber): ((text: string) => number) =>
+  (format === 'safeint' ? integerIn : numberIn)(minValue!, maxValue!);
+
+export function addRadioFlags(command: Command): void {
+  const { endpoint, sample_rate_hz, tsc, arfcn, sample_format, key, epoch_s } = radioFields;
+  command
+    .option(
+      '--gnuradio <endpoint>',
+      'a GNU Radio ZMQ PUB or PUSH sink to take samples from',
+      checkedBy(endpoint),
+    )
+    .option('--sample-rate <hz>', "that stream's sample rate", numberFor(sample_rate_hz))
+    .option('--tsc <n>', 'the training sequence to look for in it', numberFor(tsc))
+    .option('--arfcn <n>', "its carrier (default: the band's middle)", numberFor(arfcn.unwrap()))
+    .option(
+      '--sample-format <format>',
+      'its samples: cf32 (default) or ci16',
+      checkedBy(sample_format),
+    )
+    .option('--gnuradio-key <key>', 'take only messages with this key', checkedBy(key))
+    .option('--epoch <seconds>', 'the rx_time at which frame 0 began', numberFor(epoch_s.unwrap()));
+}
+
+function merged(fromFile: RadioSettings | undefined, given: Partial<RadioSettings>): RadioSettings {
+  const { endpoint, sample_rate_hz, tsc, ...rest } = { ...fromFile, ...given };
+  if (endpoint === undefined) {
+    throw new Error('--sample-rate, --tsc and the like describe a stream: name it with --gnuradio');
+  }
+  if (sample_rate_hz === undefined) throw new Error('--gnuradio needs --sample-rate too');
+  if (tsc === undefined) throw new Error('--gnuradio needs --tsc too');
+  return { endpoint, sample_rate_hz, tsc, ...rest };
+}
+
+/** Lays the flags over the file's settings, and checks each carrier against its sector's band. */
+export function withRadioFlags(
+  sectors: readonly SectorConfig[],
+  flags: RadioFlags,
+): SectorConfig[] {
+  const given = Object.entries({
+    endpoint: flags.gnuradio,
+    sample_rate_hz: flags.sampleRate,
+    tsc: flags.tsc,
+    arfcn: flags.arfcn,
+    sample_format: flags.sampleFormat,
+    key: flags.gnuradioKey,
+    epoch_s: flags.epoch,
+  }).filter(([, value]) => value !== undefined);
+  if (given.length > 0 && sectors.length > 1) {
+    throw new Error(
+      '--gnuradio and its flags describe one array: give each sector its own in the file',
+    );
+  }
+  return sectors.map((sector) => {
+    const gnuradio =
+      given.length > 0 ? merged(sector.gnuradio, Object.fromEntries(given)) : sector.gnuradio;
+    const { band } = resolveSettings(sector.options);
+    if (gnuradio?.arfcn !== undefined && !carrierOf(band, gnuradio.arfcn)) {
+      throw new Error(`arfcn: expected ${describeArfcns(band)} in ${band}, got ${gnuradio.arfcn}`);
+    }
+    return { ...sector, gnuradio };
+  });
+}
