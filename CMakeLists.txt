@@ -10,6 +10,8 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
 add_compile_options(-Wall -Wextra -fno-math-errno)
+# Complex products need no rescue from infinities: the engine lets none in.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 include_directories(native)
 
 file(GLOB CORE_SOURCES CONFIGURE_DEPENDS native/engine/*.cpp native/framer/*.cpp)

@@ -18,6 +18,7 @@ Napi::Value available_simd(const Napi::CallbackInfo& info) {
 Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("availableSimd", Napi::Function::New(env, available_simd));
   beamd::bind_engine(env, exports);
+  beamd::bind_covariance(env, exports);
   beamd::bind_framer(env, exports);
   return exports;
 }

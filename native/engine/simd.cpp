@@ -1,8 +1,12 @@
 #include "kernels/simd.h"
 
+#include <array>
 #include <iterator>
 #include <stdexcept>
 #include <string>
+
+#include "kernels/matrix_kernels.h"
+#include "kernels/search_kernels.h"
 
 namespace beamd {
 
@@ -24,6 +28,24 @@ std::size_t simd_index(std::string_view name) {
     if (kSimdNames[i] == name && simd_available(name)) return i;
   }
   throw std::invalid_argument("simd: this processor does not have " + std::string(name));
+}
+
+const SearchKernels& search_kernels(std::string_view simd) {
+#define BEAMD_TABLE(name) &name::kSearchKernels,
+  return *std::array{BEAMD_FOR_EACH_SIMD(BEAMD_TABLE)}[simd_index(simd)];
+#undef BEAMD_TABLE
+}
+
+const MatrixKernels<float>& float_kernels(std::string_view simd) {
+#define BEAMD_TABLE(name) &name::kFloatKernels,
+  return *std::array{BEAMD_FOR_EACH_SIMD(BEAMD_TABLE)}[simd_index(simd)];
+#undef BEAMD_TABLE
+}
+
+const MatrixKernels<double>& double_kernels(std::string_view simd) {
+#define BEAMD_TABLE(name) &name::kDoubleKernels,
+  return *std::array{BEAMD_FOR_EACH_SIMD(BEAMD_TABLE)}[simd_index(simd)];
+#undef BEAMD_TABLE
 }
 
 }  // namespace beamd

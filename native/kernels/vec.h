@@ -86,6 +86,29 @@ BEAMD_INLINE Floats minus_plus() {
 #undef BEAMD_LANE
 }
 
+// Each pair's real part, or its imaginary part, in both of its lanes.
+BEAMD_INLINE Floats real_parts(Floats z) {
+#define BEAMD_LANE(i) ((i) & ~1)
+  return __builtin_shufflevector(z, z, BEAMD_EACH_LANE(BEAMD_LANE));
+#undef BEAMD_LANE
+}
+
+BEAMD_INLINE Floats imaginary_parts(Floats z) { return real_parts(exchange<1>(z)); }
+
+// One bit for each lane of a comparison's result.
+BEAMD_INLINE std::uint32_t lane_bits(Ints truth) {
+#if BEAMD_LANES == 16
+  return _mm512_movepi32_mask((__m512i)truth);
+#elif BEAMD_LANES == 8
+  return _mm256_movemask_ps((__m256)truth);
+#elif defined(__x86_64__)
+  return _mm_movemask_ps((__m128)truth);
+#else
+  const Ints bits = truth & Ints{1, 2, 4, 8};
+  return bits[0] | bits[1] | bits[2] | bits[3];
+#endif
+}
+
 // j·z, for lanes that hold [re, im] pairs.
 BEAMD_INLINE Floats times_j(Floats z) { return exchange<1>(z) * minus_plus(); }
 

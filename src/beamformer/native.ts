@@ -42,6 +42,7 @@ export interface Addon {
   availableSimd(): string[];
   Engine: new (config: EngineConfig) => NativeEngine;
   dominantEigenpair(
+    simd: string,
     size: number,
     signal: Float64Array,
     interference: Float64Array,

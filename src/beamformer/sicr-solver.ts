@@ -1,4 +1,6 @@
-import { addon } from './addon.js';
+import { addon, chosenSimd } from './addon.js';
+
+let simd: string | undefined;
 
 /**
  * The unit-norm w that maximizes (wᴴ·signal·w) / (wᴴ·interference·w), and that ratio: the dominant
@@ -12,5 +14,7 @@ export function solveSicr(
   signal: Float64Array,
   interference: Float64Array,
 ): { value: number; vector: Float64Array } | undefined {
-  return addon().dominantEigenpair(Math.round(Math.sqrt(signal.length / 2)), signal, interference);
+  const size = Math.round(Math.sqrt(signal.length / 2));
+  simd ??= chosenSimd();
+  return addon().dominantEigenpair(simd, size, signal, interference);
 }

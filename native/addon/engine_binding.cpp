@@ -1,0 +1,161 @@
+// The Engine class of src/beamformer/native.ts. It only converts and calls.
+#include <cmath>
+
+#include "addon/bindings.h"
+#include "addon/convert.h"
+#include "addon/read_config.h"
+#include "engine/engine.h"
+
+namespace beamd {
+namespace {
+
+using Info = Napi::CallbackInfo;
+
+int int_at(const Info& info, std::size_t i) { return info[i].As<Napi::Number>().Int32Value(); }
+std::uint32_t id_at(const Info& info) { return info[0].As<Napi::Number>().Uint32Value(); }
+
+std::optional<float> azimuth_at(const Info& info) {
+  const float azimuth_deg = info[1].As<Napi::Number>().FloatValue();
+  return std::isfinite(azimuth_deg) ? std::optional(azimuth_deg) : std::nullopt;
+}
+
+class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
+ public:
+  explicit EngineBinding(const Info& info)
+      : ObjectWrap(info), engine_(read_config(info[0].As<Napi::Object>())) {}
+
+  static Napi::Function define(Napi::Env env) {
+    return DefineClass(env, "Engine",
+                       {InstanceMethod("configure", &EngineBinding::configure),
+                        InstanceMethod("setReceiveChains", &EngineBinding::set_receive_chains),
+                        InstanceMethod("process", &EngineBinding::process),
+                        InstanceMethod("beamsDeg", &EngineBinding::beams_deg),
+                        InstanceMethod("downlinkResponse", &EngineBinding::downlink_response),
+                        InstanceMethod("channels", &EngineBinding::channels),
+                        InstanceMethod("channel", &EngineBinding::channel),
+                        InstanceMethod("activate", &EngineBinding::activate),
+                        InstanceMethod("pin", &EngineBinding::pin),
+                        InstanceMethod("release", &EngineBinding::release),
+                        InstanceMethod("releaseIdle", &EngineBinding::release_idle),
+                        InstanceMethod("counters", &EngineBinding::counters),
+                        InstanceMethod("branchTotals", &EngineBinding::branch_totals)});
+  }
+
+ private:
+  void configure(const Info& info) { engine_.configure(read_config(info[0].As<Napi::Object>())); }
+
+  void set_receive_chains(const Info& info) {
+    engine_.sector().receiver().set_chains(read_complexes(info[0]), read_complexes(info[1]));
+  }
+
+  void process(const Info& info) {
+    engine_.process({elements<std::uint32_t>(info[0], napi_uint32_array),
+                     elements<const std::byte>(info[1], napi_uint8_array),
+                     info[2].As<Napi::Number>().Uint32Value(),
+                     {static_cast<BurstKind>(int_at(info, 3)), info[4].As<Napi::Boolean>(),
+                      int_at(info, 5), int_at(info, 6), int_at(info, 7)}});
+  }
+
+  Napi::Value beams_deg(const Info& info) {
+    return typed_array(info.Env(), engine_.sector().grid().azimuths_deg());
+  }
+
+  Napi::Value downlink_response(const Info& info) {
+    const Response response = engine_.sector().transmitter().response(
+        info[0].As<Napi::Number>().DoubleValue(), std::clamp(int_at(info, 1), 0, kBandMiddle));
+    std::vector<double> parts;
+    for (int k = 0; k < engine_.sector().config().antennas(); ++k) {
+      parts.insert(parts.end(), {response[k].real(), response[k].imag()});
+    }
+    return typed_array(info.Env(), parts);
+  }
+
+  Napi::Object describe(Napi::Env env, const Channel& channel) const {
+    Napi::Object object = Napi::Object::New(env);
+    object["channel"] = channel.last.channel;
+    object["state"] = static_cast<int>(channel.answer.state);
+    object["azimuthDeg"] = channel.answer.azimuth_deg;
+    object["levelDb"] = channel.answer.level_db;
+    object["powerDb"] = channel.weights.power_db;
+    object["confidenceDb"] = channel.answer.confidence_db;
+    object["spreadDeg"] = channel.answer.spread_deg;
+    object["bursts"] = channel.history.bursts();
+    object["pinned"] = channel.pinned_deg.has_value();
+    object["frameNumber"] = std::max(channel.last.frame, 0);
+    object["timeslot"] = channel.last.timeslot;
+    object["tsc"] = channel.last.tsc;
+    object["arfcn"] = channel.last.uplink_carrier;
+    object["downlinkArfcn"] = channel.last.downlink_carrier;
+    object["firstTap"] = engine_.first_tap(channel);
+    return object;
+  }
+
+  Napi::Value channels(const Info& info) {
+    Napi::Array list = Napi::Array::New(info.Env());
+    std::uint32_t count = 0;
+    for (const Channel* channel : engine_.channels().lowest(std::max(int_at(info, 0), 0))) {
+      list.Set(count++, describe(info.Env(), *channel));
+    }
+    return list;
+  }
+
+  Napi::Value channel(const Info& info) {
+    const Channel* channel = engine_.channels().find(id_at(info));
+    if (channel == nullptr) return info.Env().Undefined();
+    Napi::Object object = describe(info.Env(), *channel);
+    const float* weights = channel->weights.values.data();
+    object["weights"] = typed_array(
+        info.Env(), std::vector(weights, weights + 2 * engine_.sector().config().antennas()));
+    object["criterionDb"] = typed_array(info.Env(), engine_.criterion_db(*channel));
+    return object;
+  }
+
+  Napi::Value activate(const Info& info) {
+    return Napi::Boolean::New(info.Env(), engine_.activate(id_at(info), azimuth_at(info)));
+  }
+
+  Napi::Value pin(const Info& info) {
+    return Napi::Boolean::New(info.Env(), engine_.pin(id_at(info), azimuth_at(info)));
+  }
+
+  Napi::Value release(const Info& info) {
+    return Napi::Boolean::New(info.Env(), engine_.channels().remove(id_at(info)));
+  }
+
+  void release_idle(const Info& /*info*/) { engine_.channels().remove_unpinned(); }
+
+  Napi::Value counters(const Info& info) {
+    const Counters& counters = engine_.counters();
+    Napi::Object object = Napi::Object::New(info.Env());
+    object["channels"] = engine_.channels().size();
+    int state = static_cast<int>(BeamState::kSector);
+    for (const char* name : {"sector", "acquiring", "tracking", "hold"}) {
+      object[name] = counters.states[state++];
+    }
+    object["undetected"] = counters.undetected;
+    object["unusable"] = counters.unusable;
+    object["tableFull"] = counters.table_full;
+    object["expired"] = engine_.channels().expired();
+    object["beamSwitches"] = counters.beam_switches;
+    object["fallbacks"] = counters.fallbacks;
+    return object;
+  }
+
+  Napi::Value branch_totals(const Info& info) {
+    Napi::Object object = Napi::Object::New(info.Env());
+    object["samples"] = engine_.meter().samples();
+    object["energy"] = typed_array(info.Env(), engine_.meter().energy());
+    object["clipped"] = typed_array(info.Env(), engine_.meter().clipped());
+    return object;
+  }
+
+  Engine engine_;
+};
+
+}  // namespace
+
+void bind_engine(Napi::Env env, Napi::Object exports) {
+  exports.Set("Engine", EngineBinding::define(env));
+}
+
+}  // namespace beamd

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <napi.h>
+
+#include "engine/config.h"
+
+namespace beamd {
+
+// Reads an EngineConfig of src/beamformer/engine-config.ts.
+Config read_config(const Napi::Object& object);
+
+// Reads a Float64Array of [re, im] pairs.
+std::vector<Complex> read_complexes(const Napi::Value& value);
+
+}  // namespace beamd

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cmath>
+#include <optional>
+
+#include "engine/batch.h"
+#include "engine/history.h"
+#include "engine/transmit.h"
+
+namespace beamd {
+
+// Stands for the frame number of a channel that a control call made and no burst has reached.
+inline constexpr int kNoFrame = -1;
+// Stands for the beam of a direction that is not one of the grid's.
+inline constexpr int kNoBeam = -1;
+
+// Which mobile sent a burst, and when and where.
+struct BurstLabel {
+  std::uint32_t channel = 0;
+  int frame = kNoFrame;
+  int timeslot = 0;
+  int tsc = 0;
+  int uplink_carrier = kBandMiddle;
+  int downlink_carrier = kBandMiddle;
+};
+
+struct Direction {
+  bool known = false;
+  int beam = kNoBeam;
+  float azimuth_deg = 0;
+  float confidence_db = 0;
+  float level_db = 0;
+};
+
+// A burst's answer, but for the weights.
+struct Answer {
+  BeamState state = BeamState::kSector;
+  float azimuth_deg = 0;
+  float confidence_db = 0;
+  float level_db = 0;
+  float spread_deg = 0;
+};
+
+struct Channel {
+  BurstLabel last;
+  int heard_frame = kNoFrame;  // of the last burst that held the mobile
+  int timing = kTimings / 2;   // the first of the three taps that held it then
+  std::optional<float> pinned_deg;
+  Direction direction;
+  History history;
+  Answer answer;
+  Weights weights;
+
+  // Drops all that is known of the mobile.
+  void forget() {
+    direction = {};
+    history.clear();
+  }
+};
+
+}  // namespace beamd

@@ -1,0 +1,122 @@
+#include "engine/engine.h"
+
+#include <algorithm>
+#include <bit>
+
+namespace beamd {
+
+Engine::Engine(Config config) { configure(std::move(config)); }
+
+void Engine::configure(Config config) {
+  auto next = std::make_unique<Sector>(std::move(config), channels_, counters_);
+  const int antennas = next->config().antennas();
+  const bool continues = sector_ && next->continues(*sector_);
+  if (!sector_ || sector_->config().antennas() != antennas) meter_ = BranchMeter(antennas);
+  padded_burst_.resize(2 * sizeof(float) * antennas * kMaxBurstSamples + kOverreadBytes);
+  channels_.set_limits(next->config().max_channels, next->config().expiry_frames);
+  sector_ = std::move(next);
+  if (continues) return;
+  channels_.for_each([&](Channel& channel) {
+    channel.forget();
+    channel.history.release();
+    sector_->answer(channel, false);
+  });
+}
+
+void Engine::process(const Batch& batch) {
+  const int antennas = sector_->config().antennas();
+  validate(batch, antennas);
+  if (batch.bursts == 0) return;
+  if (batch.format.kind != BurstKind::kCalibration) {
+    channels_.advance(static_cast<int>(batch.at(kFrameNumber, 0)),
+                      static_cast<int>(batch.at(kFrameNumber, batch.bursts - 1)));
+  }
+  const std::size_t burst_bytes = batch.format.samples_per_burst * batch.format.row_bytes(antennas);
+  // Rows that are a whole number of vectors are never read past.
+  const std::size_t overread = antennas % 8 == 0 ? 0 : kOverreadBytes;
+  for (std::size_t row = 0; row < batch.bursts; ++row) {
+    const auto rest = batch.samples.subspan(row * burst_bytes);
+    if (rest.size() >= burst_bytes + overread) {
+      process_row(batch, row, rest.data());
+    } else {
+      std::ranges::copy(rest.first(burst_bytes), padded_burst_.begin());
+      process_row(batch, row, padded_burst_.data());
+    }
+  }
+}
+
+void Engine::process_row(const Batch& batch, std::size_t row, const std::byte* samples) {
+  const auto value = [&](Column column) { return static_cast<int>(batch.at(column, row)); };
+  const BurstLabel label{batch.at(kChannel, row), value(kFrameNumber),
+                         value(kTimeslot),        value(kTsc),
+                         value(kUplinkCarrier),   value(kDownlinkCarrier)};
+  meter_.offer(samples, batch.format);
+  Channel* channel = nullptr;
+  if (batch.format.kind != BurstKind::kCalibration) {
+    channel = channels_.find_or_add(label.channel, label.frame);
+    counters_.table_full += channel == nullptr ? 1 : 0;
+  }
+  if (channel == nullptr) {
+    batch.at(kDetected, row) = 0;
+    write_row(batch, row, {}, sector_->transmitter().sector());
+    return;
+  }
+  const bool heard = sector_->receive(*channel, label, samples, batch.format);
+  sector_->answer(*channel, heard);
+  batch.at(kDetected, row) = heard ? 1 : 0;
+  write_row(batch, row, channel->answer, channel->weights);
+}
+
+void Engine::write_row(const Batch& batch, std::size_t row, const Answer& answer,
+                       const Weights& weights) {
+  const int antennas = sector_->config().antennas();
+  const auto state = static_cast<std::uint32_t>(answer.state);
+  ++counters_.states[state];
+  batch.at(kState, row) = state;
+  batch.at(kAzimuthDeg, row) = std::bit_cast<std::uint32_t>(answer.azimuth_deg);
+  batch.at(kPowerDb, row) = std::bit_cast<std::uint32_t>(weights.power_db);
+  batch.at(kConfidenceDb, row) = std::bit_cast<std::uint32_t>(answer.confidence_db);
+  batch.at(kLevelDb, row) = std::bit_cast<std::uint32_t>(answer.level_db);
+  batch.at(kSpreadDeg, row) = std::bit_cast<std::uint32_t>(answer.spread_deg);
+  copy_weights(weights.values.data(), antennas, &batch.at(kColumns, row * 2 * antennas));
+}
+
+bool Engine::activate(std::uint32_t id, std::optional<float> azimuth_deg) {
+  Channel* channel = channels_.find_or_add(id, kNoFrame);
+  if (channel == nullptr) return false;
+  *channel = {};
+  channel->last.channel = id;
+  channel->direction.known = azimuth_deg.has_value();
+  channel->direction.azimuth_deg = azimuth_deg.value_or(0);
+  sector_->answer(*channel, false);
+  return true;
+}
+
+bool Engine::pin(std::uint32_t id, std::optional<float> azimuth_deg) {
+  Channel* channel = azimuth_deg ? channels_.find_or_add(id, kNoFrame) : channels_.find(id);
+  if (channel == nullptr) return !azimuth_deg;
+  channel->pinned_deg = azimuth_deg;
+  sector_->answer(*channel, false);
+  return true;
+}
+
+std::vector<float> Engine::criterion_db(const Channel& channel) const {
+  const History& history = channel.history;
+  const HistoryShape& shape = sector_->shape();
+  std::vector<float> levels;
+  for (int beam = 0; history.bursts() > 0 && beam < sector_->grid().beams(); ++beam) {
+    const int slot = sector_->grid().slot_of(beam);
+    const int timing = history.best_timing(shape, slot);
+    levels.push_back(history.criterion_db(history.sums()[timing * shape.slots + slot]));
+  }
+  return levels;
+}
+
+int Engine::first_tap(const Channel& channel) const {
+  if (channel.history.bursts() == 0) return 0;
+  if (sector_->shape().timings == 1) return channel.timing;
+  return channel.history.best_timing(sector_->shape(),
+                                     sector_->grid().slot_of(channel.direction.beam));
+}
+
+}  // namespace beamd

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+
+#include "engine/branch_meter.h"
+#include "engine/sector.h"
+
+namespace beamd {
+
+// One sector's beamformer. It reads no clock, does no I/O and belongs to one thread.
+// A call that throws std::invalid_argument has changed nothing.
+class Engine {
+ public:
+  explicit Engine(Config config);
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+
+  // Keeps the channels, and their histories where those still apply.
+  void configure(Config config);
+
+  // Fills in the result columns of the batch's block.
+  void process(const Batch& batch);
+
+  // These return false if the table is full.
+  bool activate(std::uint32_t id, std::optional<float> azimuth_deg);
+  bool pin(std::uint32_t id, std::optional<float> azimuth_deg);
+
+  // The criterion in dB at each beam, at that beam's best timing. Empty with no bursts.
+  [[nodiscard]] std::vector<float> criterion_db(const Channel& channel) const;
+  [[nodiscard]] int first_tap(const Channel& channel) const;
+
+  Sector& sector() { return *sector_; }
+  ChannelTable& channels() { return channels_; }
+  [[nodiscard]] const Counters& counters() const { return counters_; }
+  [[nodiscard]] const BranchMeter& meter() const { return meter_; }
+
+ private:
+  void process_row(const Batch& batch, std::size_t row, const std::byte* samples);
+  void write_row(const Batch& batch, std::size_t row, const Answer& answer, const Weights& weights);
+
+  ChannelTable channels_;
+  Counters counters_;
+  BranchMeter meter_{0};
+  std::unique_ptr<Sector> sector_;
+  std::vector<std::byte> padded_burst_;
+};
+
+}  // namespace beamd

@@ -1,0 +1,130 @@
+#include "engine/sector.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace beamd {
+namespace {
+
+Config validated(Config config) {
+  validate(config);
+  return config;
+}
+
+}  // namespace
+
+Sector::Sector(Config config, ChannelTable& channels, Counters& counters)
+    : config_(validated(std::move(config))),
+      channels_(channels),
+      counters_(counters),
+      kernels_(search_kernels(config_.simd)),
+      uplink_(config_, config_.uplink),
+      downlink_(config_, config_.downlink),
+      grid_(config_, uplink_, downlink_),
+      shape_{config_.window, kTimings, grid_.slots()},
+      receiver_(config_, uplink_),
+      uplink_beams_(uplink_, grid_),
+      plain_search_(config_, uplink_, grid_),
+      transmitter_(config_, downlink_, grid_),
+      peaks_(grid_.slots()) {
+  if (config_.estimator != Estimator::kMdp) throw std::invalid_argument("only mdp is built yet");
+  for (const int arfcn : config_.beacon_arfcns) beacons_.set(arfcn);
+}
+
+bool Sector::continues(const Sector& other) const {
+  return shape_ == other.shape_ && config_.simd == other.config_.simd &&
+         config_.estimator == other.config_.estimator &&
+         config_.positions == other.config_.positions &&
+         grid_.azimuths_deg() == other.grid_.azimuths_deg() &&
+         grid_.mirrored() == other.grid_.mirrored();
+}
+
+bool Sector::receive(Channel& channel, const BurstLabel& label, const std::byte* samples,
+                     const BurstFormat& format) {
+  channel.last = label;
+  if (channel.heard_frame == kNoFrame) channel.heard_frame = label.frame;
+  if (frames_apart(label.frame, channel.heard_frame) > config_.expiry_frames) channel.forget();
+  channel.history.prefetch(shape_);
+
+  const bool access = format.kind == BurstKind::kAccess;
+  const Window window = access ? receiver_.access_burst(samples, format)
+                               : receiver_.normal_burst(samples, format, label.tsc);
+  const Evidence evidence =
+      window.power > 0 ? plain_search_.examine(window, uplink_beams_.on(label.uplink_carrier))
+                       : Evidence{};
+  if (!evidence.detected) {
+    ++(evidence.usable ? counters_.undetected : counters_.unusable);
+    return false;
+  }
+  // An access burst opens a call or a handover: whoever had the channel before is gone.
+  if (access) channel.forget();
+  channel.heard_frame = label.frame;
+  channel.timing = evidence.best.timing;
+  choose_direction(channel, channel.history.add(kernels_, shape_, evidence, peaks_.data()));
+  return true;
+}
+
+void Sector::choose_direction(Channel& channel, int best_slot) {
+  const History& history = channel.history;
+  Direction& direction = channel.direction;
+  const float db_per_unit = history.db_per_unit();
+  const int best = grid_.beam_at(best_slot);
+  const bool moved = direction.beam != kNoBeam && direction.beam != best;
+  const auto lead_db = [&](int slot, std::int32_t other) {
+    return static_cast<float>(peaks_[slot] - other) * db_per_unit;
+  };
+  if (!moved ||
+      lead_db(best_slot, peaks_[grid_.slot_of(direction.beam)]) >= config_.hysteresis_db) {
+    counters_.beam_switches += moved ? 1 : 0;
+    direction.beam = best;
+    direction.azimuth_deg = config_.refine ? refined_azimuth(history, best)
+                                           : static_cast<float>(grid_.azimuths_deg()[best]);
+  }
+  const std::int32_t rival =
+      kernels_.masked_max(peaks_.data(), grid_.outside_main_lobe(direction.beam), shape_.slots);
+  direction.confidence_db =
+      rival > 0 ? std::max(lead_db(grid_.slot_of(direction.beam), rival), 0.0F) : 0;
+  direction.level_db = history.level_db();
+  // One element hears the mobile but cannot tell where it is.
+  direction.known = uplink_.antennas_in_use() > 1;
+}
+
+float Sector::refined_azimuth(const History& history, int beam) const {
+  if (grid_.beams() < 3) return static_cast<float>(grid_.azimuths_deg()[beam]);
+  const std::int32_t* sums =
+      history.sums() + history.best_timing(shape_, grid_.slot_of(beam)) * shape_.slots;
+  const int first = grid_.first_neighbour(beam);
+  const auto level = [&](int i) { return static_cast<double>(sums[grid_.slot_of(first + i)]); };
+  return static_cast<float>(grid_.interpolate(beam, {level(0), level(1), level(2)}));
+}
+
+void Sector::answer(Channel& channel, bool heard) {
+  const Direction& direction = channel.direction;
+  const int carrier = channel.last.downlink_carrier;
+  const auto publish = [&](const Weights& weights) {
+    channel.weights.power_db = weights.power_db;
+    copy_weights(weights.values.data(), uplink_.antennas(), channel.weights.values.data());
+  };
+  if (beacons_[carrier] || !(direction.known || channel.pinned_deg)) {
+    channel.answer = {};
+    publish(transmitter_.sector());
+    return;
+  }
+  channel.answer = {BeamState::kHold, direction.azimuth_deg, direction.confidence_db,
+                    direction.level_db, 0};
+  if (channel.pinned_deg) {
+    channel.answer.state = BeamState::kTracking;
+    channel.answer.azimuth_deg = *channel.pinned_deg;
+    channel.answer.confidence_db = 0;
+  } else if (heard) {
+    channel.answer.state =
+        channel.history.bursts() < config_.window ? BeamState::kAcquiring : BeamState::kTracking;
+  }
+  if (channel.pinned_deg || config_.refine || direction.beam == kNoBeam) {
+    transmitter_.steer(channel.answer.azimuth_deg, carrier, channel.weights);
+  } else {
+    publish(transmitter_.beam(direction.beam, carrier));
+  }
+}
+
+}  // namespace beamd

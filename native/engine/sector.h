@@ -1,0 +1,62 @@
+#pragma once
+
+#include <bitset>
+
+#include "engine/channel_table.h"
+#include "engine/plain_search.h"
+
+namespace beamd {
+
+struct Counters {
+  std::array<std::uint64_t, 5> states{};  // by BeamState
+  std::uint64_t undetected = 0;
+  std::uint64_t unusable = 0;
+  std::uint64_t table_full = 0;
+  std::uint64_t beam_switches = 0;
+  std::uint64_t fallbacks = 0;
+};
+
+// What one configuration does with a burst. The channels and the counters outlive it.
+class Sector {
+ public:
+  Sector(Config config, ChannelTable& channels, Counters& counters);
+  Sector(const Sector&) = delete;
+  Sector& operator=(const Sector&) = delete;
+
+  // Adds a burst to its channel, if the mobile sent it, and says whether it did.
+  bool receive(Channel& channel, const BurstLabel& label, const std::byte* samples,
+               const BurstFormat& format);
+
+  // Sets the channel's answer and weights. `heard` is what `receive` said.
+  void answer(Channel& channel, bool heard);
+
+  // Whether the histories that `other` gathered mean the same here.
+  [[nodiscard]] bool continues(const Sector& other) const;
+
+  [[nodiscard]] const Config& config() const { return config_; }
+  [[nodiscard]] const BeamGrid& grid() const { return grid_; }
+  [[nodiscard]] const HistoryShape& shape() const { return shape_; }
+  [[nodiscard]] const Transmitter& transmitter() const { return transmitter_; }
+  Receiver& receiver() { return receiver_; }
+
+ private:
+  void choose_direction(Channel& channel, int best_slot);
+  [[nodiscard]] float refined_azimuth(const History& history, int beam) const;
+
+  Config config_;
+  ChannelTable& channels_;
+  Counters& counters_;
+  const SearchKernels& kernels_;
+  Manifold uplink_;
+  Manifold downlink_;
+  BeamGrid grid_;
+  HistoryShape shape_;
+  Receiver receiver_;
+  UplinkBeams uplink_beams_;
+  PlainSearch plain_search_;
+  Transmitter transmitter_;
+  std::bitset<kCarriers> beacons_;
+  Aligned<std::int32_t> peaks_;
+};
+
+}  // namespace beamd

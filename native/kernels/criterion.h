@@ -1,0 +1,112 @@
+// From the power in each beam and tap to the criterion, Zetterberg (6.30). Lanes hold beams.
+#pragma once
+
+#include "kernels/search_kernels.h"
+#include "kernels/vec.h"
+
+namespace beamd::BEAMD_SIMD {
+
+// The first of `count` values that equals `wanted`, which one of them does.
+template <typename V, typename T>
+BEAMD_INLINE int find_first(const T* values, int count, T wanted) {
+  int first = 0;
+  // Slots come 32 at a time, and one word of bits for each 32 spares a branch that is hard to
+  // guess.
+  for (; first < count; first += 32) {
+    std::uint32_t found = 0;
+    BEAMD_UNROLL for (int lane = 0; lane < 32; lane += kLanes) {
+      found |= lane_bits(load<V>(values + first + lane) == wanted) << lane;
+    }
+    if (found != 0) return first + __builtin_ctz(found);
+  }
+  return 0;
+}
+
+BEAMD_INLINE Cell sum_taps_over(const float* power, int timings, int slots,
+                                const std::int32_t* valid, float* cells) {
+  // Powers are positive, so they order as their bits do. The last four bits give way to the timing.
+  alignas(64) std::int32_t keys[kMaxSlots];
+  Ints best{};
+  for (int slot = 0; slot < slots; slot += kLanes) {
+    const Ints mask = load<Ints>(valid + slot);
+    Floats first = load(power + slot);
+    Floats second = load(power + slots + slot);
+    Ints key{};
+    BEAMD_UNROLL for (int timing = 0; timing < timings; ++timing) {
+      const Floats third = load(power + (timing + 2) * slots + slot);
+      const Ints cell = (Ints)(first + second + third) & mask;
+      store(cells + timing * slots + slot, cell);
+      key = max(key, (cell & ~15) | timing);
+      first = second;
+      second = third;
+    }
+    store(keys + slot, key);
+    best = max(best, key);
+  }
+  const std::int32_t key = lane_max(best);
+  return {__builtin_bit_cast(float, key), find_first<Ints>(keys, slots, key), key & 15};
+}
+
+inline Cell sum_taps(const float* power, int timings, int slots, const std::int32_t* valid,
+                     float* cells) {
+  if (timings == 1) return sum_taps_over(power, 1, slots, valid, cells);
+  if (slots == 32) return sum_taps_over(power, kTimings, 32, valid, cells);
+  return sum_taps_over(power, kTimings, slots, valid, cells);
+}
+
+// 1024·(log2(x) − e), rounded, within 0.004 dB. A float's bits are 2^23·(exponent + 127 + m − 1)
+// for a mantissa m in [1, 2); a cubic adds what log2(m) has beyond m − 1.
+BEAMD_INLINE Ints log_units(Floats x, float constant) {
+  constexpr float kOctave = 1 << 23;
+  const auto m = (Floats)(((Ints)x & 0x007FFFFF) | 0x3F800000);
+  const Floats excess =
+      ((0.1582487F * kOctave * m - 1.0518750F * kOctave) * m + 2.0478842F * kOctave) * m + constant;
+  return ((Ints)x + __builtin_convertvector(excess, Ints)) >> 13;
+}
+
+BEAMD_INLINE int update_sums_over(const SumUpdate& update, int timings, int slots) {
+  const SumUpdate u = update;
+  const int zero_bits = (u.zero_exponent + 127) << 23;
+  const float constant = -1.1536207F * (1 << 23) + (1 << 12) - static_cast<float>(zero_bits);
+  // Keeps an exact null, and the slots that hold no beam, above logarithm 0.
+  const auto floor = __builtin_bit_cast(float, zero_bits + (1 << 23));
+  Ints best{};
+  for (int slot = 0; slot < slots; slot += 2 * kLanes) {
+    Ints low_peak{};
+    Ints high_peak{};
+    BEAMD_UNROLL for (int timing = 0; timing < timings; ++timing) {
+      // Two vectors of logarithms share one vector of the ring, 16 bits each.
+      const int at = timing * slots + slot;
+      const Ints low = log_units(load(u.cells + at) + floor, constant);
+      const Ints high = log_units(load(u.cells + at + kLanes) + floor, constant);
+      const auto leaving = load<Unsigneds>(u.leaving + at);
+      store(u.entering + at, (Unsigneds)low | ((Unsigneds)high << 16));
+      const Ints low_sum = load<Ints>(u.old_sums + at) + low - (Ints)(leaving & 0xFFFF);
+      const Ints high_sum = load<Ints>(u.old_sums + at + kLanes) + high - (Ints)(leaving >> 16);
+      store(u.sums + at, low_sum);
+      store(u.sums + at + kLanes, high_sum);
+      low_peak = max(low_peak, low_sum);
+      high_peak = max(high_peak, high_sum);
+    }
+    store(u.peaks + slot, low_peak);
+    store(u.peaks + slot + kLanes, high_peak);
+    best = max(best, max(low_peak, high_peak));
+  }
+  return find_first<Ints>(u.peaks, slots, lane_max(best));
+}
+
+inline int update_sums(const SumUpdate& update) {
+  if (update.timings == 1) return update_sums_over(update, 1, update.slots);
+  if (update.slots == 32) return update_sums_over(update, kTimings, 32);
+  return update_sums_over(update, kTimings, update.slots);
+}
+
+inline std::int32_t masked_max(const std::int32_t* values, const std::int32_t* mask, int slots) {
+  Ints best{};
+  for (int slot = 0; slot < slots; slot += kLanes) {
+    best = max(best, load<Ints>(values + slot) & load<Ints>(mask + slot));
+  }
+  return lane_max(best);
+}
+
+}  // namespace beamd::BEAMD_SIMD

@@ -1,0 +1,161 @@
+// Lanes hold the [re, im] pairs of one vector's neighbouring elements. A complex factor f is
+// broadcast in two parts: v·f = v·Re f + (j·v)·Im f.
+#include "kernels/matrix_kernels.h"
+
+#include "kernels/vec.h"
+
+namespace beamd::BEAMD_SIMD {
+namespace {
+
+using Doubles = double __attribute__((vector_size(4 * kLanes)));
+
+BEAMD_INLINE Doubles times_j(Doubles z) {
+#if BEAMD_LANES == 16
+  return __builtin_shufflevector(z, z, 1, 0, 3, 2, 5, 4, 7, 6) *
+         Doubles{-1, 1, -1, 1, -1, 1, -1, 1};
+#elif BEAMD_LANES == 8
+  return __builtin_shufflevector(z, z, 1, 0, 3, 2) * Doubles{-1, 1, -1, 1};
+#else
+  return __builtin_shufflevector(z, z, 1, 0) * Doubles{-1, 1};
+#endif
+}
+using BEAMD_SIMD::times_j;
+
+template <typename T, typename V>
+struct Kernels {
+  static constexpr int kWidth = sizeof(V) / sizeof(T);
+
+  // Where factor i of output n lies: at n·output + i·term.
+  struct Pitch {
+    int output;
+    int term;
+  };
+
+  // kCount outputs at once, so that each vector is loaded once for all of them.
+  template <int kCount, bool kConjugate>
+  static BEAMD_INLINE void combine_block(const T* vectors, int inner, int stride, const T* factors,
+                                         Pitch pitch, T* out) {
+    for (int lane = 0; lane < stride; lane += kWidth) {
+      V by_real[kCount] = {};
+      V by_imaginary[kCount] = {};
+      for (int i = 0; i < inner; ++i) {
+        const V v = load<V>(vectors + i * stride + lane);
+        BEAMD_UNROLL for (int n = 0; n < kCount; ++n) {
+          const T* factor = factors + n * pitch.output + i * pitch.term;
+          by_real[n] += v * factor[0];
+          by_imaginary[n] += v * factor[1];
+        }
+      }
+      BEAMD_UNROLL for (int n = 0; n < kCount; ++n) {
+        const V turned = times_j(by_imaginary[n]);
+        store(out + n * stride + lane, kConjugate ? by_real[n] - turned : by_real[n] + turned);
+      }
+    }
+  }
+
+  template <bool kConjugate>
+  static BEAMD_INLINE void combine(const T* vectors, int inner, int stride, const T* factors,
+                                   Pitch pitch, int count, T* out) {
+    int n = 0;
+    for (; n + 4 <= count; n += 4) {
+      combine_block<4, kConjugate>(vectors, inner, stride, factors + n * pitch.output, pitch,
+                                   out + n * stride);
+    }
+    for (; n < count; ++n) {
+      combine_block<1, kConjugate>(vectors, inner, stride, factors + n * pitch.output, pitch,
+                                   out + n * stride);
+    }
+  }
+
+  static void multiply(const T* vectors, int inner, int stride, const T* factors, int factor_stride,
+                       int count, T* out) {
+    combine<false>(vectors, inner, stride, factors, {factor_stride, 2}, count, out);
+  }
+
+  static void outer_sum(const T* left, const T* right, int inner, int size, int stride, T* out) {
+    combine<true>(left, inner, stride, right, {2, stride}, size, out);
+  }
+
+  static void mix(const T* vectors, int inner, int stride, const T* factors, int count, T* out) {
+    for (int n = 0; n < count; ++n) {
+      const T* factor = factors + n * inner;
+      for (int lane = 0; lane < stride; lane += kWidth) {
+        V even{};
+        V odd = inner % 2 != 0 ? load<V>(vectors + (inner - 1) * stride + lane) * factor[inner - 1]
+                               : V{};
+        for (int i = 0; i + 1 < inner; i += 2) {
+          even += load<V>(vectors + i * stride + lane) * factor[i];
+          odd += load<V>(vectors + (i + 1) * stride + lane) * factor[i + 1];
+        }
+        store(out + n * stride + lane, even + odd);
+      }
+    }
+  }
+
+  // Gaussian elimination on the columns of the matrix, with the same steps on the identity.
+  static bool inverse_root(const T* matrix, T loading, int size, int stride, T* work, T* root,
+                           T* pivots) {
+    V place;
+    BEAMD_UNROLL for (int i = 0; i < kWidth; ++i) place[i] = static_cast<T>(i);
+    for (int k = 0; k < size; ++k) {
+      for (int lane = 0; lane < stride; lane += kWidth) {
+        const V unit = place == static_cast<T>(2 * k - lane) ? V{} + 1 : V{};
+        store(work + k * stride + lane, load<V>(matrix + k * stride + lane) + unit * loading);
+        store(root + k * stride + lane, unit);
+      }
+    }
+    for (int k = 0; k < size; ++k) {
+      const T pivot = work[k * stride + 2 * k];
+      if (!(pivot > 0)) return false;
+      pivots[k] = pivot;
+      const T inverse = 1 / pivot;
+      const auto scale = static_cast<T>(__builtin_sqrt(inverse));
+      const T* column = work + k * stride;
+      for (int lane = 0; lane < stride; lane += kWidth) {
+        const V w = load<V>(column + lane) * inverse;
+        const V u = load<V>(root + k * stride + lane);
+        const V turned_w = times_j(w);
+        const V scaled_u = u * inverse;
+        const V turned_u = times_j(scaled_u);
+        for (int i = k + 1; i < size; ++i) {
+          // Element k of column i is the conjugate of element i of column k, which stays put.
+          const T re = column[2 * i];
+          const T im = column[2 * i + 1];
+          T* work_at = work + i * stride + lane;
+          T* root_at = root + i * stride + lane;
+          store(work_at, load<V>(work_at) - w * re + turned_w * im);
+          store(root_at, load<V>(root_at) - scaled_u * re + turned_u * im);
+        }
+        store(root + k * stride + lane, u * scale);
+      }
+    }
+    return true;
+  }
+
+  static T dot(const T* a, const T* b, int count) {
+    V sum{};
+    for (int i = 0; i < count; i += kWidth) sum += load<V>(a + i) * load<V>(b + i);
+    if constexpr (sizeof(T) == sizeof(float)) {
+      return lane_sum(sum);
+    } else {
+      T total = 0;
+      BEAMD_UNROLL for (int i = 0; i < kWidth; ++i) total += sum[i];
+      return total;
+    }
+  }
+
+  static void blend(T a_scale, const T* a, T b_scale, const T* b, int count, T* out) {
+    for (int i = 0; i < count; i += kWidth) {
+      store(out + i, load<V>(a + i) * a_scale + load<V>(b + i) * b_scale);
+    }
+  }
+
+  static constexpr MatrixKernels<T> kTable = {multiply, outer_sum, mix, inverse_root, dot, blend};
+};
+
+}  // namespace
+
+const MatrixKernels<float> kFloatKernels = Kernels<float, Floats>::kTable;
+const MatrixKernels<double> kDoubleKernels = Kernels<double, Doubles>::kTable;
+
+}  // namespace beamd::BEAMD_SIMD

@@ -1,0 +1,121 @@
+// From taps to the power in each beam.
+#pragma once
+
+#include "kernels/search_kernels.h"
+#include "kernels/vec.h"
+
+namespace beamd::BEAMD_SIMD {
+
+// |Σ conj(a_k)·h_k|². Lanes hold beams; each antenna's value is broadcast to all of them.
+template <int kRows>
+BEAMD_INLINE void scan_general(const ScanTable& table, const float* rows, float* power) {
+  const int slots = table.slots;
+  for (int slot = 0; slot < slots; slot += kLanes) {
+    Floats re[kRows] = {};
+    Floats im[kRows] = {};
+    for (int k = 0; k < table.antennas; ++k) {
+      const Floats a_re = load(table.coefficients + 2 * k * slots + slot);
+      const Floats a_im = load(table.coefficients + (2 * k + 1) * slots + slot);
+      BEAMD_UNROLL for (int r = 0; r < kRows; ++r) {
+        const float* h = rows + r * table.stride + 2 * k;
+        re[r] = re[r] + a_re * h[0] + a_im * h[1];
+        im[r] = im[r] + a_re * h[1] - a_im * h[0];
+      }
+    }
+    BEAMD_UNROLL for (int r = 0; r < kRows; ++r) {
+      store(power + r * slots + slot, re[r] * re[r] + im[r] * im[r]);
+    }
+  }
+}
+
+// About its centre an even line has a_{7−k} = conj(a_k) and a(−θ) = conj(a(θ)). With
+// A = Σ Re a_k·(h_k + h_{7−k}) and B = Σ Im a_k·(h_k − h_{7−k}) over k < 4, the beams at ±θ are
+// A ∓ jB: a quarter of the products. Lanes hold values of |θ|.
+BEAMD_INLINE void scan_mirrored(const float* coefficients, const float* rows, int count,
+                                float* power) {
+  alignas(64) float folded[kTaps * 16];  // sums in places 0..3, differences in places 7..4
+  for (int r = 0; r < count; ++r) {
+    BEAMD_UNROLL for (int lane = 0; lane < 16; lane += kLanes) {
+      const Floats mirror = exchange<kLanes - 2>(load(rows + 16 * r + 16 - kLanes - lane));
+      const Floats sign = lane_numbers() + lane < 8 ? splat(1) : splat(-1);
+      store(folded + 16 * r + lane, mirror + sign * load(rows + 16 * r + lane));
+    }
+  }
+  for (int lane = 0; lane < 16; lane += kLanes) {
+    Floats c[8];
+    BEAMD_UNROLL for (int k = 0; k < 8; ++k) c[k] = load(coefficients + 16 * k + lane);
+    for (int r = 0; r < count; ++r) {
+      const float* h = folded + 16 * r;
+      const Floats a_re = c[0] * h[0] + c[1] * h[2] + c[2] * h[4] + c[3] * h[6];
+      const Floats a_im = c[0] * h[1] + c[1] * h[3] + c[2] * h[5] + c[3] * h[7];
+      const Floats b_re = c[4] * h[8] + c[5] * h[10] + c[6] * h[12] + c[7] * h[14];
+      const Floats b_im = c[4] * h[9] + c[5] * h[11] + c[6] * h[13] + c[7] * h[15];
+      const Floats right_re = a_re + b_im;
+      const Floats right_im = a_im - b_re;
+      const Floats left_re = a_re - b_im;
+      const Floats left_im = a_im + b_re;
+      store(power + 32 * r + lane, right_re * right_re + right_im * right_im);
+      store(power + 32 * r + 16 + lane, left_re * left_re + left_im * left_im);
+    }
+  }
+}
+
+inline void scan(const ScanTable& table, const float* rows, int count, float* power) {
+  while (count > 0) {
+    int done = count < kTaps ? count : kTaps;
+    if (table.mirrored) {
+      scan_mirrored(table.coefficients, rows, done, power);
+    } else if (count >= 4) {
+      scan_general<4>(table, rows, power);
+      done = 4;
+    } else if (count == 3) {
+      scan_general<3>(table, rows, power);
+    } else {
+      scan_general<1>(table, rows, power);
+      done = 1;
+    }
+    count -= done;
+    rows += done * table.stride;
+    power += done * table.slots;
+  }
+}
+
+// The outputs Σ conj(a_k)·z_k of kRows neighbouring rows, as [re, im] pairs in some order.
+// Each level of the recursion halves the antennas still to be summed and doubles the rows.
+template <int kRows>
+BEAMD_INLINE Floats beam_outputs(const float* rows, const float* steering, int stride) {
+  if constexpr (kRows == 1) {
+    Floats sum{};
+    for (int lane = 0; lane < stride; lane += kLanes) {
+      const Floats a = load(steering + lane);
+      const Floats z = load(rows + lane);
+      sum = sum + z * real_parts(a) - exchange<1>(z) * (imaginary_parts(a) * minus_plus());
+    }
+    return sum;
+  } else {
+    const Floats first = beam_outputs<kRows / 2>(rows, steering, stride);
+    const Floats second = beam_outputs<kRows / 2>(rows + kRows / 2 * stride, steering, stride);
+#define BEAMD_KEEP(i) (((i)&kRows) != 0 ? kLanes + (i) : (i))
+#define BEAMD_MOVE(i) (BEAMD_KEEP(i) ^ kRows)
+    return __builtin_shufflevector(first, second, BEAMD_EACH_LANE(BEAMD_KEEP)) +
+           __builtin_shufflevector(first, second, BEAMD_EACH_LANE(BEAMD_MOVE));
+#undef BEAMD_KEEP
+#undef BEAMD_MOVE
+  }
+}
+
+BEAMD_INLINE float mean_beam_power(const float* rows, const float* steering, int stride) {
+  Floats sum{};
+  BEAMD_UNROLL for (int r = 0; r < kBeamPowerRows; r += kLanes / 2) {
+    const Floats y = beam_outputs<kLanes / 2>(rows + r * stride, steering, stride);
+    sum += y * y;
+  }
+  return lane_sum(sum) * (1.0F / kBeamPowerRows);
+}
+
+inline float beam_power(const float* rows, const float* steering, int stride) {
+  return stride == 16 ? mean_beam_power(rows, steering, 16)
+                      : mean_beam_power(rows, steering, stride);
+}
+
+}  // namespace beamd::BEAMD_SIMD

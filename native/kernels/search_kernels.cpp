@@ -1,0 +1,12 @@
+#include "kernels/search_kernels.h"
+
+#include "kernels/correlate.h"
+#include "kernels/criterion.h"
+#include "kernels/scan.h"
+
+namespace beamd::BEAMD_SIMD {
+
+const SearchKernels kSearchKernels = {decimate, load_window, correlate,   scan,
+                                      sum_taps, beam_power,  update_sums, masked_max};
+
+}  // namespace beamd::BEAMD_SIMD

@@ -1,0 +1,117 @@
+// The hot loops of the direction search, as one table of functions for each instruction set.
+//
+// A "row" is one complex value for each antenna, [re, im] pairs padded with zeros to `stride`
+// floats, a multiple of 16. A "slot" is a beam's place in the vectors; `slots` is a multiple of 32.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "kernels/simd.h"
+
+namespace beamd {
+
+inline constexpr int kMaxAntennas = 32;
+inline constexpr int kMaxStride = 2 * kMaxAntennas;
+inline constexpr int kWindowSymbols = 36;
+inline constexpr int kTrainingBits = 26;
+inline constexpr int kTaps = 11;
+inline constexpr int kCellTaps = 3;
+inline constexpr int kTimings = kTaps - kCellTaps + 1;
+inline constexpr int kBeamPowerRows = 24;
+inline constexpr int kMaxSlots = 512;
+
+// Logarithms are kept as whole 1024ths of an octave (0.003 dB), so their sums are exact.
+inline constexpr int kLogUnitsPerOctave = 1024;
+// A burst's logarithms count from this many octaves below its strongest cell.
+inline constexpr int kLogOctaves = 41;
+
+// The kernels read whole vectors, so this much must be readable after a burst's last sample.
+inline constexpr std::size_t kOverreadBytes = 64;
+
+// Samples as they arrived: [sample][antenna][I, Q], at any alignment.
+struct RawRows {
+  const std::byte* first;
+  std::ptrdiff_t row_bytes;
+  bool is_float;
+};
+
+// Scaling, receive calibration and derotation of symbol n in one step:
+//   z = x·direct[n % 4] + exchanged(x)·crossed[n % 4] + offset[n % 4], lane by lane.
+struct alignas(64) InputMap {
+  float direct[4][kMaxStride];
+  float crossed[4][kMaxStride];
+  float offset[4][kMaxStride];
+  std::int32_t used[kMaxStride];  // all ones in the lanes of antennas in use
+  bool plain;                     // no calibration, and every lane is in use
+};
+
+struct Training {
+  float signs[kTrainingBits];  // ±1/26
+  bool repeats;                // bits 16..25 equal bits 0..9, as in set 1
+};
+
+// The unit-norm uplink manifold at every slot.
+//   general:  [antenna][re, im][slots]
+//   mirrored: 8 antennas in an even line. [8][16]: Re a_k in row k and Im a_k in row 7 − k, for
+//             k < 4 and phases about the centre. Slot i is +θ_i and slot 16 + i is −θ_i.
+struct ScanTable {
+  const float* coefficients;
+  int antennas;
+  int stride;
+  int slots;
+  bool mirrored;
+};
+
+struct Cell {
+  float power;
+  int slot;
+  int timing;
+};
+
+// One step of a channel's running sums. Ring entries are [timings][slots] of 16 bits.
+struct SumUpdate {
+  const float* cells;  // [timings][slots]
+  int timings;
+  int slots;
+  int zero_exponent;             // a cell of 2^zero_exponent has logarithm 0
+  const std::uint16_t* leaving;  // the entry that drops out, or zeros
+  std::uint16_t* entering;       // may be the same memory
+  const std::int32_t* old_sums;  // `sums`, or zeros
+  std::int32_t* sums;            // [timings][slots]
+  std::int32_t* peaks;           // out, [slots]: each slot's sum at its best timing
+};
+
+struct SearchKernels {
+  // Averages `samples_per_symbol` samples around each of 36 symbol instants, the first of which
+  // is sample `start` of `count`. Out: 36 rows, unscaled.
+  void (*decimate)(RawRows in, int count, int start, int samples_per_symbol, int stride,
+                   float* out);
+  // Out: 36 rows through `map`. Returns their summed power.
+  float (*load_window)(RawRows in, const InputMap& map, int stride, float* window);
+  // In: 36 rows. Out: 11 rows.
+  void (*correlate)(const float* window, const Training& training, int stride, float* taps);
+  // Out: |aᴴ·row|², [count][slots].
+  void (*scan)(const ScanTable& table, const float* rows, int count, float* power);
+  // `timings` is 1 or 9. In: [timings + 2][slots]. Out: sums of three, [timings][slots], zero where
+  // `valid` is. Returns the largest.
+  Cell (*sum_taps)(const float* power, int timings, int slots, const std::int32_t* valid,
+                   float* cells);
+  // The mean of |steeringᴴ·row|² over 24 rows.
+  float (*beam_power)(const float* rows, const float* steering, int stride);
+  // Returns the slot of the largest sum.
+  int (*update_sums)(const SumUpdate& update);
+  // The largest of `values` where `mask` is all ones, or 0.
+  std::int32_t (*masked_max)(const std::int32_t* values, const std::int32_t* mask, int slots);
+};
+
+#define BEAMD_DECLARE(name)                  \
+  namespace name {                           \
+  extern const SearchKernels kSearchKernels; \
+  }
+BEAMD_FOR_EACH_SIMD(BEAMD_DECLARE)
+#undef BEAMD_DECLARE
+
+const SearchKernels& search_kernels(std::string_view simd);
+
+}  // namespace beamd
