@@ -7,6 +7,9 @@ import { BAND_NAMES, carrierOf, describeArfcns } from '../gsm/bands.js';
 export const ESTIMATORS = ['mdp', 'mdp-irc', 'sicr', 'generalized-sicr'] as const;
 export type Estimator = (typeof ESTIMATORS)[number];
 
+export const NULLINGS = ['rcs-won', 'rcs-win', 'ssfr'] as const;
+export const TRANSLATIONS = ['auto', 'parametric', 'matched', 'compensation', 'rays'] as const;
+
 const DEFAULT_ANTENNAS = 8;
 
 const coordinateM = z.number().min(-10).max(10);
@@ -44,6 +47,20 @@ export const settingFields = {
     .optional()
     .describe('[lowest, highest] azimuth searched. Default: ±90°, or less if that is ambiguous.'),
   estimator: z.enum(ESTIMATORS).default('mdp').describe('How the weights are found.'),
+  nulling: z
+    .enum(NULLINGS)
+    .default('rcs-win')
+    .describe('What the SICR estimators null: nothing, interference, or co-channel calls.'),
+  translation: z
+    .enum(TRANSLATIONS)
+    .default('auto')
+    .describe('How the SICR estimators carry a covariance from the uplink to the downlink.'),
+  loading: z
+    .number()
+    .min(1e-4)
+    .max(1e4)
+    .default(1.3161)
+    .describe("The SICR estimators' loading constant. A smaller one digs deeper nulls."),
   window: z.int().min(1).max(1024).default(21).describe('Bursts in the average.'),
   refine: z.boolean().default(false).describe('Interpolate between beams.'),
   detect: z

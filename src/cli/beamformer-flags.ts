@@ -1,7 +1,12 @@
 /** The flags that set up a beamformer, shared by every command that runs one. */
 import { type Command, Option } from 'commander';
 import { MAX_ANTENNAS } from '../array/geometry.js';
-import { type BeamformerOptions, ESTIMATORS } from '../beamformer/options.js';
+import {
+  type BeamformerOptions,
+  ESTIMATORS,
+  NULLINGS,
+  TRANSLATIONS,
+} from '../beamformer/options.js';
 import { BAND_NAMES } from '../gsm/bands.js';
 import { integerIn, listOf, numberIn } from './flag-values.js';
 
@@ -11,6 +16,9 @@ const FLAG_KEYS = [
   'spacingM',
   'spacingWavelengths',
   'estimator',
+  'nulling',
+  'translation',
+  'loading',
   'window',
   'refine',
   'detect',
@@ -35,6 +43,13 @@ export function addBeamformerFlags(command: Command): Command {
       numberIn(0.1, 2),
     ),
     new Option('--estimator <name>', 'how weights are found (default: mdp)').choices(ESTIMATORS),
+    new Option('--nulling <use>', 'what SICR nulls (default: rcs-win)').choices(NULLINGS),
+    new Option('--translation <how>', 'from uplink to downlink, for SICR (default: auto)').choices(
+      TRANSLATIONS,
+    ),
+    new Option('--loading <constant>', "SICR's loading (default: 1.3161)").argParser(
+      numberIn(1e-4, 1e4),
+    ),
     new Option('--window <bursts>', 'bursts in the average (default: 21)').argParser(
       integerIn(1, 1024),
     ),
