@@ -166,7 +166,8 @@ export class Beamformer {
 
   #applyReceiveChains(): void {
     const { gains, dcOffsets } = this.#calibration.chains;
-    this.#engine.setReceiveChains(flatten(gains), flatten(dcOffsets));
+    const subtracted = this.#settings.subtractDc ? dcOffsets : undefined;
+    this.#engine.setReceiveChains(flatten(gains), flatten(subtracted));
   }
 
   #requireRoom(found: boolean): void {

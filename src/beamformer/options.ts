@@ -84,6 +84,10 @@ export const settingFields = {
     .max(MAX_ANTENNAS)
     .default([])
     .describe('Elements to leave out on both links, counted from 0.'),
+  subtractDc: z
+    .boolean()
+    .default(true)
+    .describe("Subtract the calibration's DC from each burst. Off for a stream, whose DC is gone."),
   beaconArfcns: z
     .array(z.int().min(0))
     .max(64)
