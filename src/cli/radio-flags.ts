@@ -76,6 +76,8 @@ export function withRadioFlags(
     if (gnuradio?.arfcn !== undefined && !carrierOf(band, gnuradio.arfcn)) {
       throw new Error(`arfcn: expected ${describeArfcns(band)} in ${band}, got ${gnuradio.arfcn}`);
     }
-    return { ...sector, gnuradio };
+    // The framer takes the DC out, and a calibration must not do so again.
+    const options = gnuradio ? { ...sector.options, subtractDc: false } : sector.options;
+    return { ...sector, options, gnuradio };
   });
 }
