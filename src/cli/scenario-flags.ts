@@ -87,6 +87,9 @@ export function sharedOptions(which: 'array' | 'estimation'): Option[] {
 export const scenarioOption = (): Option =>
   new Option('--scenario <name>', `a YAML file, or a preset: ${Object.keys(PRESETS).join(', ')}`);
 
+export const durationOption = (help: string): Option =>
+  new Option('--duration <seconds>', help).argParser(numberIn(0.001, 1_000_000));
+
 export function addScenarioFlags(command: Command): Command {
   const mobiles = new Option('--mobiles <n>', 'how many, each in a slot of its own (default: 1)');
   command.addOption(scenarioOption().helpGroup('Scenario:'));

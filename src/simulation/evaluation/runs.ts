@@ -62,7 +62,7 @@ function idealPowerOf(own: Float64Array): number {
   return idealPowers.get(own)!;
 }
 
-function answerOf(batch: WeightBatch, row: number, truth: BurstTruth): Answer {
+export function answerOf(batch: WeightBatch, row: number, truth: BurstTruth): Answer {
   const weights = batch.weights.subarray(2 * row * batch.antennas, 2 * (row + 1) * batch.antennas);
   // A perfect null on a plane wave would otherwise cost infinite power.
   const gainAt = (covariance: Float64Array): number =>
