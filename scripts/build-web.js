@@ -8,7 +8,9 @@ const licence = readFileSync(join(root, 'node_modules/uplot/LICENSE'), 'utf8');
 const notice = `/*! Includes uPlot, https://github.com/leeoniya/uPlot\n\n${licence.replaceAll('\r', '')}*/`;
 
 await build({
-  entryPoints: ['report.ts'].map((file) => join(root, 'src/web/client', file)),
+  entryPoints: ['report.ts', 'live.ts', 'live.html'].map((file) =>
+    join(root, 'src/web/client', file),
+  ),
   outdir: join(root, 'dist/web/assets'),
   bundle: true,
   minify: true,

@@ -41,7 +41,7 @@ function watchOf(sector: Sector): Watch {
 /** The latest verdict on each branch, those left out included. Empty until enough bursts came. */
 export const branchesOf = (sector: Sector): readonly BranchHealth[] => watchOf(sector).branches;
 
-const faultsOf = (sector: Sector): BranchHealth[] =>
+export const faultsOf = (sector: Sector): BranchHealth[] =>
   branchesOf(sector).filter(
     ({ state, antenna }) =>
       state !== 'ok' && !sector.beamformer.settings.excludeAntennas.includes(antenna),
@@ -104,7 +104,7 @@ function noteCalibration(hub: Hub, sector: Sector): void {
   }
 }
 
-function calibrationAge(sector: Sector): Sample[] {
+export function calibrationAge(sector: Sector): Sample[] {
   const { beamformer } = sector;
   const measuredMs = beamformer.calibrationStatus().live
     ? watchOf(sector).calibratedMs

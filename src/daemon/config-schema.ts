@@ -74,6 +74,12 @@ export const daemonFields = {
     .max(256)
     .default(16)
     .describe('The largest message that is answered, in MiB.'),
+  channel_metrics: z
+    .int()
+    .min(0)
+    .max(64)
+    .default(0)
+    .describe("How many of each sector's lowest channels get metric series of their own."),
 };
 
 const sectorName = z

@@ -34,6 +34,7 @@ export interface DaemonConfig {
   readonly deadlineMs: number;
   readonly shedAfterMs: number;
   readonly maxMessageBytes: number;
+  readonly channelMetrics: number;
   readonly sectors: readonly SectorConfig[];
 }
 
@@ -84,6 +85,7 @@ export function loadConfig(path?: string, overrides: FileOverrides = {}): Daemon
     deadlineMs: file.deadline_ms,
     shedAfterMs: file.shed_after_ms,
     maxMessageBytes: file.max_message_mb << 20,
+    channelMetrics: file.channel_metrics,
     sectors: file.sectors.map((sector) => {
       const named = sector.calibration ?? file.calibration;
       const calibrationPath = overrides.calibration ?? (named && beside(named));

@@ -38,7 +38,7 @@ const excludeBody = z.strictObject({ antennas: settingFields.excludeAntennas.unw
 const snakeKeys = (value: object): Record<string, unknown> =>
   Object.fromEntries(Object.entries(value).map(([key, entry]) => [snakeCase(key), entry]));
 
-function wholeNumber(name: string, text: string): number {
+export function wholeNumber(name: string, text: string): number {
   if (/^\d{1,10}$/.test(text) && Number(text) <= MAX_CHANNEL) return Number(text);
   throw new HttpError(400, `${name}: expected 0..${MAX_CHANNEL}, got ${quoted(text)}`);
 }

@@ -4,8 +4,10 @@ import { coreMetrics } from './core-metrics.js';
 import type { FeatureFactory } from './feature.js';
 import { idleRelease } from './idle-release.js';
 import { radioSources } from './radio/feature.js';
+import { livePage } from './live/live-page.js';
 import { ssfrRoute } from './ssfr-route.js';
 import { statusRoutes } from './status-routes.js';
+import { steeringMetrics } from './steering/steering-metrics.js';
 
 /** What every daemon has. Those that a flag turns on are passed to `startDaemon`. */
 export const STANDARD_FEATURES: readonly FeatureFactory[] = [
@@ -15,5 +17,7 @@ export const STANDARD_FEATURES: readonly FeatureFactory[] = [
   ssfrRoute,
   idleRelease,
   arrayWatch,
+  steeringMetrics,
+  livePage,
   radioSources,
 ];

@@ -157,6 +157,7 @@ export class Hub {
     this.#publish(sector.topic, ticket.reply);
     ticket.answeredMs = performance.now();
     sector.lastHeardMs = sector.idleSinceMs = ticket.arrivedMs;
+    if (bursts > 0 && batch.kind !== 'calibration') sector.lastBurstMs = ticket.arrivedMs;
     if (ticket.answeredMs - ticket.arrivedMs > this.#config.deadlineMs) sector.late.add(bursts);
     this.#tell((feature) => feature.onBatch?.(sector, batch, weights, ticket));
     return weights;

@@ -27,6 +27,8 @@ export class Sector {
   readonly late = new Tally();
   /** `performance.now()` when the last message that was answered arrived. */
   lastHeardMs: number | undefined;
+  /** The same for a mobile's burst: an empty message or a calibration tone is no feed. */
+  lastBurstMs: number | undefined;
   /** Where the expiry time counts from. Undefined once there is nothing left to expire. */
   idleSinceMs: number | undefined;
 

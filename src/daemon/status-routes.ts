@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Feature } from './feature.js';
 import type { Hub } from './hub.js';
+import { scrape } from './scrape.js';
 
 function sendText(
   response: ServerResponse,
@@ -20,7 +21,7 @@ export function statusRoutes({ registry }: Hub): Feature {
         method: 'GET',
         path: '/metrics',
         handle: async ({ response }) =>
-          sendText(response, await registry.metrics(), registry.contentType),
+          sendText(response, await scrape(registry), registry.contentType),
       },
     ],
   };

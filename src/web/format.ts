@@ -16,3 +16,12 @@ export function azimuthText(azimuthDeg: number | null, digits = 1): string {
 export function bearingText(bearingDeg: number): string {
   return `${String(((Math.round(bearingDeg) % 360) + 360) % 360).padStart(3, '0')}°`;
 }
+
+export function durationText(seconds: number): string {
+  if (seconds < 120) return `${Math.floor(Math.max(0, seconds))} s`;
+  if (seconds < 7200) return `${Math.floor(seconds / 60)} min`;
+  if (seconds < 172_800) return `${Math.floor(seconds / 3600)} h`;
+  return `${Math.floor(seconds / 86_400)} days`;
+}
+
+export const countText = (count: number): string => Math.round(count).toLocaleString('en-US');

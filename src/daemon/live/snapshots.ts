@@ -1,0 +1,118 @@
+/** A sector as the live stream shows it. */
+import type { ChannelSnapshot } from '../../beamformer/snapshots.js';
+import {
+  type BranchRow,
+  type ChannelRow,
+  type ChosenChannel,
+  MAX_LISTED_CHANNELS,
+  type SectorSnapshot,
+} from '../../web/snapshot.js';
+import { branchesOf, calibrationAge } from '../array-watch.js';
+import type { Hub } from '../hub.js';
+import type { Pace } from '../pace.js';
+import type { Sector } from '../sector.js';
+import { truthOf } from '../truth.js';
+import { patternOf } from './pattern.js';
+import type { Counts, Traffic } from './traffic.js';
+import { warningsOf } from './warnings.js';
+
+const rounded = (value: number): number => Math.round(1000 * value) / 1000;
+
+const roundedOrNull = (value: number | null | undefined): number | null =>
+  value === null || value === undefined ? null : rounded(value);
+
+/** A refused message may name no sector, so each sector shows the daemon's count. */
+export function countsOf(hub: Hub, { answered, late, sequence, shed }: Sector): Counts {
+  return {
+    answered: answered.messages,
+    late: late.messages,
+    lost: sequence.skipped,
+    shed: shed.messages,
+    rejected: Object.values(hub.refused).reduce((sum, { messages }) => sum + messages, 0),
+  };
+}
+
+function rowOf(sector: Sector, snapshot: ChannelSnapshot): ChannelRow {
+  const { channel, state, pinned, frameNumber, timeslot } = snapshot;
+  const steered = state !== 'sector';
+  const truth = truthOf(sector)?.(channel, frameNumber);
+  return {
+    channel,
+    state,
+    pinned,
+    frame_number: frameNumber,
+    timeslot,
+    azimuth_deg: roundedOrNull(snapshot.azimuthDeg),
+    confidence_db: steered ? rounded(snapshot.confidenceDb) : null,
+    level_db: roundedOrNull(snapshot.levelDb),
+    power_db: steered ? rounded(snapshot.powerDb) : null,
+    true_azimuth_deg: truth === undefined ? undefined : rounded(truth),
+  };
+}
+
+function branchRows(sector: Sector): BranchRow[] {
+  const { excludeAntennas } = sector.beamformer.settings;
+  return branchesOf(sector).map(({ antenna, state, powerDb, relativeDb }) => ({
+    antenna,
+    state: excludeAntennas.includes(antenna) ? 'excluded' : state,
+    power_db: rounded(powerDb),
+    relative_db: rounded(relativeDb),
+  }));
+}
+
+export async function snapshotOf(
+  hub: Hub,
+  sector: Sector,
+  traffic: Traffic,
+  pace: Pace,
+): Promise<SectorSnapshot> {
+  const { beamformer } = sector;
+  const listed = beamformer.channels(MAX_LISTED_CHANNELS);
+  const channelCount = beamformer.counters().channels;
+  await pace();
+  const channels = listed.map((channel) => rowOf(sector, channel));
+  await pace();
+  const { settings, beamsDeg } = beamformer;
+  const counts = countsOf(hub, sector);
+  const { late, lost, shed, rejected } = counts;
+  const nowMs = performance.now();
+  return {
+    time: new Date().toISOString(),
+    uptime_s: rounded(nowMs / 1000),
+    sector: sector.name,
+    estimator: settings.estimator,
+    antennas: settings.antennas,
+    scan_deg: [rounded(beamsDeg[0]), rounded(beamsDeg[beamsDeg.length - 1])],
+    bearing_deg: sector.bearingDeg ?? null,
+    simulated: truthOf(sector) !== undefined,
+    burst_age_s:
+      sector.lastBurstMs === undefined ? null : rounded((nowMs - sector.lastBurstMs) / 1000),
+    bursts_per_s: Math.round(traffic.burstsPerSecond),
+    latency: traffic.latency,
+    deadline_ms: hub.config.deadlineMs,
+    messages: { late, lost, shed, rejected },
+    branches: branchRows(sector),
+    calibrated: settings.calibration !== undefined,
+    calibration_age_s: roundedOrNull(calibrationAge(sector).at(0)?.[0]),
+    warnings: warningsOf(sector, traffic.recent(counts), channelCount),
+    channel_count: channelCount,
+    channels,
+  };
+}
+
+/** Null where the channel is not in the table. */
+export async function chosenOf(
+  sector: Sector,
+  channel: number,
+  pace: Pace,
+): Promise<ChosenChannel | null> {
+  const { beamformer } = sector;
+  const detail = beamformer.channel(channel);
+  if (!detail) return null;
+  const row = rowOf(sector, detail);
+  const beams_deg = Array.from(beamformer.beamsDeg, rounded);
+  const peakDb = Math.max(...detail.criterionDb);
+  const criterion_db = Array.from(detail.criterionDb, (db) => rounded(db - peakDb));
+  const pattern = await patternOf(beamformer, detail, pace);
+  return pattern ? { ...row, beams_deg, criterion_db, pattern } : null;
+}

@@ -1,0 +1,92 @@
+/** Puts a sector on the page. */
+import { azimuthText, fixedText } from '../format.js';
+import type { BranchRow, LiveLine, SectorSnapshot } from '../snapshot.js';
+import { channelColumns, describeSector, readingsOf, unlistedNote } from '../summary.js';
+import { mountChannelTable } from './channel-table.js';
+import { byId, html, setText } from './dom.js';
+import type { Moment } from './history.js';
+import * as plots from './live-plots.js';
+import { mountPlot } from './plot.js';
+
+/** A branch's bar spans this many dB, and the typical branch ends 10 dB short of the top. */
+const BAR_DB = 40;
+
+function branchItem({ antenna, state, power_db, relative_db }: BranchRow): HTMLElement {
+  const bar = html('i');
+  bar.style.width = `${Math.max(0, Math.min(100, (100 * (relative_db + BAR_DB - 10)) / BAR_DB))}%`;
+  return html(
+    'li',
+    { class: state },
+    html('span', {}, `Element ${antenna}`),
+    html('span', { class: 'bar' }, bar),
+    html('span', { class: 'power' }, `${fixedText(power_db)} dBFS`),
+    html('strong', {}, state),
+  );
+}
+
+function showHealth(snapshot: SectorSnapshot): void {
+  byId('readings').replaceChildren(
+    ...readingsOf(snapshot).map(({ label, value, detail }) =>
+      html('div', {}, html('dt', {}, label), html('dd', {}, value), html('dd', {}, detail)),
+    ),
+  );
+  byId('warnings').replaceChildren(
+    ...snapshot.warnings.map((text) => html('p', { class: 'warning' }, text)),
+  );
+  byId('branch-list').replaceChildren(...snapshot.branches.map(branchItem));
+}
+
+function showSectors({ sectors, snapshot }: LiveLine): void {
+  const select = byId<HTMLSelectElement>('sector');
+  if (Array.from(select.options, ({ value }) => value).join('\n') !== sectors.join('\n')) {
+    select.replaceChildren(...sectors.map((name) => html('option', { value: name }, name)));
+  }
+  if (select.value !== snapshot.sector) select.value = snapshot.sector;
+  setText(byId('description'), describeSector(snapshot));
+  byId('truth-key').hidden = !snapshot.simulated;
+  byId('bearing-key').hidden = snapshot.bearing_deg === null;
+}
+
+function chosenNote(line: LiveLine, chosen: number | undefined): string {
+  if (chosen === undefined) return '';
+  const row = plots.rowsOf(line).find(({ channel }) => channel === chosen);
+  if (!row) return 'is not active';
+  if (row.azimuth_deg === null) return 'has the sector-wide weights';
+  const state = row.pinned ? 'pinned' : row.state;
+  return `${state} at ${azimuthText(row.azimuth_deg)}, timeslot ${row.timeslot}`;
+}
+
+export function mountLiveView(
+  choose: (channel: number) => void,
+): (line: LiveLine, history: readonly Moment[], chosen: number | undefined) => void {
+  const showChannels = mountChannelTable(byId('channel-table'), choose);
+  const [beams, pattern, track, waterfall, latency] = [
+    'beams-plot',
+    'pattern',
+    'track',
+    'waterfall',
+    'latency',
+  ].map((id) => mountPlot(byId(id)));
+  // The rays are drawn afresh so often that a whole click would seldom fall on one.
+  byId('beams-plot').addEventListener('pointerdown', ({ target }) => {
+    const ray = (target as Element).closest<SVGElement>('[data-id]');
+    if (ray) choose(Number(ray.dataset.id));
+  });
+
+  return (line, history, chosen) => {
+    const { snapshot } = line;
+    const unlisted = unlistedNote(snapshot.channels.length, snapshot);
+    showSectors(line);
+    showHealth(snapshot);
+    showChannels(channelColumns(snapshot), plots.rowsOf(line), chosen);
+    setText(byId('channel-note'), snapshot.channel_count > 0 ? unlisted : 'No channel is active.');
+    byId('find').hidden = !unlisted;
+    setText(byId('chosen-name'), chosen === undefined ? 'No channel yet' : `Channel ${chosen}`);
+    setText(byId('chosen-note'), chosenNote(line, chosen));
+    beams(plots.beamsPlot(line, history, chosen));
+    pattern(plots.patternPlot(line));
+    track(plots.trackPlot(line, history, chosen));
+    waterfall(plots.waterfallPlot(line, history, chosen));
+    latency(plots.latencyPlot(line, history));
+  };
+}
