@@ -1,4 +1,4 @@
-import { type Command, Option } from 'commander';
+import { Command, Option } from 'commander';
 import { resolveSettings } from '../beamformer/options.js';
 import { endpointField, httpField, LOG_LEVELS } from '../daemon/config-schema.js';
 import { type DaemonConfig, environmentToken, loadConfig } from '../daemon/config.js';
@@ -81,10 +81,8 @@ async function serve(flags: ServeFlags): Promise<void> {
   await daemon.close();
 }
 
-export function register(program: Command): void {
-  const command = program
-    .command('serve')
-    .description('run the daemon: bursts in, weights and metrics out')
+function serveOptions(): readonly Option[] {
+  const command = new Command()
     .option('--config <file>', 'a YAML configuration, which SIGHUP reloads')
     .option(
       '--uplink <endpoint>',
@@ -109,12 +107,20 @@ export function register(program: Command): void {
   addBeamformerFlags(command);
   addRadioFlags(command);
   addRecordFlags(command);
-  // Not the switches: Commander would take BEAMD_REFINE=false to mean true.
-  for (const option of command.options.filter(({ required }) => required)) {
-    option.env(`BEAMD_${option.name().toUpperCase().replaceAll('-', '_')}`);
-  }
-  command
+  return command
     .option('--insecure', 'let the sockets bind beyond loopback without CURVE')
-    .option('--check', 'check the configuration and the files that it names, then exit')
+    .option('--check', 'check the configuration and the files that it names, then exit').options;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('serve')
+    .description('run the daemon: bursts in, weights and metrics out')
     .action(serve);
+  for (const option of serveOptions()) {
+    // Commander heeds only a variable that is named before the option is added.
+    // Switches get none: it would take BEAMD_REFINE=false to mean true.
+    if (option.required) option.env(`BEAMD_${option.name().toUpperCase().replaceAll('-', '_')}`);
+    command.addOption(option);
+  }
 }
