@@ -4,6 +4,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable, type Transform } from 'node:stream';
+import { constants } from 'node:zlib';
 
 export interface ByteSource {
   readonly size: number;
@@ -12,6 +13,10 @@ export interface ByteSource {
 }
 
 const PIECE_BYTES = 1 << 20;
+/** Lets zlib give what is whole of a stream that ends early. */
+export const LENIENT_END = { finishFlush: constants.Z_SYNC_FLUSH, chunkSize: PIECE_BYTES };
+/** Compressed bytes that are sure to hold an array's header. */
+export const HEAD_BYTES = 4096;
 
 /** Fresh, aligned bytes: fewer than `length` where the source ends first. */
 export function readBytes(source: ByteSource, offset: number, length: number): Buffer {
@@ -77,7 +82,7 @@ function descriptorSource(descriptor: number): ByteSource {
 
 /** The files of one capture, closed together. */
 export class OpenFiles {
-  #descriptors: number[] = [];
+  readonly #closers: (() => void)[] = [];
 
   open(path: string): ByteSource {
     const found = fs.statSync(path, { throwIfNoEntry: false });
@@ -118,12 +123,16 @@ export class OpenFiles {
     return descriptorSource(descriptor);
   }
 
+  onClose(close: () => void): void {
+    this.#closers.push(close);
+  }
+
   close(): void {
-    this.#descriptors.splice(0).forEach((descriptor) => fs.closeSync(descriptor));
+    this.#closers.splice(0).forEach((close) => close());
   }
 
   #keep(descriptor: number): number {
-    this.#descriptors.push(descriptor);
+    this.onClose(() => fs.closeSync(descriptor));
     return descriptor;
   }
 }

@@ -1,6 +1,8 @@
 /** What every kind of capture looks like once it is open. */
 import type { BurstBatch } from '../beamformer/batches.js';
+import type { ControlEvent } from '../beamformer/control-events.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
+import type { Band } from '../gsm/bands.js';
 
 export const CAPTURE_KINDS = ['bursts', 'stream', 'impulse-response'] as const;
 export type CaptureKind = (typeof CAPTURE_KINDS)[number];
@@ -18,6 +20,13 @@ export interface CaptureOptions {
   /** The burst bit of each burst's first sample. */
   readonly firstSymbol?: number;
   readonly arfcn?: number;
+  readonly band?: Band;
+  /** Exchange I and Q, for a receiver that inverts the spectrum. */
+  readonly swapIq?: boolean;
+  /** Another TSC may be stronger than `tsc`, so that is no reason to refuse the file. */
+  readonly interference?: boolean;
+  /** False skips SigMF's SHA-512, which takes a pass over the whole file. */
+  readonly checksum?: boolean;
   /** A raw file's samples, by their SigMF name, such as `ci16_le`. */
   readonly datatype?: string;
   /** The array to read from a .npz or .mat file, or the recording from a SigMF archive. */
@@ -39,12 +48,22 @@ export interface CaptureInfo {
   readonly paths: readonly string[];
   readonly kind: CaptureKind;
   readonly antennas: number;
+  /** Of each antenna, where that is known without a walk. */
+  readonly samples?: number;
   /** Of a stream, where it is known. */
   readonly sampleRateHz?: number;
   /** The centre frequency, where it is known. */
   readonly frequencyHz?: number;
   /** The antenna count, and whatever else the capture says about its array and band. */
   readonly beamformer: BeamformerOptions;
+  /** Where it is stated or given. */
+  readonly tsc?: number;
+  /** Those that a recording starts with. */
+  readonly sectors?: readonly string[];
+  /** The instruction set of the daemon that made a recording. */
+  readonly recordedSimd?: string;
+  /** Why it can be described but not read. */
+  readonly refusal?: string;
   readonly facts: readonly Fact[];
 }
 
@@ -53,6 +72,36 @@ export interface CapturedBursts {
   readonly batch: BurstBatch;
   /** Where each burst's mobile really was, with NaN for not known. */
   readonly trueAzimuthDeg?: ArrayLike<number>;
+  /** When a recording took them down. */
+  readonly loggedSeconds?: number;
+  /** The `WeightBatch` message with which a daemon answered them. */
+  readonly published?: Uint8Array;
+}
+
+/** All that decided a daemon's weights. */
+export type CaptureEvent =
+  | ({ readonly type: 'bursts' } & CapturedBursts)
+  | { readonly type: 'control'; readonly sector: string; readonly event: ControlEvent }
+  | {
+      readonly type: 'configuration';
+      readonly sector: string;
+      readonly options: BeamformerOptions;
+      readonly pins: readonly { readonly channel: number; readonly azimuthDeg: number }[];
+      /** It restates a running beamformer after a loss, rather than starting a new one. */
+      readonly resumed: boolean;
+    };
+
+/** A run of samples with no gap in it, which lasts until the next one starts. */
+export interface Segment {
+  readonly start: number;
+  /** Samples lost before it: 0 for none, undefined for an unknown number. */
+  readonly lostSamples?: number;
+  readonly frequencyHz?: number;
+  /** The uplink carrier at that frequency, if there is one. */
+  readonly arfcn?: number;
+  readonly trueAzimuthDeg?: number;
+  /** It holds a calibration signal and no mobile. */
+  readonly calibration?: boolean;
 }
 
 /** Raw samples of all antennas, where full scale is 1. */
@@ -61,6 +110,8 @@ export interface SampleBlock {
   readonly samples: Float32Array;
   /** Whether samples are missing between the block before and this one. */
   readonly afterGap: boolean;
+  /** The same object for all blocks of one run of samples. */
+  readonly segment?: Segment;
 }
 
 /** Each walk starts at the beginning, in constant memory, and owns the arrays that it yields. */
@@ -68,8 +119,14 @@ export interface Capture {
   readonly info: CaptureInfo;
   /** The bursts in order. A stream is framed on the way. */
   bursts(): AsyncIterable<CapturedBursts> | Iterable<CapturedBursts>;
+  /** A recording's bursts, with the settings and control events between them. */
+  events?(): Iterable<CaptureEvent>;
   /** The samples as they were stored, whether or not they hold GSM. */
   samples(): AsyncIterable<SampleBlock> | Iterable<SampleBlock>;
+  /** What the latest walk found out, such as the carrier offset. */
+  findings?(): readonly Fact[];
+  /** For when no burst was detected: what the samples hold instead. */
+  explain?(): string;
   /** How far the latest walk has come, from 0 to 1. */
   progress(): number;
   close(): void;

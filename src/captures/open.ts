@@ -1,39 +1,168 @@
-/** Tells a capture's format from its first bytes and opens it. */
+/** Tells a capture's format from its name and first bytes, and opens it. */
 import { existsSync } from 'node:fs';
+import { createGunzip } from 'node:zlib';
 import { arrayFile } from './arrays/array-file.js';
+import { MAT_HEADER_BYTES, mat5Arrays } from './arrays/mat5.js';
 import { NPY_MAGIC, readNpy } from './arrays/npy.js';
+import { npzArrays } from './arrays/npz.js';
+import type { StoredArray } from './arrays/stored-array.js';
 import { burstTablePath, readBurstTable } from './burst-table.js';
-import { OpenFiles, readBytes } from './byte-source.js';
+import { type ByteSource, LENIENT_END, OpenFiles, readBytes } from './byte-source.js';
 import type { Capture, CaptureOptions } from './capture.js';
+import { fileCapture } from './file-capture.js';
 import { antennaFiles, rawFile } from './raw.js';
-import { blocksOf, type SampleFile } from './sample-file.js';
-import { storedBursts, storedBurstShape } from './stored-bursts.js';
+import { openRecordingCapture } from './recording/open.js';
+import { isRecording, recordingIn } from './recording/parts.js';
+import { type SampleFile, stackAntennas } from './sample-file.js';
+import { diskFolder, tarArchive, zipArchive } from './sigmf/folder.js';
+import { openArchive, openCollection, openRecordings } from './sigmf/open.js';
+import { ZIP_MAGIC, zipMembers } from './zip.js';
 
-/** Several paths are the antennas of one capture, in order. The caller closes the capture. */
+type Opened = Omit<SampleFile, 'close'>;
+
+const HDF5_MAGIC = '\x89HDF\r\n\x1a\n';
+/** MATLAB puts a header of its own before the HDF5 data. */
+const MAT73_HEADER_BYTES = 512;
+const TAR_MAGIC_AT = 257;
+
+/** First bytes that would otherwise be taken for raw samples. */
+const NOT_READ: readonly [start: RegExp, advice: string][] = [
+  [/^\xfd7zXZ/, 'it is compressed with xz; run `unxz` on it first'],
+  [/^BZh\d1AY/, 'it is compressed with bzip2; run `bunzip2` on it first'],
+  [/^\(\xb5\/\xfd/, 'it is compressed with zstd; run `unzstd` on it first'],
+  [/^(RIFF|RF64)....WAVE/s, 'it is a WAV file; save the samples as raw IQ, SigMF or .npy'],
+  [/^(# Created by Octave|Octave-1-)/, "it is in Octave's own format; save it with `save -v7`"],
+  [/^version https:\/\/git-lfs/, 'it is a Git LFS pointer; fetch the file with `git lfs pull`'],
+  [
+    /^.{0,200}\0\x07rx_rate/s, // eslint-disable-line no-control-regex
+    "it has the headers of GNU Radio's File Meta Sink; record with a detached header",
+  ],
+  [/^[\t\r\n -~]{512}/, 'it is text; save the samples as raw IQ, SigMF, .npy or .mat'],
+];
+
+/** The format's name and its arrays, or undefined where it is no file of arrays. */
+async function arraysIn(
+  path: string,
+  source: ByteSource,
+  head: string,
+  files: OpenFiles,
+  options: CaptureOptions,
+): Promise<[format: string, arrays: StoredArray[]] | undefined> {
+  if (head.startsWith(NPY_MAGIC.toString('latin1'))) return ['NumPy .npy', [readNpy(source)]];
+  const isMatlab = head.startsWith('MATLAB');
+  if (head.startsWith(HDF5_MAGIC) || head.startsWith(HDF5_MAGIC, MAT73_HEADER_BYTES)) {
+    if (path.endsWith('.gz')) throw new Error('it is HDF5 in gzip; run `gunzip` on it first');
+    // Loading the library takes longer than most captures do.
+    const { hdf5Arrays } = await import('./arrays/hdf5.js');
+    return [isMatlab ? 'MATLAB 7.3' : 'HDF5', await hdf5Arrays(path, isMatlab, files)];
+  }
+  if (['\0\x01IM', '\x01\0MI'].includes(head.slice(MAT_HEADER_BYTES - 4, MAT_HEADER_BYTES))) {
+    return ['MATLAB level 5', await mat5Arrays(source, files, options)];
+  }
+  if (isMatlab) throw new Error('the MATLAB file is cut short within its header');
+  if (/\.mat$/i.test(path)) throw new Error('expected MATLAB level 5 or 7.3; use `save -v7`');
+  if (/\.np[yz]$/i.test(path)) throw new Error("expected NumPy's header; if it is raw, rename it");
+  return undefined;
+}
+
+/** A file that says what it holds. Undefined means raw samples. */
+async function selfDescribed(
+  path: string,
+  source: ByteSource,
+  files: OpenFiles,
+  options: CaptureOptions,
+): Promise<Opened | undefined> {
+  const paths = [path];
+  const head = readBytes(source, 0, 1024).toString('latin1');
+  if (head.startsWith('ustar', TAR_MAGIC_AT) || path.endsWith('.sigmf')) {
+    const archive = await tarArchive(source, options);
+    return { ...openArchive(archive, options), format: 'SigMF archive', paths };
+  }
+  if (head.startsWith(ZIP_MAGIC.toString('latin1'))) {
+    const members = await zipMembers(source, files, options);
+    if (!members.some(({ name }) => name.endsWith('.sigmf-meta'))) {
+      return { ...(await arrayFile(npzArrays(members), options)), format: 'NumPy .npz', paths };
+    }
+    return { ...openArchive(await zipArchive(members), options), format: 'SigMF archive', paths };
+  }
+  const [format, arrays] = (await arraysIn(path, source, head, files, options)) ?? [];
+  if (format && arrays) return { ...(await arrayFile(arrays, options)), format, paths };
+  const advice = NOT_READ.find(([start]) => start.test(head))?.[1];
+  if (advice) throw new Error(advice);
+  return undefined;
+}
+
+async function unpacked(path: string, files: OpenFiles): Promise<ByteSource> {
+  const source = files.open(path);
+  if (source.size === 0) throw new Error('the file is empty');
+  return /\.t?gz$/.test(path) ? files.unpack(source, createGunzip(LENIENT_END), Infinity) : source;
+}
+
+async function contentOf(
+  given: readonly string[],
+  files: OpenFiles,
+  options: CaptureOptions,
+): Promise<Opened> {
+  const [first] = given;
+  const isStem = !existsSync(first) && existsSync(`${first}.sigmf-meta`);
+  const collection = given.find((path) => path.endsWith('.sigmf-collection'));
+  if (collection) return openCollection(diskFolder(files), collection, options);
+  const paths = antennaFiles(given, options);
+  if (isStem || /\.sigmf-(meta|data)$/.test(first)) {
+    return openRecordings(diskFolder(files), paths, options);
+  }
+  const sources: ByteSource[] = [];
+  for (const path of paths) sources.push(await unpacked(path, files));
+  const ofEach = paths.length > 1 ? { ...options, antennas: undefined } : options;
+  const parts: Opened[] = [];
+  for (const [k, path] of paths.entries()) {
+    const part = await selfDescribed(path, sources[k], files, ofEach);
+    if (part) parts.push(part);
+  }
+  const alike = (part: Opened): boolean =>
+    part.stated.samplesPerBurst === parts[0].stated.samplesPerBurst;
+  if (parts.length > 0 && (parts.length < paths.length || !parts.every(alike))) {
+    throw new Error('expected files of one format and shape, one for each antenna');
+  }
+  const each = parts.map((part) => part.source);
+  const opened: Opened =
+    parts.length > 0
+      ? { ...parts[0], paths, source: stackAntennas(each, options) }
+      : { ...rawFile(paths, sources, options), format: 'raw IQ', paths };
+  const tablePath = burstTablePath(paths[0]);
+  if (opened.table || !existsSync(tablePath)) return opened;
+  return { ...opened, paths: [...paths, tablePath], table: readBurstTable(files.open(tablePath)) };
+}
+
+/** Any format but MCAP, as plain samples. The caller closes the file. */
+export async function openSampleFile(
+  paths: readonly string[],
+  options: CaptureOptions,
+): Promise<SampleFile> {
+  const files = new OpenFiles();
+  try {
+    return { ...(await contentOf(paths, files, options)), close: () => files.close() };
+  } catch (error) {
+    files.close();
+    throw error;
+  }
+}
+
+/**
+ * Several paths are the antennas of one capture, in order, or the files of one recording. The
+ * caller closes the capture.
+ */
 export async function openCapture(
   path: string | readonly string[],
   options: CaptureOptions = {},
 ): Promise<Capture> {
-  const files = new OpenFiles();
-  const paths = antennaFiles([path].flat(), options);
-  const sources = paths.map((each) => files.open(each));
-  const isNpy = readBytes(sources[0], 0, 6).equals(NPY_MAGIC);
-  const tablePath = burstTablePath(paths[0]);
-  const file: SampleFile = {
-    ...(isNpy ? await arrayFile([readNpy(sources[0])], options) : rawFile(paths, sources, options)),
-    ...(existsSync(tablePath) && { table: readBurstTable(files.open(tablePath)) }),
-    format: isNpy ? 'NumPy .npy' : 'raw IQ',
-    paths,
-    close: () => files.close(),
-  };
-  const known = { ...file.stated, ...options };
-  const { antennas } = file.source;
-  let progress = 0;
-  return {
-    info: { ...file, kind: known.kind ?? 'bursts', antennas, beamformer: { antennas } },
-    bursts: () => storedBursts(file, storedBurstShape(file, known), known, (p) => (progress = p)),
-    samples: () => blocksOf(file),
-    progress: () => progress,
-    close: () => files.close(),
-  };
+  const paths = [path].flat().map(recordingIn);
+  if (isRecording(paths[0])) return openRecordingCapture(paths, options);
+  const file = await openSampleFile(paths, options);
+  try {
+    return fileCapture(file, options);
+  } catch (error) {
+    file.close();
+    throw error;
+  }
 }

@@ -11,9 +11,11 @@ import {
 import { headerlessSource } from './arrays/stored-array.js';
 import { type ByteSource, readBytes } from './byte-source.js';
 import type { CaptureOptions } from './capture.js';
-import { type SampleFile, stackAntennas } from './sample-file.js';
+import { type SampleContent, type SampleSource, stackAntennas } from './sample-file.js';
 
 const DEFAULT_ANTENNAS = 8;
+const USUAL_ANTENNAS = [1, 2, 3, 4, 5, 6, 8, 12, 16];
+const USUAL_DATATYPES = ['ci16_le', 'cf32_le', 'cf64_le', 'ci16_be', 'ci8', 'cu8'];
 
 /** File extensions and UHD's names for a datatype. */
 const ALIASES = new Map(
@@ -81,11 +83,31 @@ export function antennaFiles(paths: readonly string[], options: CaptureOptions):
   return set.length > 0 ? set : [path];
 }
 
+interface Layout {
+  readonly datatype: Datatype;
+  /** In each file. */
+  readonly antennas: number;
+  readonly antennaFirst: boolean;
+}
+
+/** The layouts that differ from the given one in one way, with the flags that choose them. */
+function* otherLayouts(given: Layout, fileEach: boolean): Generator<[string, Partial<Layout>]> {
+  for (const antennas of fileEach ? [] : USUAL_ANTENNAS) {
+    if (antennas !== given.antennas) yield [`--antennas ${antennas}`, { antennas }];
+  }
+  if (!given.antennaFirst && given.antennas > 1) {
+    yield ['--axes antenna,sample', { antennaFirst: true }];
+  }
+  for (const name of USUAL_DATATYPES.filter((each) => each !== datatypeName(given.datatype))) {
+    yield [`--datatype ${name}`, { datatype: parseDatatype(name) }];
+  }
+}
+
 export function rawFile(
   paths: readonly string[],
   sources: readonly ByteSource[],
   options: CaptureOptions,
-): Omit<SampleFile, 'format' | 'paths' | 'close'> {
+): SampleContent {
   const [datatype, how] = datatypeOf(paths[0], sources[0], options.datatype);
   const antennas = paths.length > 1 ? 1 : (options.antennas ?? DEFAULT_ANTENNAS);
   const axes = options.axes?.filter((name) => name !== 'burst' && name !== 'iq').join(',');
@@ -101,10 +123,22 @@ export function rawFile(
     if (antennaFirst) throw new Error(`${problem}, so the start of each antenna is not known`);
     options.warn?.(`${paths[k]} is cut short: ${problem}; reading what is whole`);
   });
-  const parts = sources.map((source) => headerlessSource(source, datatype, antennas, antennaFirst));
+  const given: Layout = { datatype, antennas, antennaFirst };
+  const sourceOf = (layout: Layout, listener: CaptureOptions = {}): SampleSource =>
+    stackAntennas(
+      sources.map((s) =>
+        headerlessSource(s, layout.datatype, layout.antennas, layout.antennaFirst),
+      ),
+      listener,
+    );
   const arrangement = antennaFirst ? 'one antenna after another' : 'antennas interleaved';
   return {
-    source: stackAntennas(parts, options),
+    source: sourceOf(given, options),
+    otherReadings: () =>
+      [...otherLayouts(given, paths.length > 1)].map(([flags, change]) => ({
+        flags,
+        source: sourceOf({ ...given, ...change }),
+      })),
     stated: {},
     facts: [
       ['datatype', datatypeName(datatype) + how],

@@ -1,11 +1,11 @@
 /** Records a running daemon as MCAP. No method but `start` and `close` ever waits or throws. */
 import { once } from 'node:events';
-import { rmSync, statSync } from 'node:fs';
+import { existsSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { ControlEvent } from '../beamformer/control-events.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
-import { existingParts } from './recording/format.js';
+import { laterParts } from './recording/parts.js';
 import { type Entry, type EntryKind, EntryQueue } from './recording/queue.js';
 import type { FileCounters } from './recording/rotating-files.js';
 import type { WorkerInput, WorkerReport } from './recording/worker.js';
@@ -58,9 +58,11 @@ function claimPath({ path, overwrite }: RecorderOptions): string {
   const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
   const stamp = new Date().toISOString().replace(/[-:.]/g, '');
   const first = isFolder ? join(path, `beamd-${stamp}.mcap`) : path;
-  for (const existing of existingParts(first)) {
+  const later = laterParts(first).map((part) => part.path);
+  for (const existing of [first, ...later].filter((each) => existsSync(each))) {
     if (!overwrite || !statSync(existing).isFile()) {
-      throw new Error(`${existing} exists already; record under another name, or into a folder`);
+      const remedy = 'record under another name or into a folder, or add --force to replace it';
+      throw new Error(`${existing} exists already; ${remedy}`);
     }
     rmSync(existing);
   }

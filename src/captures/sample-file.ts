@@ -1,7 +1,9 @@
 /** What the readers of SigMF, raw, NumPy and MATLAB files have in common. */
 import type { BeamformerOptions } from '../beamformer/options.js';
 import type { BurstTable } from './burst-table.js';
-import type { CaptureOptions, Fact, SampleBlock } from './capture.js';
+import type { CaptureOptions, Fact, SampleBlock, Segment } from './capture.js';
+
+export type { Segment };
 
 /** [sample][antenna][I, Q]. Full scale is 2^15 for integers and 1 for floats. */
 export type Samples = Int16Array | Float32Array;
@@ -15,17 +17,6 @@ export interface SampleSource {
   read(start: number, count: number): Samples;
 }
 
-/** A run of samples with no gap in it, which lasts until the next one starts. */
-export interface Segment {
-  readonly start: number;
-  /** Samples lost before it: 0 for none, undefined for an unknown number. */
-  readonly lostSamples?: number;
-  readonly frequencyHz?: number;
-  readonly trueAzimuthDeg?: number;
-  /** It holds a calibration signal and no mobile. */
-  readonly calibration?: boolean;
-}
-
 export interface SampleFile {
   readonly format: string;
   readonly paths: readonly string[];
@@ -37,8 +28,15 @@ export interface SampleFile {
   readonly segments?: readonly Segment[];
   readonly table?: BurstTable;
   readonly facts: readonly Fact[];
+  /** Why it can be described but not read. */
+  readonly refusal?: string;
+  /** For a file that does not state its layout: what else it might be, and the flags for that. */
+  otherReadings?(): { readonly flags: string; readonly source: SampleSource }[];
   close(): void;
 }
+
+/** What a format's reader makes of files that it did not open itself. */
+export type SampleContent = Omit<SampleFile, 'format' | 'paths' | 'close'>;
 
 const BLOCK_VALUES = 1 << 18;
 
@@ -47,6 +45,16 @@ export function toFloats(samples: Samples): Float32Array {
   const floats = new Float32Array(samples.length);
   for (let i = 0; i < samples.length; i++) floats[i] = samples[i] / 32768;
   return floats;
+}
+
+/** In place. */
+export function swapIq<T extends Samples>(samples: T): T {
+  for (let i = 0; i < samples.length; i += 2) {
+    const inPhase = samples[i];
+    samples[i] = samples[i + 1];
+    samples[i + 1] = inPhase;
+  }
+  return samples;
 }
 
 /** Each segment with the sample at which it ends. */

@@ -1,5 +1,5 @@
 /** A file of bursts as batches. */
-import type { BurstBatch, Column } from '../beamformer/batches.js';
+import { type BurstBatch, type Column, MAX_BURST_SAMPLES } from '../beamformer/batches.js';
 import { WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
 import { wrapFrame } from '../gsm/frames.js';
 import { type BurstShape, burstShapeOf } from './burst-shape.js';
@@ -22,7 +22,14 @@ export function storedBurstShape(file: SampleFile, options: CaptureOptions): Bur
         `--samples-per-symbol and --first-symbol (a window starts at bit ${WINDOW_FIRST_BIT})`,
     );
   }
-  return { samplesPerBurst, samplesPerSymbol: rate ?? usual?.samplesPerSymbol ?? 1, firstSymbol };
+  const samplesPerSymbol = rate ?? usual?.samplesPerSymbol ?? 1;
+  if (![1, 2, 4].includes(samplesPerSymbol) || samplesPerBurst > MAX_BURST_SAMPLES) {
+    throw new Error(
+      `expected bursts of at most ${MAX_BURST_SAMPLES} samples at 1, 2 or 4 a symbol, ` +
+        `got ${samplesPerBurst} at ${samplesPerSymbol}`,
+    );
+  }
+  return { samplesPerBurst, samplesPerSymbol, firstSymbol };
 }
 
 /** Rows that can share a batch: of one kind, and all with or all without their carriers. */
@@ -106,6 +113,7 @@ export function* storedBursts(
       const columns: BurstColumns = {
         ...(segment.trueAzimuthDeg !== undefined && { true_azimuth_deg: [segment.trueAzimuthDeg] }),
         ...(segment.calibration && { kind: [BURST_KINDS.indexOf('calibration')] }),
+        ...(segment.arfcn !== undefined && { arfcn: [segment.arfcn] }),
         ...table?.read(start, bursts),
       };
       onProgress((start + bursts) / total);

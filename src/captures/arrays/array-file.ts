@@ -1,7 +1,7 @@
 /** A capture among the arrays of a NumPy or MATLAB file. */
 import { type BurstTable, COLUMN_NAMES, type ColumnName } from '../burst-table.js';
 import type { CaptureOptions, Fact } from '../capture.js';
-import type { SampleFile } from '../sample-file.js';
+import type { SampleContent } from '../sample-file.js';
 import { chooseReading, describeAxes } from './axes.js';
 import { datatypeName } from './number-types.js';
 import { arraySource, describeShape, elementsOf, type StoredArray } from './stored-array.js';
@@ -60,7 +60,7 @@ async function tableOf(arrays: readonly StoredArray[]): Promise<BurstTable | und
 export async function arrayFile(
   arrays: readonly StoredArray[],
   options: CaptureOptions,
-): Promise<Omit<SampleFile, 'format' | 'paths' | 'close'>> {
+): Promise<SampleContent> {
   const reading = chooseReading(arrays, options);
   const { array, axes } = reading;
   const reader = await array.open();

@@ -4,8 +4,8 @@ import * as fs from 'node:fs';
 import type { ControlEvent } from '../../beamformer/control-events.js';
 import type { BeamformerOptions } from '../../beamformer/options.js';
 import { writeFully } from '../byte-source.js';
-import { partPath } from './format.js';
 import type { McapFile } from './mcap-file.js';
+import { partPath } from './parts.js';
 import type { Entry } from './queue.js';
 import { CHUNK_BYTES, jsonBytes, startRecordingFile, topicOf } from './topics.js';
 

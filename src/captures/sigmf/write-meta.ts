@@ -52,7 +52,9 @@ export function formatSigmfMeta(written: Written, options: WriterOptions): strin
     'beamd:samples_per_burst': shape?.samplesPerBurst,
     'beamd:samples_per_symbol': shape?.samplesPerSymbol,
     'beamd:first_symbol': shape?.firstSymbol,
+    'beamd:burst_table': shape && true,
     'beamd:tsc': options.tsc,
+    'beamd:dc_removed': shape && options.beamformer?.subtractDc === false ? true : undefined,
     'beamd:band': options.beamformer?.band,
     'beamd:spacing_wavelengths': options.beamformer?.spacingWavelengths,
   };
