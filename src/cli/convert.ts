@@ -1,0 +1,70 @@
+/** `beamd convert`: a capture in another format. */
+import type { Command } from 'commander';
+import type { Capture } from '../captures/capture.js';
+import { convertCapture } from '../captures/convert.js';
+import { capturePaths } from '../captures/create.js';
+import type { BeamformerOptions } from '../beamformer/options.js';
+import { startProgress } from '../text/progress.js';
+import { addBeamformerFlags, type BeamformerFlags } from './beamformer-flags.js';
+import {
+  addCaptureFlags,
+  type CaptureFlags,
+  printWarning,
+  settingsOverride,
+  withCapture,
+} from './capture-flags.js';
+import { checkOutputPath, forceOption } from './output-file.js';
+import { UsageError } from './usage-error.js';
+
+type ConvertFlags = BeamformerFlags &
+  CaptureFlags & { out?: string; bursts?: boolean; force?: boolean };
+
+async function write(
+  capture: Capture,
+  path: string,
+  flags: ConvertFlags,
+  override: (stated: BeamformerOptions) => BeamformerOptions,
+): Promise<void> {
+  const { force, bursts, tsc } = flags;
+  for (const each of capturePaths(path)) {
+    checkOutputPath(each, { force, inputs: capture.info.paths });
+  }
+  const progress = startProgress('converting');
+  const written = await convertCapture(capture, path, {
+    beamformer: override(capture.info.beamformer),
+    force,
+    bursts,
+    tsc,
+    warn: printWarning,
+    onProgress: () => progress.update(capture.progress(), 1),
+  }).finally(() => progress.finish());
+  console.log(`Wrote ${written.count} ${written.unit} to ${written.paths.join(', ')}`);
+}
+
+async function convert(names: string[], flags: ConvertFlags): Promise<void> {
+  const path = flags.out ?? names.at(-1)!;
+  const inputs = flags.out === undefined ? names.slice(0, -1) : names;
+  if (inputs.length === 0) throw new UsageError('expected a capture and then the file to write');
+  try {
+    capturePaths(path);
+  } catch (cause) {
+    throw new UsageError((cause as Error).message, { cause });
+  }
+  const override = settingsOverride(flags);
+  await withCapture(inputs, flags, (capture) => write(capture, path, flags, override));
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('convert')
+    .description('write a capture as SigMF, NumPy or MCAP')
+    .usage('[options] <capture...> <output>')
+    .argument(
+      '<files...>',
+      'what `beamd replay` reads, then NAME.sigmf-meta, NAME.npy or NAME.mcap',
+    )
+    .option('--out <file>', 'the file to write, in place of the last argument')
+    .option('--bursts', 'cut a stream into bursts, as MCAP always does')
+    .addOption(forceOption());
+  addCaptureFlags(addBeamformerFlags(command)).action(convert);
+}

@@ -1,0 +1,105 @@
+/** `beamd inspect`: what a capture holds, and what looks wrong with it. */
+import type { Command } from 'commander';
+import { resolveSettings } from '../beamformer/options.js';
+import type { Capture, Fact } from '../captures/capture.js';
+import { examineCapture } from '../captures/examine.js';
+import type { ReplayOptions } from '../captures/replay/run.js';
+import { startProgress } from '../text/progress.js';
+import { fixed, formatTable, printable } from '../text/table.js';
+import { addBeamformerFlags, type BeamformerFlags } from './beamformer-flags.js';
+import {
+  addCaptureFlags,
+  type CaptureFlags,
+  settingsOverride,
+  withCapture,
+} from './capture-flags.js';
+import { integerIn, numberIn } from './flag-values.js';
+import { checkWiring } from './observe-capture.js';
+import { formatFacts } from './replay-summary.js';
+
+type InspectFlags = BeamformerFlags & CaptureFlags & { azimuth?: number; channel?: number };
+
+const FILES_LISTED = 4;
+
+function statedFacts({ info }: Capture): Fact[] {
+  const { paths, samples, sampleRateHz, frequencyHz, beamformer } = info;
+  const more = paths.length - FILES_LISTED;
+  const length = samples && sampleRateHz ? ` (${fixed(samples / sampleRateHz, 3)} s)` : '';
+  const facts: [string, string | false | undefined][] = [
+    ['files', paths.slice(0, FILES_LISTED).join(', ') + (more > 0 ? ` and ${more} more` : '')],
+    ['format', info.format],
+    ['kind', !info.refusal && info.kind],
+    ['antennas', String(info.antennas)],
+    ['samples', samples !== undefined && `${samples} of each antenna${length}`],
+    ['sample rate', sampleRateHz !== undefined && `${Number(sampleRateHz.toFixed(3))} Hz`],
+    ['frequency', frequencyHz !== undefined && `${frequencyHz / 1e6} MHz`],
+    [
+      'geometry',
+      beamformer.positionsM
+        ?.map((xy) => `(${xy.join(', ')})`)
+        .join(' ')
+        .concat(' m'),
+    ],
+  ];
+  return [...facts.filter((fact): fact is [string, string] => Boolean(fact[1])), ...info.facts];
+}
+
+function printList(heading: string, items: readonly string[]): void {
+  console.log(`\n${heading}\n${items.map((item) => `- ${printable(item)}`).join('\n')}`);
+}
+
+async function describe(
+  capture: Capture,
+  flags: InspectFlags,
+  override: NonNullable<ReplayOptions['override']>,
+  problems: string[],
+): Promise<void> {
+  const progress = startProgress('inspecting');
+  const found = await examineCapture(capture, override, (share) => progress.update(share, 1));
+  progress.finish();
+  process.stdout.write(formatFacts([...statedFacts(capture), ...found.facts]));
+  const rows = found.branches.map(({ levelDb, dcDb, clippedShare }, antenna) => [
+    antenna,
+    fixed(levelDb, 1),
+    fixed(dcDb, 1),
+    `${fixed(100 * clippedShare, 2)}%`,
+  ]);
+  const header = ['antenna', 'level dBFS', 'DC dBFS', 'clipped'];
+  if (rows.length > 0) process.stdout.write(`\n${formatTable(header, rows)}`);
+  problems.push(...found.problems);
+  if (problems.length > 0) printList('What looks wrong:', problems);
+  else console.log('\nNothing looks wrong.');
+  if (flags.azimuth === undefined) return;
+  const settings = resolveSettings(override(capture.info.beamformer));
+  const { verdict, findings } = await checkWiring(capture, settings, flags.azimuth, flags);
+  printList(`Wiring: ${verdict}`, findings);
+}
+
+async function inspect(paths: string[], flags: InspectFlags): Promise<void> {
+  const override = settingsOverride(flags);
+  const problems: string[] = [];
+  await withCapture(
+    paths,
+    flags,
+    (capture) => describe(capture, flags, override, problems),
+    (message) => problems.push(message),
+  );
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('inspect')
+    .description('say what a capture holds and what looks wrong with it')
+    .argument('<capture...>', 'anything that `beamd replay` reads')
+    .option(
+      '--azimuth <deg>',
+      'check the wiring against a source at this bearing',
+      numberIn(-180, 180),
+    )
+    .option(
+      '--channel <n>',
+      'with --azimuth: the channel of that source',
+      integerIn(0, 2 ** 32 - 1),
+    );
+  addCaptureFlags(addBeamformerFlags(command)).action(inspect);
+}

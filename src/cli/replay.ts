@@ -1,0 +1,147 @@
+/** `beamd replay`: a capture through the beamformer, or into a running daemon. */
+import { once } from 'node:events';
+import { basename } from 'node:path';
+import { type Command, Option } from 'commander';
+import type { Beamformer } from '../beamformer/beamformer.js';
+import type { Capture } from '../captures/capture.js';
+import { CaptureClock } from '../captures/replay/clock.js';
+import { playCapture } from '../captures/replay/play.js';
+import { csvRows, jsonLines } from '../captures/replay/rows.js';
+import { type Replayed, replayCapture, type ReplayOptions } from '../captures/replay/run.js';
+import { ReplaySummary } from '../captures/replay/summary.js';
+import { Tracks } from '../captures/replay/tracks.js';
+import { startProgress } from '../text/progress.js';
+import { fixed, formatTable } from '../text/table.js';
+import { addBeamformerFlags, type BeamformerFlags } from './beamformer-flags.js';
+import {
+  addCaptureFlags,
+  type CaptureFlags,
+  printWarning,
+  settingsOverride,
+  withCapture,
+} from './capture-flags.js';
+import { numberIn } from './flag-values.js';
+import { addKeyFlags, clientKeysOf, type KeyFlags } from './key-flags.js';
+import { checkOutputPath, forceOption, writeOutputFile } from './output-file.js';
+import { replayReport } from './replay-report.js';
+import { channelTable, formatFacts, replayFacts } from './replay-summary.js';
+import { UsageError } from './usage-error.js';
+
+const FORMATS = ['table', 'jsonl', 'csv'] as const;
+/** The daemon has its own, so `--to` would ignore them. */
+const BEAMFORMER_ONLY = [
+  ...['spacingM', 'spacingWavelengths', 'estimator', 'window', 'refine'],
+  ...['excludeAntennas', 'calibration'],
+];
+
+type ReplayFlags = BeamformerFlags &
+  CaptureFlags &
+  KeyFlags & {
+    format: (typeof FORMATS)[number];
+    report?: string;
+    to?: string;
+    speed?: number;
+    force?: boolean;
+  };
+
+async function beamform(
+  capture: Capture,
+  flags: ReplayFlags,
+  override: ReplayOptions['override'],
+  warnings: readonly string[],
+): Promise<void> {
+  const { paths, antennas, refusal } = capture.info;
+  const output = { force: flags.force, inputs: paths };
+  if (refusal) throw new Error(refusal);
+  if (flags.report !== undefined) checkOutputPath(flags.report, output);
+  if (antennas === 1) printWarning('one antenna cannot tell a direction: ignore the azimuths');
+  const rows = { table: undefined, jsonl: jsonLines, csv: csvRows() }[flags.format];
+  const tracks = flags.report === undefined ? undefined : new Tracks();
+  const [summary, clock] = [new ReplaySummary(), new CaptureClock()];
+  // Rows on the same terminal show the progress themselves.
+  const progress = rows && process.stdout.isTTY ? undefined : startProgress('replaying');
+  let beamformer: Beamformer | undefined;
+  const take = (step: Replayed): Promise<unknown> | undefined => {
+    const seconds = clock.secondsOf(step.bursts);
+    beamformer = step.beamformer;
+    summary.add(step, seconds);
+    tracks?.add(step, seconds);
+    progress?.update(capture.progress(), 1);
+    if (!rows || process.stdout.write(rows(step, seconds))) return undefined;
+    return once(process.stdout, 'drain');
+  };
+  await replayCapture(capture, take, { override, byFrame: tracks !== undefined }).finally(() =>
+    progress?.finish(),
+  );
+  if (!beamformer) throw new Error('it holds no bursts');
+  if (summary.bursts > 0 && summary.detected === 0) {
+    const problem = `no mobile was detected in ${summary.bursts} bursts`;
+    // A daemon that heard nobody is replayed faithfully all the same.
+    if (summary.published.messages > 0) printWarning(problem);
+    else throw new Error([problem, capture.explain?.()].filter(Boolean).join(': '));
+  }
+  const facts = replayFacts(capture, summary, beamformer);
+  const channels = summary.channels();
+  const table = channelTable(channels, tracks && ((c) => tracks.of(c)?.reduction.meanDb ?? NaN));
+  if (!rows)
+    process.stdout.write(`${formatFacts(facts)}\n${formatTable(table.columns, table.rows)}`);
+  if (!tracks) return;
+  const html = replayReport({ name: basename(paths[0]), facts, warnings, table, channels, tracks });
+  writeOutputFile(flags.report!, html, output);
+  console.error(`Wrote ${flags.report}`);
+}
+
+async function play(capture: Capture, flags: ReplayFlags, endpoint: string): Promise<void> {
+  const { connectUplink } = await import('../wire/uplink-sender.js');
+  const { refusal, sectors = [] } = capture.info;
+  if (refusal) throw new Error(refusal);
+  const sender = await connectUplink(endpoint, { keys: clientKeysOf(flags) });
+  const progress = startProgress('playing');
+  try {
+    const { bursts, messages, seconds } = await playCapture(capture, sender, {
+      speed: flags.speed ?? 1,
+      sectorName: (captured) => flags.sector ?? (sectors.length > 1 ? captured : ''),
+      onSent: () => progress.update(capture.progress(), 1),
+    }).finally(() => progress.finish());
+    console.log(`Sent ${bursts} bursts in ${messages} messages: ${fixed(seconds, 2)} s of capture`);
+  } finally {
+    await sender.close();
+  }
+}
+
+async function replay(paths: string[], flags: ReplayFlags): Promise<void> {
+  const { to } = flags;
+  if (to !== undefined) return withCapture(paths, flags, (capture) => play(capture, flags, to));
+  if (flags.speed !== undefined) throw new UsageError('--speed needs --to');
+  const override = settingsOverride(flags);
+  const warnings: string[] = [];
+  await withCapture(
+    paths,
+    flags,
+    (capture) => beamform(capture, flags, override, warnings),
+    (message) => (printWarning(message), warnings.push(message)),
+  );
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('replay')
+    .description('run a capture through the beamformer, or play it into a running daemon')
+    .argument('<capture...>', 'MCAP, SigMF, raw IQ, .npy, .npz or .mat; or a file for each antenna')
+    .addOption(
+      new Option('--format <format>', 'a summary, or a row for each burst')
+        .choices(FORMATS)
+        .default('table'),
+    )
+    .option('--report <file>', 'also write plots to one self-contained HTML file')
+    .addOption(forceOption())
+    .addOption(
+      new Option('--to <endpoint>', "send the bursts to a daemon's uplink instead").conflicts([
+        'format',
+        'report',
+        ...BEAMFORMER_ONLY,
+      ]),
+    )
+    .option('--speed <factor>', 'with --to: times real time (default: 1)', numberIn(0.001, 1e6));
+  addCaptureFlags(addBeamformerFlags(addKeyFlags(command))).action(replay);
+}
