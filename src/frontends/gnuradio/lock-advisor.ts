@@ -8,19 +8,37 @@ const SET_SIZE = 8;
 /** How far the pace of the samples may be from their stated rate. */
 const PACE_TOLERANCE = 0.2;
 
-/** Tries the other TSCs of set 1 in turn on the samples that pass, once, and then speaks. */
+interface Guess {
+  readonly tsc: number;
+  readonly iqSwapped: boolean;
+}
+
+function withIqSwapped(samples: Int16Array | Uint8Array): Int16Array | Float32Array {
+  const values =
+    samples instanceof Int16Array ? samples : new Float32Array(new Uint8Array(samples).buffer);
+  return values.map((_, index) => values[index ^ 1]);
+}
+
+const adviceFor = ({ tsc, iqSwapped }: Guess): string =>
+  iqSwapped
+    ? 'it does with I and Q swapped. The spectrum is inverted, which would mirror every azimuth; ' +
+      'put a Complex Conjugate block on each antenna'
+    : `TSC ${tsc} is on the air; try --tsc ${tsc}`;
+
+/** Tries swapped I and Q, then the other TSCs of set 1, on the samples that pass, and then speaks. */
 export class LockAdvisor {
-  readonly #untried: number[];
+  readonly #untried: Guess[];
   readonly #startMs = performance.now();
   #seconds = 0;
-  #trial: { framer: Framer; tsc: number } | undefined;
+  #trial: { framer: Framer; guess: Guess } | undefined;
   #done = false;
 
   constructor(
     private readonly options: FramerOptions,
     private readonly advise: (message: string) => void,
   ) {
-    this.#untried = [...Array(SET_SIZE).keys()].filter((tsc) => tsc !== options.tsc);
+    const others = [...Array(SET_SIZE).keys()].filter((tsc) => tsc !== options.tsc);
+    this.#untried = [options.tsc, ...others].map((tsc, k) => ({ tsc, iqSwapped: k === 0 }));
   }
 
   see(samples: Int16Array | Uint8Array, count: number, gaveBursts: boolean): void {
@@ -30,12 +48,13 @@ export class LockAdvisor {
     if (this.#seconds < PATIENCE_SECONDS) return;
 
     if (!this.#trial) {
-      const tsc = this.#untried.shift();
-      if (tsc === undefined) return this.#conclude(this.#lastGuess());
-      this.#trial = { tsc, framer: new Framer({ ...this.options, tsc }) };
+      const guess = this.#untried.shift();
+      if (!guess) return this.#conclude(this.#lastGuess());
+      this.#trial = { guess, framer: new Framer({ ...this.options, tsc: guess.tsc }) };
     }
-    const { framer, tsc } = this.#trial;
-    if (framer.push(samples)) return this.#conclude(`TSC ${tsc} is on the air; try --tsc ${tsc}`);
+    const { framer, guess } = this.#trial;
+    const found = framer.push(guess.iqSwapped ? withIqSwapped(samples) : samples);
+    if (found) return this.#conclude(adviceFor(guess));
     if (framer.status().streamSeconds < TRIAL_SECONDS) return;
     framer.finish();
     this.#trial = undefined;
