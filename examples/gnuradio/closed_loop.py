@@ -40,8 +40,9 @@ def gmsk_carrier(graph: gr.top_block, seed: int) -> gr.basic_block:
     """Normal bursts with random data, in every timeslot."""
     bits = np.random.default_rng(seed).integers(0, 2, (26, FRAME_BITS))
     for timeslot in range(8):
-        first = round(timeslot * FRAME_BITS / 8) + 61
-        bits[:, first : first + 26] = TSC_0
+        burst = bits[:, round(timeslot * FRAME_BITS / 8) :][:, :148]
+        burst[:, :3] = burst[:, -3:] = 0
+        burst[:, 61:87] = TSC_0
     # GSM turns the phase forward when a bit equals the one before it.
     turns = (bits.ravel() == np.roll(bits.ravel(), 1)).astype(int)
     modulator = digital.gmsk_mod(SAMPLES_PER_SYMBOL, bt=0.3, do_unpack=False)

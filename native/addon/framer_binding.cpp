@@ -21,7 +21,7 @@ class FramerObject : public Napi::ObjectWrap<FramerObject> {
       : ObjectWrap(info),
         framer_(std::in_place, info[0].As<Napi::String>().Utf8Value(),
                 info[1].As<Napi::Number>().Int32Value(), info[2].As<Napi::Number>().DoubleValue(),
-                info[3].ToBoolean().Value(), bytes_of(info[4])) {}
+                bytes_of(info[3])) {}
 
   void push(const Napi::CallbackInfo& info) {
     const auto bytes = elements<std::uint8_t>(info[0], napi_uint8_array);
@@ -64,6 +64,9 @@ class FramerObject : public Napi::ObjectWrap<FramerObject> {
     result.Set("meanFit", status.mean_fit);
     result.Set("carrierOffsetHz", status.carrier_offset_hz);
     result.Set("clockDriftPpm", status.clock_drift_ppm);
+    result.Set("turns",
+               typed_array(info.Env(), std::vector(status.turns.begin(), status.turns.end())));
+    result.Set("turnsBursts", status.turns_bursts);
     return result;
   }
 

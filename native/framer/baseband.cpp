@@ -48,8 +48,8 @@ void convert(const std::uint8_t* from, std::size_t count, float scale, float* to
   }
 }
 
-template <typename T>
-T* room(std::vector<T>& scratch, std::size_t size) {
+template <typename Vector>
+auto* room(Vector& scratch, std::size_t size) {
   if (scratch.size() < size) scratch.resize(size);
   return scratch.data();
 }
@@ -144,7 +144,7 @@ double Baseband::begin() const {
   return std::max(first_, next_ - kRingInstants + kChannelTaps) / 2.0;
 }
 
-double Baseband::end() const { return (next_ - kChannelTaps / 2 - 1) / 2.0; }
+double Baseband::end() const { return (next_ - kChannelTaps / 2.0 - 1) / 2; }
 
 // Blocks count by the inverse of their variance, so a strong mobile's own mean is not taken for
 // DC and left on top of a weak one.

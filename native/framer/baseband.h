@@ -1,10 +1,12 @@
 // The recent past of a stream, at two samples a symbol, and filtered pieces cut from it.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
 
+#include "engine/aligned.h"
 #include "kernels/stream.h"
 
 namespace beamd::framer {
@@ -26,7 +28,7 @@ class FilterBank {
 
   // The taps that give the signal at `fraction`, 0..1, past input sample length/2 − 1.
   const float* taps(double fraction) const {
-    return &taps_[static_cast<std::size_t>(fraction * phases_ + 0.5) * length_];
+    return &taps_[std::lrint(fraction * phases_) * length_];
   }
 
  private:
@@ -71,17 +73,17 @@ class Baseband {
   FilterBank resampler_;
   FilterBank channel_filter_;
 
-  std::vector<float> queue_;
+  Aligned<float> queue_;
   std::int64_t queue_start_;  // The input sample at the head of the queue.
-  std::vector<float> ring_;
+  Aligned<float> ring_;
   std::int64_t first_ = 0;  // Outputs before this one are silence.
   std::int64_t next_ = 0;
 
-  std::vector<float> dc_;
+  Aligned<float> dc_;
   double dc_weight_ = 0;
 
   std::vector<const float*> inputs_, taps_;
-  std::vector<float> sums_, phasors_, mixed_, cut_;
+  Aligned<float> sums_, phasors_, mixed_, cut_;
 };
 
 }  // namespace beamd::framer

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace beamd::framer {
 namespace {
@@ -186,10 +187,6 @@ Sighting Detector::examine_twice(const Reference& reference, double time, double
   return coarse.margin() < -0.4F ? coarse : examine(reference, coarse.time, 1, coarse.offset_hz);
 }
 
-bool Detector::is_dummy(double time, int reach, double offset_hz) {
-  return examine(references_.back(), time, reach, offset_hz).margin() > 0;
-}
-
 bool Detector::has_rival(const Sighting& sighting, int reach, bool at_any_offset) {
   const int positions = 4 * reach + 1;
   const int count = positions + 2 * kTrainingSymbols;
@@ -213,6 +210,18 @@ bool Detector::has_rival(const Sighting& sighting, int reach, bool at_any_offset
     if (examine_twice(rival, start + peak / 2.0, offset_hz).fit > sighting.fit) return true;
   }
   return false;
+}
+
+void Detector::add_turns(const Sighting& sighting, double offset_hz, Turns& sums) {
+  const int count = static_cast<int>(sums.size()) + 1;
+  const float* instant = baseband_.cut(sighting.time - kTrainingFirstBit - 1, count, 1, offset_hz);
+  Complex before = inner(sighting.combiner, instant);
+  for (float& sum : sums) {
+    const Complex now = inner(sighting.combiner, instant += baseband_.stride());
+    const Complex step = conj_times(std::exchange(before, now), now);
+    const float sine = step.imag() / std::sqrt(power(step));
+    if (std::isfinite(sine)) sum += sine;
+  }
 }
 
 std::vector<Sighting> Detector::search(double start) {

@@ -16,6 +16,9 @@ inline constexpr int kDetectorAntennas = stream::kRow / 2;
 using Row = std::array<std::complex<float>, kDetectorAntennas>;
 using Matrix = std::array<Row, kDetectorAntennas>;
 
+// The sine of the phase step into each bit of a burst, and into the one after its last.
+using Turns = std::array<float, 149>;
+
 struct Sighting {
   // The time of the first training bit, and the carrier's offset.
   double time = 0;
@@ -39,7 +42,7 @@ class Detector {
   // How far past those positions `search` reads.
   static constexpr int kSearchLookahead = 112;
 
-  // `sequences` has 26 bits for each: the wanted one, then its rivals, the dummy burst's last.
+  // `sequences` has 26 bits for each: the wanted one, then its rivals.
   Detector(const stream::Kernels& kernels, Baseband& baseband, int antennas,
            const std::vector<std::uint8_t>& sequences);
 
@@ -48,11 +51,12 @@ class Detector {
     return examine(references_.front(), time, reach, offset_hz);
   }
 
-  bool is_dummy(double time, int reach, double offset_hz);
-
   // Whether the same transmitter fits another sequence better within `reach` symbols. Training
   // sequences are far from orthogonal, to each other and to the data around them.
   bool has_rival(const Sighting& sighting, int reach, bool at_any_offset);
+
+  // Adds the phase steps of a sighting's whole burst to `sums`.
+  void add_turns(const Sighting& sighting, double offset_hz, Turns& sums);
 
   // The likely bursts in the kSearchSymbols from `start`, at any carrier offset.
   std::vector<Sighting> search(double start);
@@ -73,8 +77,8 @@ class Detector {
   std::vector<float> turns_;
 
   Matrix whitener_{};  // By columns.
-  std::vector<Row> taps_, whitened_;
-  std::vector<float> planes_, share_, best_bin_;
+  Aligned<Row> taps_, whitened_;
+  Aligned<float> planes_, share_, best_bin_;
 };
 
 }  // namespace beamd::framer

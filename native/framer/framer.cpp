@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
-#include <utility>
 
 namespace beamd::framer {
 namespace {
@@ -33,6 +32,8 @@ constexpr double kLockedSymbols = 104 * kFrameSymbols;
 // One clean burst is proof enough in a stream so short that chance had few tries.
 constexpr double kShortStreamSymbols = 8 * kFrameSymbols;
 
+constexpr double kTurnsBursts = 500;
+
 // Input is converted in pieces that stay in the cache.
 constexpr std::size_t kPieceSamples = 1024;
 
@@ -59,11 +60,10 @@ bool agree(const Sighting& a, const Sighting& b) {
 
 }  // namespace
 
-Framer::Framer(std::string_view simd, int antennas, double sample_rate_hz, bool every_slot,
+Framer::Framer(std::string_view simd, int antennas, double sample_rate_hz,
                const std::vector<std::uint8_t>& sequences)
     : antennas_(checked(antennas, sample_rate_hz, sequences)),
       sample_rate_hz_(sample_rate_hz),
-      every_slot_(every_slot),
       baseband_(kernels_for(simd), antennas, sample_rate_hz),
       detector_(kernels_for(simd), baseband_, antennas, sequences),
       search_from_(baseband_.begin()) {}
@@ -89,9 +89,7 @@ void Framer::skip(std::int64_t samples) {
   // Two frames of silence bring out all that came before them. The rest is only counted.
   const auto silence =
       static_cast<std::int64_t>(2 * kFrameSymbols / kSymbolRateHz * sample_rate_hz_);
-  const bool every_slot = std::exchange(every_slot_, false);
   feed(nullptr, std::min(samples, silence), true);
-  every_slot_ = every_slot;
   if (samples <= silence) return;
   baseband_.jump(samples - silence);
   grid_.step_to(baseband_.begin());
@@ -99,7 +97,6 @@ void Framer::skip(std::int64_t samples) {
 
 void Framer::finish() {
   const bool is_short = baseband_.end() < kShortStreamSymbols;
-  every_slot_ = false;
   feed(nullptr, static_cast<std::size_t>(2 * kSlotSymbols / kSymbolRateHz * sample_rate_hz_), true);
   if (status_.locks > 0 || !is_short) return;
   for (const Sighting& sighting : candidates_) {
@@ -152,12 +149,12 @@ void Framer::lock(const std::vector<Sighting>& sightings) {
 void Framer::track() {
   if (status_.locks == 0) return;
   for (; grid_.time() + kTrackLookahead < baseband_.end(); grid_.step()) {
-    if (look_in_slot()) continue;
-    if (every_slot_ && !detector_.is_dummy(grid_.time(), kWideReach, grid_.offset_hz())) {
-      emit(grid_.time() + grid_.timeslot().delay);
-    } else {
-      status_.empty_slots += 1;
+    if (unfinished_) {
+      detector_.add_turns(*unfinished_, grid_.offset_hz(), status_.turns);
+      status_.turns_bursts += 1;
+      unfinished_.reset();
     }
+    if (!look_in_slot()) status_.empty_slots += 1;
   }
 }
 
@@ -195,6 +192,7 @@ void Framer::confirm(const Sighting& sighting) {
   grid_.learn(sighting);
   confirmed_at_ = std::max(confirmed_at_, sighting.time);
   candidates_.clear();
+  if (status_.turns_bursts < kTurnsBursts) unfinished_ = sighting;
   status_.mean_fit += (sighting.fit - status_.mean_fit) / std::min(++fits_, 1000.0);
   emit(grid_.time() + grid_.timeslot().delay);
 }

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -26,12 +27,15 @@ struct Status {
   double mean_fit = 0;
   double carrier_offset_hz = 0;
   double clock_drift_ppm = 0;
+  // Summed over the first bursts. They show whether the spectrum is inverted.
+  Turns turns{};
+  double turns_bursts = 0;
 };
 
 class Framer {
  public:
   // `sequences` is as for Detector. Throws std::invalid_argument for what it cannot work with.
-  Framer(std::string_view simd, int antennas, double sample_rate_hz, bool every_slot,
+  Framer(std::string_view simd, int antennas, double sample_rate_hz,
          const std::vector<std::uint8_t>& sequences);
 
   // Whole samples, [sample][antenna][I, Q], as float or int16 at any alignment.
@@ -54,7 +58,6 @@ class Framer {
 
   int antennas_;
   double sample_rate_hz_;
-  bool every_slot_;
   Baseband baseband_;
   Detector detector_;
   Grid grid_;
@@ -63,6 +66,7 @@ class Framer {
   std::vector<Sighting> candidates_;
   double confirmed_at_ = -1e9;
   double emitted_at_ = -1e9;
+  std::optional<Sighting> unfinished_;  // The latest burst, whose end had not come yet.
 
   Bursts bursts_;
   Status status_;

@@ -3,6 +3,7 @@ import { MAX_ANTENNAS } from '../array/geometry.js';
 import { type BurstBatch, MAX_BATCH_BURSTS } from '../beamformer/batches.js';
 import { TRAINING_SEQUENCES } from '../gsm/bursts.js';
 import { SLOT_SECONDS, SYMBOL_RATE_HZ, TIMESLOTS, wrapFrame } from '../gsm/frames.js';
+import { mirrorImageOf } from './mirror.js';
 import { type NativeFramer, nativeFramer, type NativeStatus } from './native.js';
 
 export const MIN_SAMPLE_RATE_HZ = 200_000;
@@ -18,13 +19,9 @@ export interface FramerOptions {
   readonly tsc: number;
   /** The carrier, copied into each batch. */
   readonly arfcn?: number;
-  /** A burst's channel is this plus its timeslot. Default 0. */
-  readonly firstChannel?: number;
-  /** Once locked, cut every slot but dummy bursts, whether or not the TSC is found in it. */
-  readonly everySlot?: boolean;
 }
 
-/** 36-symbol `cf32` windows, each centred on its own mobile's timing. */
+/** 36-symbol `cf32` windows, each centred on its own mobile's timing. Channel is timeslot. */
 export interface FramedBatch extends BurstBatch {
   readonly channel: Uint32Array;
   readonly frameNumber: Uint32Array;
@@ -34,7 +31,7 @@ export interface FramedBatch extends BurstBatch {
   readonly streamSeconds: Float64Array;
 }
 
-export interface FramerStatus extends NativeStatus {
+export interface FramerStatus extends Omit<NativeStatus, 'turns' | 'turnsBursts'> {
   /** The length of the stream so far, skipped samples included. */
   readonly streamSeconds: number;
 }
@@ -62,13 +59,12 @@ export class Framer {
 
   /** Throws a `RangeError` that names a wrong option. */
   constructor(options: FramerOptions) {
-    const { antennas, sampleRateHz, tsc, everySlot = false } = options;
+    const { antennas, sampleRateHz, tsc } = options;
     requireRange('antennas', antennas, 1, MAX_ANTENNAS);
     requireRange('sample rate in Hz', sampleRateHz, MIN_SAMPLE_RATE_HZ, MAX_SAMPLE_RATE_HZ, false);
     requireRange('tsc', tsc, 0, TRAINING_SEQUENCES.length - 1);
-    requireRange('first channel', options.firstChannel ?? 0, 0, 2 ** 32 - TIMESLOTS);
     this.#options = options;
-    this.#native = nativeFramer(antennas, sampleRateHz, TRAINING_SEQUENCES[tsc], everySlot);
+    this.#native = nativeFramer(antennas, sampleRateHz, TRAINING_SEQUENCES[tsc]);
   }
 
   /**
@@ -124,10 +120,16 @@ export class Framer {
     return { ...this.#native.status(), streamSeconds: this.#samples / this.#options.sampleRateHz };
   }
 
+  /** Another TSC, if the bursts so far are really that one's with I and Q swapped. */
+  mirrorImageOf(): number | undefined {
+    const { turns, turnsBursts } = this.#native.status();
+    return mirrorImageOf(TRAINING_SEQUENCES[this.#options.tsc], turns, turnsBursts);
+  }
+
   #take(): FramedBatch | undefined {
     const bursts = this.#native.take();
     if (!bursts) return undefined;
-    const { antennas, tsc, arfcn, firstChannel = 0 } = this.#options;
+    const { antennas, tsc, arfcn } = this.#options;
     const count = bursts.slot.length;
     const streamSeconds = bursts.startSymbols.map((symbols) => symbols / SYMBOL_RATE_HZ);
     const frameNumber = new Uint32Array(count);
@@ -141,7 +143,7 @@ export class Framer {
     return {
       antennas,
       sampleFormat: 'cf32',
-      channel: timeslot.map((slot) => firstChannel + slot),
+      channel: timeslot,
       frameNumber,
       timeslot,
       tsc: [tsc],

@@ -1,6 +1,7 @@
 /** The framer's part of the addon. native/addon/framer_binding.cpp is the other side. */
 import { addon, chosenSimd } from '../beamformer/addon.js';
 import { type Bits, DUMMY_MIDAMBLE, TRAINING_SEQUENCES } from '../gsm/bursts.js';
+import { mirroredRivals } from './mirror.js';
 
 export interface NativeBursts {
   /** Timeslots since the stream began. */
@@ -18,6 +19,9 @@ export interface NativeStatus {
   readonly meanFit: number;
   readonly carrierOffsetHz: number;
   readonly clockDriftPpm: number;
+  /** The phase steps into each bit, summed over the first `turnsBursts` bursts. */
+  readonly turns: Float32Array;
+  readonly turnsBursts: number;
 }
 
 export interface NativeFramer {
@@ -34,21 +38,15 @@ interface FramerAddon {
     simd: string,
     antennas: number,
     sampleRateHz: number,
-    everySlot: boolean,
-    /** 26 bits each: the wanted sequence, then its rivals, the dummy burst's last. */
+    /** 26 bits each: the wanted sequence, then its rivals. */
     sequences: Uint8Array,
   ) => NativeFramer;
 }
 
 /** A framer for `wanted`, which it must tell from set 1 and from the dummy burst. */
-export function nativeFramer(
-  antennas: number,
-  sampleRateHz: number,
-  wanted: Bits,
-  everySlot: boolean,
-): NativeFramer {
+export function nativeFramer(antennas: number, sampleRateHz: number, wanted: Bits): NativeFramer {
   const rivals = [...TRAINING_SEQUENCES.slice(0, 8), DUMMY_MIDAMBLE].filter((s) => s !== wanted);
-  const sequences = Uint8Array.from([wanted, ...rivals].flat());
+  const sequences = Uint8Array.from([wanted, ...mirroredRivals(wanted), ...rivals].flat());
   const { Framer } = addon() as unknown as FramerAddon;
-  return new Framer(chosenSimd(), antennas, sampleRateHz, everySlot, sequences);
+  return new Framer(chosenSimd(), antennas, sampleRateHz, sequences);
 }

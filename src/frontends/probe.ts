@@ -2,6 +2,7 @@
 import { DUMMY_MIDAMBLE, TRAINING_SEQUENCES } from '../gsm/bursts.js';
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
 import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from './framer.js';
+import { mirrorImageOf } from './mirror.js';
 import { nativeFramer } from './native.js';
 
 /** How much of a stream to hand to `probeStream`. It reads no more than this at any one rate. */
@@ -63,13 +64,16 @@ function attempt(
   const start = samples.subarray(0, Math.ceil(seconds * sampleRateHz) * 2 * antennas);
   const input = iqSwapped ? start.map((_, index) => start[index ^ 1]) : start;
   const sequence = tsc === DUMMY ? DUMMY_MIDAMBLE : TRAINING_SEQUENCES[tsc];
-  const framer = nativeFramer(antennas, sampleRateHz, sequence, false);
+  const framer = nativeFramer(antennas, sampleRateHz, sequence);
   framer.push(new Uint8Array(input.buffer, input.byteOffset, input.byteLength), true);
   framer.finish();
-  const { bursts, locks, meanFit, carrierOffsetHz } = framer.status();
+  const { bursts, locks, meanFit, carrierOffsetHz, turns, turnsBursts } = framer.status();
   // A rate that is nearly right finds bursts, but loses their grid again and again.
   if (bursts === 0 || locks > 3) return undefined;
-  return { sampleRateHz, tsc, iqSwapped, bursts, meanFit, carrierOffsetHz };
+  const trial = { sampleRateHz, tsc, iqSwapped, bursts, meanFit, carrierOffsetHz };
+  const twin = mirrorImageOf(sequence, turns, turnsBursts);
+  if (twin === undefined) return trial;
+  return { ...trial, tsc: twin, iqSwapped: !iqSwapped, carrierOffsetHz: -carrierOffsetHz };
 }
 
 /** Widens the search step by step, and stops at the first step that convinces. */

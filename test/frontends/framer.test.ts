@@ -158,16 +158,6 @@ describe('simulated streams', () => {
     },
   );
 
-  test('`everySlot` also cuts empty slots, but no dummy', () => {
-    const dummy = { timeslot: 6, azimuthDeg: 0, midamble: DUMMY_MIDAMBLE };
-    const stream = simulateStream({ frames: 5, mobiles: [MOBILES[2], dummy] });
-    const { rows } = frameAll(stream, { everySlot: true });
-    expect(rows.filter(({ frame }) => frame === 3).map(({ timeslot }) => timeslot)).toEqual([
-      0, 1, 2, 3, 4, 5, 7,
-    ]);
-    expect(rows.at(-1)).toMatchObject({ frame: 4, timeslot: 7 });
-  });
-
   test('noise, silence and NaN give nothing, and do no harm to what follows', () => {
     const framer = new Framer({ antennas: 8, sampleRateHz: 1e6, tsc: 0 });
     const noise = simulateStream({ frames: 26, mobiles: [] });
@@ -228,12 +218,12 @@ describe('chunks, gaps and time', () => {
   );
 
   test('a clock numbers frames and timeslots, round the hyperframe', () => {
-    const framer = new Framer({ ...options, firstChannel: 16, arfcn: 600 });
+    const framer = new Framer({ ...options, arfcn: 600 });
     framer.setTime((HYPERFRAME - 1) * FRAME_SECONDS + 3 * SLOT_SECONDS);
     const batch = framer.push(part(0, 10_000))!;
     expect([...batch.frameNumber.slice(0, 3)]).toEqual([HYPERFRAME - 1, HYPERFRAME - 1, 0]);
     expect([...batch.timeslot.slice(0, 3)]).toEqual([3, 4, 0]);
-    expect([...batch.channel.slice(0, 3)]).toEqual([19, 20, 16]);
+    expect([...batch.channel.slice(0, 3)]).toEqual([3, 4, 0]);
     expect(batch.arfcn).toEqual([600]);
   });
 

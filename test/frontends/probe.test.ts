@@ -32,6 +32,35 @@ test('swapped I and Q are named', () => {
   expect(probe.message).toContain('I and Q swapped');
 });
 
+// With I and Q swapped, most sequences of set 1 are another one but for a bit.
+test.for([0, 1, 2, 3, 4, 5, 6, 7])('TSC %d is told from every mirror image', (tsc) => {
+  const mobiles = [{ timeslot: 1, azimuthDeg: 15, tsc }];
+  const stream = simulateStream({
+    ...scene,
+    frames: 14,
+    sampleRateHz: 400e3,
+    mobiles,
+    noiseDb: -10,
+  });
+  const swapped = stream.map((_, i) => stream[i ^ 1]);
+  for (const claimed of new Set([tsc, 3])) {
+    const guess = { antennas: 2, sampleRateHz: 400e3, tsc: claimed };
+    expect(probeStream(stream, guess).fit).toMatchObject({ tsc, iqSwapped: false });
+    expect(probeStream(swapped, guess).fit).toMatchObject({ tsc, iqSwapped: true });
+  }
+});
+
+test.for(['953.6MHz_500kSps.cfile', '941.0MHz_500kSps.cfile'])(
+  '%s with I and Q swapped is not taken for TSC 3',
+  (file, context) => {
+    const samples = readFloats(needData(context, `offair/${file}`));
+    const swapped = samples.map((_, i) => samples[i ^ 1]);
+    const guess = { antennas: 1, sampleRateHz: 500e3 };
+    expect(probeStream(samples, guess).fit).toMatchObject({ tsc: 0, iqSwapped: false });
+    expect(probeStream(swapped, guess).fit).toMatchObject({ tsc: 0, iqSwapped: true });
+  },
+);
+
 test('noise, zeros and an idle beacon are each called what they are', () => {
   const noise = simulateStream({ ...scene, mobiles: [] });
   const mobiles = [{ timeslot: 1, azimuthDeg: 0, midamble: DUMMY_MIDAMBLE }];

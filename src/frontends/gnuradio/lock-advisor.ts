@@ -19,10 +19,10 @@ function withIqSwapped(samples: Int16Array | Uint8Array): Int16Array | Float32Ar
   return values.map((_, index) => values[index ^ 1]);
 }
 
-const adviceFor = ({ tsc, iqSwapped }: Guess): string =>
+export const adviceFor = ({ tsc, iqSwapped }: Guess): string =>
   iqSwapped
-    ? 'it does with I and Q swapped. The spectrum is inverted, which would mirror every azimuth; ' +
-      'put a Complex Conjugate block on each antenna'
+    ? `TSC ${tsc} is on the air with I and Q swapped, which mirrors every azimuth; put a ` +
+      `Complex Conjugate block on each antenna and use --tsc ${tsc}`
     : `TSC ${tsc} is on the air; try --tsc ${tsc}`;
 
 /** Tries swapped I and Q, then the other TSCs of set 1, on the samples that pass, and then speaks. */
@@ -53,11 +53,15 @@ export class LockAdvisor {
       this.#trial = { guess, framer: new Framer({ ...this.options, tsc: guess.tsc }) };
     }
     const { framer, guess } = this.#trial;
-    const found = framer.push(guess.iqSwapped ? withIqSwapped(samples) : samples);
-    if (found) return this.#conclude(adviceFor(guess));
-    if (framer.status().streamSeconds < TRIAL_SECONDS) return;
+    framer.push(guess.iqSwapped ? withIqSwapped(samples) : samples);
+    const { streamSeconds, bursts } = framer.status();
+    if (streamSeconds < TRIAL_SECONDS) return;
     framer.finish();
     this.#trial = undefined;
+    if (bursts === 0) return;
+    const twin = framer.mirrorImageOf();
+    const found = twin === undefined ? guess : { tsc: twin, iqSwapped: !guess.iqSwapped };
+    this.#conclude(adviceFor(found));
   }
 
   #lastGuess(): string {

@@ -1,7 +1,7 @@
 /** Turns a sink's messages into bursts, and keeps time across whatever is lost on the way. */
 import { FRAME_SECONDS, HYPERFRAME } from '../../gsm/frames.js';
 import { type FramedBatch, Framer, type FramerStatus } from '../framer.js';
-import { LockAdvisor } from './lock-advisor.js';
+import { adviceFor, LockAdvisor } from './lock-advisor.js';
 import { parseSinkMessage, type RadioTime, radioTimeOf, type Tag } from './message.js';
 import { MalformedMessage } from './pmt.js';
 import type { RadioSettings } from './settings.js';
@@ -34,12 +34,16 @@ const MAX_DROP_SECONDS = 86_400;
 /** Drops are irregular. This many alike in a row are items of another size. */
 const ALIKE_STEPS = 8;
 
+/** Enough to tell a training sequence from another's mirror image. */
+const MIRROR_CHECK_BURSTS = 100;
+
 /** One run of a flowgraph. */
 interface Run {
   readonly framer: Framer;
   readonly advisor: LockAdvisor;
   /** Samples since the run began, lost ones included. */
   position: number;
+  bursts: number;
   clock?: RadioTime & { readonly position: number };
 }
 
@@ -155,7 +159,7 @@ export class RadioStream {
     const framer = new Framer(options);
     // Frames count from the start of the flowgraph, however late beamd joined it.
     framer.skip(Math.round(index % (HYPERFRAME * FRAME_SECONDS * sampleRateHz)));
-    return { framer, advisor: new LockAdvisor(options, advise), position: 0 };
+    return { framer, advisor: new LockAdvisor(options, advise), position: 0, bursts: 0 };
   }
 
   #obey(run: Run, tag: Tag): void {
@@ -217,7 +221,15 @@ export class RadioStream {
         );
       }
       this.#deliver(batch);
+      if (batch) this.#checkMirror(run, batch.channel.length);
     }
+  }
+
+  #checkMirror(run: Run, bursts: number): void {
+    const due = run.bursts < MIRROR_CHECK_BURSTS && run.bursts + bursts >= MIRROR_CHECK_BURSTS;
+    run.bursts += bursts;
+    const tsc = due ? run.framer.mirrorImageOf() : undefined;
+    if (tsc !== undefined) this.listener.onProblem('mirror', adviceFor({ tsc, iqSwapped: true }));
   }
 
   #deliver(batch: FramedBatch | undefined): void {

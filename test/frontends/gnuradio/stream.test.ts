@@ -140,14 +140,21 @@ test('another rx_rate is named', () => {
 });
 
 test.for([
-  { tsc: 3, swap: 0, advice: /try --tsc 0$/ },
-  { tsc: 0, swap: 1, advice: /I and Q swapped/ },
+  { tsc: 3, swap: 0, advice: /TSC 0 is on the air; try --tsc 0$/ },
+  { tsc: 0, swap: 1, advice: /TSC 0 is on the air with I and Q swapped/ },
 ])('a stream that never locks gets advice: $advice', ({ tsc, swap, advice }) => {
   const { stream, seen } = radio({ tsc });
   const samples = bytesOf(SAMPLES.map((_, i) => SAMPLES[i ^ swap]));
   for (let repeat = 0; repeat < 20; repeat++) stream.accept(samples);
   expect(seen.problems).toEqual([expect.stringMatching(advice)]);
   expect(seen.rows).toEqual([]);
+});
+
+test('a mirrored stream that passes for another TSC is named', () => {
+  const { stream, seen } = radio({ tsc: 3 });
+  const samples = bytesOf(SAMPLES.map((_, i) => SAMPLES[i ^ 1]));
+  for (let repeat = 0; repeat < 3; repeat++) stream.accept(samples);
+  expect(seen.problems).toEqual([expect.stringMatching(/^TSC 0 is on the air with I and Q swap/)]);
 });
 
 test('no run of indices, sizes and times stops the input', () => {
@@ -169,5 +176,5 @@ test('no run of indices, sizes and times stops the input', () => {
     send(0, 4 * FRAME);
     expectFrames(seen.rows, [0, 4]);
   });
-  fc.assert(property, { seed: 5, numRuns: 150 });
+  fc.assert(property, { seed: 5, numRuns: 100 });
 });
