@@ -8,6 +8,7 @@ import { readCalibrationFile } from '../calibration/file.js';
 import { beamformerOptions, type Contender } from '../simulation/evaluation/runs.js';
 import { camelCase, snakeCase } from '../simulation/scenario-file.js';
 import type { Scenario } from '../simulation/scenario.js';
+import { Simulator } from '../simulation/simulator.js';
 import { quoted } from '../text/decode.js';
 import { checkValue } from '../text/yaml-file.js';
 import { type BeamformerFlags, withBeamformerFlags } from './beamformer-flags.js';
@@ -62,12 +63,13 @@ export function contendersOf(flags: ContenderFlags, scenario: Scenario): Contend
       ...withBeamformerFlags({}, { ...flags, estimator: undefined }),
       ...(flags.calibration && { calibration: readCalibrationFile(flags.calibration) }),
     };
+    const sample = new Simulator({ ...scenario, omitSilent: false }).next().batch;
     return labels.map((label) => {
       const [name, ...own] = label.split(':');
       const settings = settingsOf([...(flags.set ?? []), `estimator=${name}`, ...own]);
       const contender = { label, options: { ...shared, ...settings } };
       // A mistake shows here, and not in the middle of a worker's run.
-      new Beamformer(beamformerOptions(scenario, contender));
+      new Beamformer(beamformerOptions(scenario, contender)).process(sample);
       return contender;
     });
   } catch (cause) {

@@ -49,6 +49,7 @@ const GROUPS: Record<string, Flag[]> = {
     ['mobile.tsc', '--tsc <n>', 'its training sequence (default: 0)', limited('tsc')],
     ['mobile.dtx', '--dtx', 'it is silent, and sends 12 bursts in 104'],
     ['mobile.dtx', '--no-dtx', 'it sends in every frame'],
+    ['omitSilent', '--omit-silent', 'the front end knows when it is silent, and leaves those slots out'],
     ['hopping', '--hopping', 'a new carrier in each frame; fhs and fhu imply it'],
     ['snrDb', '--snr <dB>', 'at each antenna, after the filter (default: 20)', limited('snrDb')],
   ],

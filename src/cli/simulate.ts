@@ -107,7 +107,8 @@ async function* atFullSpeed(
 ): AsyncGenerator<SimulatedBatch> {
   const step = Math.ceil(BURSTS_AT_A_TIME / simulator.burstsPerFrame);
   for (let done = 0; done < frames && !signal.aborted; done += step) {
-    yield simulator.next(Math.min(step, frames - done));
+    const simulated = simulator.next(Math.min(step, frames - done));
+    if (simulated.truth.length > 0) yield simulated;
     await nextTurn();
   }
 }
@@ -139,7 +140,7 @@ async function simulate(flags: SimulateFlags): Promise<void> {
   const frames = flags.bursts ?? (duration ? framesIn(duration) : live ? Infinity : DEFAULT_FRAMES);
   const sinks = live ? [await daemonSink(to, flags)] : [];
   const signal = interruption();
-  const progress = startProgress(live ? 'bursts sent' : 'simulating');
+  const progress = startProgress(isFinite(frames) ? 'simulating' : 'bursts sent');
   let bursts = 0;
   try {
     if (out !== undefined) sinks.push(captureSink(out, simulator, flags));
@@ -147,7 +148,8 @@ async function simulate(flags: SimulateFlags): Promise<void> {
     for await (const simulated of (live ? inRealTime : atFullSpeed)(simulator, frames, signal)) {
       for (const sink of sinks) await sink.write(simulated);
       bursts += simulated.truth.length;
-      progress.update(bursts, isFinite(frames) ? frames * simulator.burstsPerFrame : undefined);
+      if (isFinite(frames)) progress.update(simulator.frames, frames);
+      else progress.update(bursts);
     }
     if (signal.aborted && !live) throw new Error('interrupted; nothing was written');
     for (const sink of sinks) await sink.close();
@@ -155,7 +157,7 @@ async function simulate(flags: SimulateFlags): Promise<void> {
     progress.finish();
     for (const sink of sinks) await sink.discard();
   }
-  const seconds = fixed((bursts / simulator.burstsPerFrame) * FRAME_SECONDS, 1);
+  const seconds = fixed(simulator.frames * FRAME_SECONDS, 1);
   const places = [to, ...(out === undefined ? [] : capturePaths(out)), truth].filter(Boolean);
   console.error(`${bursts} simulated bursts (${seconds} s) went to ${places.join(', ')}`);
 }

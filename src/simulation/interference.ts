@@ -154,15 +154,14 @@ export class Network {
     return sum(this.#slots.map(({ share, resident }) => share * resident!.route.rays.power));
   }
 
-  /** Calls `transmit` for each interferer of this frame, then moves on to the next. */
-  frame(transmit: Transmit): void {
+  /** Calls `transmit` for each interferer of this frame. */
+  transmit(transmit: Transmit): void {
     const { random } = this;
     for (const { cell, offsetSymbols, azimuthDeg, resident } of this.#slots) {
       const tsc = this.interference.tsc ?? cell.tsc;
       if (resident) {
         const { route, lateSymbols } = resident;
         transmit(route.rays, route.leftM, tsc, offsetSymbols + lateSymbols);
-        route.step();
       } else if (random.uniform() < HOPPING_ACTIVITY) {
         const place = placeIn(cell, random);
         const spot = {
@@ -175,6 +174,11 @@ export class Network {
         transmit(this.#visitor, 0, tsc, offsetSymbols + place.lateSymbols);
       }
     }
+  }
+
+  /** Moves on by one TDMA frame. */
+  step(): void {
+    for (const { resident } of this.#slots) resident?.route.step();
     if (this.#hoppingPower !== undefined) this.victim.step();
   }
 

@@ -54,6 +54,7 @@ export interface LinkPlan {
 
 // Synthesis leaves out taps this far below the noise.
 const NEGLIGIBLE = 1e-3;
+const NO_SAMPLES = new Float64Array(0);
 
 /** Full-rate speech in silence sends 12 bursts in 104 frames (3GPP TS 45.008, 8.3). */
 export const DTX_BURSTS = 12;
@@ -107,6 +108,12 @@ export class Link {
     const { scenario, hardware, waveform, mobile, recorded, timeslot } = plan;
     const [route, neighbour, network] = [this.#route, this.#neighbour, this.#network];
     const frameNumber = wrapFrame(scenario.firstFrame + n);
+    const transmitted = !mobile.dtx || sendsInSilence(frameNumber, timeslot);
+    const omitted = !transmitted && scenario.omitSilent;
+    if (omitted && !mobile.coChannel?.ownChannel) {
+      this.#step();
+      return { samples: NO_SAMPLES, truths: [] };
+    }
     const arfcn = plan.arfcns[random.below(plan.arfcns.length)];
     const carrier = carrierOf(scenario.array.band, arfcn)!;
     const positions = electricalPositions(hardware.geometry, carrier.uplinkHz);
@@ -125,7 +132,6 @@ export class Link {
         waveform.add(normalBurstBits(tsc, dataBit), paths, Math.sqrt(scale), delaySymbols);
       };
 
-    const transmitted = !mobile.dtx || sendsInSilence(frameNumber, timeslot);
     if (transmitted && recorded) {
       const bits = normalBurstBits(mobile.tsc, dataBit);
       const amplitude = Math.sqrt(gain * this.#nominalPower);
@@ -175,13 +181,18 @@ export class Link {
       });
     }
 
-    network?.frame(through((gain * networkPower) / network.meanPower));
+    network?.transmit(through((gain * networkPower) / network.meanPower));
     const samples = waveform.finish();
     const symbol = n * FRAME_SYMBOLS + timeslot * SLOT_SYMBOLS + waveform.span.firstSymbol;
     hardware.receive(samples, symbol / SYMBOL_RATE_HZ, noise, random);
-    (recorded ?? route).step();
-    neighbour?.step();
-    return { samples, truths };
+    this.#step();
+    return { samples, truths: omitted ? truths.slice(1) : truths };
+  }
+
+  #step(): void {
+    (this.plan.recorded ?? this.#route).step();
+    this.#neighbour?.step();
+    this.#network?.step();
   }
 
   #downlinkCovariance(rays: Rays, { downlinkHz }: Carrier): Float64Array {

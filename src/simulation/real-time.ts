@@ -21,7 +21,7 @@ export async function* inRealTime(
     const simulated = simulator.next();
     // Even with no time to spare, this lets sockets, timers and signals have their turn.
     await sleep(Math.max(0, dueMs - performance.now()));
-    yield simulated;
+    if (simulated.truth.length > 0) yield simulated;
     dueMs = Math.max(dueMs, performance.now() - MOST_FRAMES_BEHIND * FRAME_MS) + FRAME_MS;
   }
 }

@@ -134,6 +134,7 @@ export function scenarioFields(block: typeof z.strictObject) {
       clipDb: levelDb.optional(),
     }).prefault({}),
     samplesPerSymbol: z.literal([1, 2, 4]).default(1),
+    omitSilent: z.boolean().default(false),
     wholeBursts: z.boolean().default(false),
     firstFrame: z
       .int()

@@ -50,7 +50,7 @@ export class Simulator {
   readonly scenario: Scenario;
   /** The faults that this run drew, as a calibration that would undo them. */
   readonly calibration: Calibration;
-  /** Rows that each frame adds to a batch. */
+  /** Rows that each frame adds to a batch, unless silent slots are omitted. */
   readonly burstsPerFrame: number;
   readonly #span: Span;
   readonly #links: Link[];
@@ -96,6 +96,11 @@ export class Simulator {
     this.burstsPerFrame = channels;
   }
 
+  /** How many have been made so far. */
+  get frames(): number {
+    return this.#frames;
+  }
+
   /** The next frames. How a run is cut into batches does not change its samples. */
   next(frames = 1): SimulatedBatch {
     const { antennas, samplesPerSymbol, firstSymbol, symbols } = this.#span;
@@ -112,7 +117,8 @@ export class Simulator {
     const column = (key: 'channel' | 'frameNumber' | 'timeslot' | 'tsc' | 'arfcn'): Uint32Array =>
       Uint32Array.from(truth, (row) => row[key]);
     const batch = {
-      ...{ antennas, samplesPerSymbol, samplesPerBurst, firstSymbol, samples },
+      ...{ antennas, samplesPerSymbol, samplesPerBurst, firstSymbol },
+      samples: samples.subarray(0, truth.length * values),
       sampleFormat: 'cf32',
       kind: 'normal',
       channel: column('channel'),

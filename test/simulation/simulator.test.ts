@@ -93,6 +93,15 @@ describe('the link simulator', () => {
     expect(mean(levels.filter((_, frame) => !sent.includes(frame)))).toBeCloseTo(-50, 0);
   });
 
+  it('can leave the silent slots out, while the mobile drives on', () => {
+    const mobiles = [{ ...plane(0), dtx: true, route: 'clockwise' as const }];
+    const all = new Simulator({ mobiles }).next(104).truth.filter((row) => row.transmitted);
+    const { batch, truth } = new Simulator({ mobiles, omitSilent: true }).next(104);
+    expect([...batch.frameNumber]).toEqual(all.map((row) => row.frameNumber));
+    expect(truth.map((row) => row.azimuthDeg)).toEqual(all.map((row) => row.azimuthDeg));
+    expect(batch.samples).toHaveLength(12 * WINDOW);
+  });
+
   it.each(['fhs', 'fhu', 'ffs', 'ffu'] as const)('reports the C/I that is there: %s', (name) => {
     const excess = Array.from({ length: 30 }, (_, run) => {
       const mobiles = [{ ...plane(0), distanceM: 1000 }];

@@ -103,6 +103,7 @@ export function* observe(
   }));
   while (channels.some(({ sent }) => sent < window + bursts)) {
     const { batch, truth } = simulator.next(FRAMES_AT_A_TIME);
+    if (truth.length === 0) continue;
     const results = beamformers.map((beamformer) => beamformer.process(batch));
     for (const [row, burst] of truth.entries()) {
       const channel = channels[burst.channel];

@@ -22,14 +22,15 @@ function driving(mobile: Mobile): Mobile {
 
 export function traceSection(experiment: Experiment, heading: string): Section {
   const mobile = driving(experiment.scenario.mobiles[0]);
-  const scenario = { ...experiment.scenario, mobiles: [mobile] };
+  const scenario = { ...experiment.scenario, mobiles: [mobile], firstFrame: 0 };
   const bursts = mobile.dtx ? (FRAMES * DTX_BURSTS) / DTX_FRAMES : FRAMES;
   const points: Observation[] = [];
-  let frames = 0;
   for (const seen of observe({ ...experiment, scenario }, 0, bursts)) {
-    if (seen.truth.channel === 0 && frames++ % FRAMES_PER_POINT === 0) points.push(seen);
+    const last = points.at(-1)?.truth.frameNumber ?? -Infinity;
+    const due = seen.truth.frameNumber >= last + FRAMES_PER_POINT;
+    if (seen.truth.channel === 0 && due) points.push(seen);
   }
-  const x = points.map((_, i) => i * FRAMES_PER_POINT * FRAME_SECONDS);
+  const x = points.map(({ truth }) => truth.frameNumber * FRAME_SECONDS);
   const known = (label: string, value: (seen: Observation) => number | undefined): Series => ({
     label,
     x,
