@@ -1,75 +1,118 @@
 /** Checks what was claimed of a file against its samples, and says what would fit instead. */
-import { Framer } from '../frontends/framer.js';
+import { Framer, MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../frontends/framer.js';
 import { PROBE_SECONDS, probeStream, type StreamProbe } from '../frontends/probe.js';
 import { WINDOW_SYMBOLS } from '../gsm/bursts.js';
 import { type BurstShape, burstShapeOf } from './burst-shape.js';
 import type { CaptureOptions } from './capture.js';
 import { type SampleFile, type SampleSource, toFloats } from './sample-file.js';
-import { surveyBursts, type TrainingFit } from './survey.js';
+import { CLEAR_FIT, surveyBursts, type TrainingFit } from './survey.js';
 import { energyOf } from './training-taps.js';
 
 const MAX_PROBE_VALUES = 1 << 22;
 const PROBE_PLACES = 16;
 const USUAL_RATE_HZ = 1e6;
-const USUAL_BURST_SAMPLES = [1, 2, 4].map((rate) => rate * WINDOW_SYMBOLS).concat(148, 156, 625);
+const LONGER_BURSTS = [72, 144, 148, 156, 296, 592, 625];
+const FIRST_SET = [0, 1, 2, 3, 4, 5, 6, 7];
+/** A misread file's training bits can explain a sixth of its power by chance. */
+const LEAST_LAYOUT_FIT = 0.25;
 const SWAP_ADVICE = 'add --swap-iq, without which every azimuth would be mirrored';
 
-/** The first part of a stream that is about as loud as its loudest. */
-function probeSamples(source: SampleSource, rateHz = USUAL_RATE_HZ): Float32Array {
+/** Pieces from all over a stream, each as long as a probe reads. The loud ones come first. */
+function probePieces(source: SampleSource, rateHz = USUAL_RATE_HZ): (() => Float32Array)[] {
   const most = Math.floor(MAX_PROBE_VALUES / (2 * source.antennas));
   const count = Math.min(source.length, Math.ceil(PROBE_SECONDS * rateHz), most);
-  const places = Math.min(PROBE_PLACES, Math.floor(source.length / count));
-  const startOf = (place: number): number => place * Math.floor(source.length / places);
-  const glance = Math.ceil(count / 16);
-  const energies = Array.from({ length: places }, (_, place) =>
-    energyOf(toFloats(source.read(startOf(place), glance))),
-  );
-  const loud = energies.findIndex((energy) => energy >= Math.max(...energies) / 2);
-  return toFloats(source.read(startOf(Math.max(0, loud)), count));
+  const places = Math.min(PROBE_PLACES, Math.ceil(source.length / count));
+  const pieces = Array.from({ length: places }, (_, place) => {
+    const start = Math.floor((place * (source.length - count)) / Math.max(1, places - 1));
+    const energy = energyOf(toFloats(source.read(start, Math.ceil(count / 16)))) || 0;
+    return { energy, read: () => toFloats(source.read(start, count)) };
+  });
+  const loud = Math.max(...pieces.map(({ energy }) => energy)) / 2;
+  return pieces
+    .sort((a, b) => Number(b.energy >= loud) - Number(a.energy >= loud))
+    .map(({ read }) => read);
 }
 
-function probe(source: SampleSource, { sampleRateHz, tsc }: CaptureOptions): StreamProbe {
-  const claim = { antennas: source.antennas, sampleRateHz, tsc };
-  return probeStream(probeSamples(source, sampleRateHz), claim);
-}
-
-/** The TSC with which a stream frames at the claimed rate, if any does. */
-function framingTsc(source: SampleSource, sampleRateHz: number, tsc?: number): number | undefined {
-  const samples = probeSamples(source, sampleRateHz);
-  return (tsc === undefined ? [0, 1, 2, 3, 4, 5, 6, 7] : [tsc]).find((each) => {
-    const framer = new Framer({ antennas: source.antennas, sampleRateHz, tsc: each });
+/** The TSC with which samples frame best at the claimed rate, if any does. */
+function framing(
+  samples: Float32Array,
+  claim: { antennas: number; sampleRateHz: number; tsc?: number },
+): { tsc: number; quality: number } | undefined {
+  const trials = (claim.tsc === undefined ? FIRST_SET : [claim.tsc]).flatMap((tsc) => {
+    const framer = new Framer({ ...claim, tsc });
     framer.push(samples);
     framer.finish();
-    return framer.status().bursts > 2 && framer.status().locks <= 2;
+    const { bursts, locks, meanFit } = framer.status();
+    return bursts > 2 && locks <= 2 ? [{ tsc, quality: meanFit }] : [];
   });
+  return trials.sort((a, b) => b.quality - a.quality).at(0);
 }
+
+/** Probes a loud piece or, where the claimed rate fits nothing there, one that it does fit. */
+function probe(source: SampleSource, { sampleRateHz, tsc }: CaptureOptions): StreamProbe {
+  const { antennas } = source;
+  const [first, ...others] = probePieces(source, sampleRateHz);
+  const seen = probeStream(first(), { antennas, sampleRateHz, tsc });
+  if (seen.agrees || seen.fit?.iqSwapped || !isFramable(sampleRateHz)) return seen;
+  const wanted = { antennas, sampleRateHz, tsc: seen.fit && tsc };
+  const other = others.find((read) => framing(read(), wanted));
+  return other ? probeStream(other(), { antennas, sampleRateHz, tsc }) : seen;
+}
+
+const isFramable = (rateHz = NaN): rateHz is number =>
+  rateHz >= MIN_SAMPLE_RATE_HZ && rateHz <= MAX_SAMPLE_RATE_HZ;
 
 const isMobile = (fit: TrainingFit): boolean => fit.tsc !== undefined && !fit.iqSwapped;
 
-/** The flags with which a file that does not state its layout holds GSM, if there are any. */
-function otherLayout(file: SampleFile, known: CaptureOptions): string | undefined {
-  const { sampleRateHz, kind } = known;
-  const readings = [{ flags: '', source: file.source }, ...(file.otherReadings?.() ?? [])].filter(
-    ({ source }) => source.length > 0,
-  );
-  const framable = kind === 'stream' && sampleRateHz !== undefined;
-  for (const { flags, source } of framable ? readings.slice(1) : []) {
-    const tsc = framingTsc(source, sampleRateHz!, known.tsc);
-    if (tsc !== undefined) return `it holds GSM with ${flags} --tsc ${tsc}`;
-  }
-  for (const samplesPerBurst of file.stated.samplesPerBurst ? [] : USUAL_BURST_SAMPLES) {
-    // Any one thing may be wrong, but trying every pair would take too long.
-    for (const { flags, source } of samplesPerBurst === WINDOW_SYMBOLS ? readings : [readings[0]]) {
-      const [fit] = surveyBursts(source, burstShapeOf(samplesPerBurst)!);
-      if (!fit || !isMobile(fit) || fit.share < 0.5) continue;
-      const length =
-        samplesPerBurst === WINDOW_SYMBOLS ? '' : `--samples-per-burst ${samplesPerBurst}`;
-      const all = ['--kind bursts', flags, length, `--tsc ${fit.tsc}`];
-      return `it holds GSM with ${all.filter(Boolean).join(' ')}`;
-    }
-  }
-  return undefined;
+interface Layout {
+  readonly flags: string;
+  readonly quality: number;
 }
+
+/** Of those that fit about as well as the best, the first. */
+function adviceOn(layouts: readonly Layout[], margin: number): string | undefined {
+  const best = Math.max(...layouts.map(({ quality }) => quality));
+  const chosen = layouts.find(({ quality }) => quality >= best - margin);
+  return chosen && `it holds GSM with ${chosen.flags}`;
+}
+
+const otherReadingsOf = (file: SampleFile): { flags: string; source: SampleSource }[] =>
+  (file.otherReadings?.() ?? []).filter(({ source }) => source.length > 0);
+
+/** The flags with which a file that does not state its layout is a stream of GSM, if any. */
+function asOtherStream(file: SampleFile, { sampleRateHz }: CaptureOptions): string | undefined {
+  if (!isFramable(sampleRateHz)) return undefined;
+  const layouts = otherReadingsOf(file).flatMap(({ flags, source }) => {
+    const [read] = probePieces(source, sampleRateHz);
+    const fit = framing(read(), { antennas: source.antennas, sampleRateHz });
+    return fit ? [{ flags: `${flags} --tsc ${fit.tsc}`, quality: fit.quality }] : [];
+  });
+  return adviceOn(layouts, 0.03);
+}
+
+/** The flags with which it is bursts that fit better than `least`, if there are any. */
+function asOtherBursts(file: SampleFile, known: CaptureOptions, least = 0): string | undefined {
+  if (file.stated.samplesPerBurst) return undefined;
+  const { source } = file;
+  // Any one thing may be wrong, but trying every pair would take too long.
+  const readings = [
+    { flags: '', source, length: WINDOW_SYMBOLS },
+    ...otherReadingsOf(file).map((reading) => ({ ...reading, length: WINDOW_SYMBOLS })),
+    ...LONGER_BURSTS.map((length) => ({ flags: `--samples-per-burst ${length}`, source, length })),
+  ];
+  const layouts = readings.flatMap(({ flags, source, length }) => {
+    const fits = surveyBursts(source, burstShapeOf(length)!, known.tsc).filter(isMobile);
+    const quality = explained(fits);
+    if (quality <= Math.max(least, LEAST_LAYOUT_FIT)) return [];
+    const all = [known.kind === 'stream' && '--kind bursts', flags, `--tsc ${fits[0].tsc}`];
+    return [{ flags: all.filter(Boolean).join(' '), quality }];
+  });
+  return adviceOn(layouts, 0.05);
+}
+
+/** The share of all bursts' power that these sequences explain. */
+const explained = (fits: readonly TrainingFit[]): number =>
+  fits.reduce((sum, { share, quality }) => sum + share * quality, 0);
 
 function describeFits(fits: readonly TrainingFit[]): string {
   const [best] = fits.filter((fit) => fit.tsc !== undefined);
@@ -80,10 +123,9 @@ function describeFits(fits: readonly TrainingFit[]): string {
     : `${found}; try --tsc ${best.tsc}`;
 }
 
-/** Where no sequence fits the file as bursts: another way to read it that does. */
-function otherReading(file: SampleFile, known: CaptureOptions): string | undefined {
-  const layout = otherLayout(file, known);
-  if (layout || file.stated.samplesPerBurst) return layout;
+/** Where no sequence fits the file as bursts: the stream that it is, if it is one. */
+function asStream(file: SampleFile, known: CaptureOptions): string | undefined {
+  if (file.stated.samplesPerBurst) return undefined;
   const { fit, message } = probe(file.source, { tsc: known.tsc });
   if (!fit) return undefined;
   const rate = Number(fit.sampleRateHz.toFixed(2));
@@ -102,15 +144,21 @@ export function noGsmInBursts(file: SampleFile, shape: BurstShape): string {
 
 /** The TSC to use for a file of bursts. Throws where the samples contradict what is known. */
 export function checkBursts(file: SampleFile, shape: BurstShape, known: CaptureOptions): number {
-  const fits = surveyBursts(file.source, shape);
+  const fits = surveyBursts(file.source, shape, known.tsc);
   const mobiles = fits.filter(isMobile);
+  // Misread samples repeat from burst to burst too, and some sequence may fit them weakly.
+  const layout = explained(fits) < CLEAR_FIT && asOtherBursts(file, known, 1.5 * explained(fits));
+  if (layout) throw new Error(layout);
   if (known.tsc === undefined && mobiles.length > 1) {
     const others = mobiles.slice(1).map((fit) => fit.tsc);
     known.warn?.(`reading TSC ${mobiles[0].tsc}; --tsc chooses another of ${others.join(', ')}`);
   }
   const fitting = mobiles.find((fit) => fit.tsc === (known.tsc ?? fit.tsc));
+  if (fitting && known.tsc === undefined && fitting.quality < LEAST_LAYOUT_FIT) {
+    known.warn?.(`TSC ${fitting.tsc} fits best, but weakly; give --tsc if it is known`);
+  }
   if (fitting) return fitting.tsc!;
-  const instead = fits.length > 0 ? describeFits(fits) : otherReading(file, known);
+  const instead = fits.length > 0 ? describeFits(fits) : asStream(file, known);
   if (known.tsc === undefined) throw new Error(instead ?? noGsmInBursts(file, shape));
   const problem = `TSC ${known.tsc} does not fit${instead ? `: ${instead}` : ' clearly'}`;
   const isRival = fits.some(isMobile);
@@ -127,7 +175,7 @@ export function noGsmInStream(file: SampleFile, known: CaptureOptions, seen?: St
   const { fit, message } = seen ?? probe(file.source, known);
   if (fit?.iqSwapped) return `${message}; ${SWAP_ADVICE}`;
   const sameRate = fit !== undefined && fit.sampleRateHz === known.sampleRateHz;
-  const layout = sameRate ? undefined : otherLayout(file, known);
+  const layout = sameRate ? undefined : (asOtherStream(file, known) ?? asOtherBursts(file, known));
   if (fit && layout) return `${message}. Or else ${layout}`;
   return layout ?? message;
 }
@@ -145,5 +193,9 @@ export function checkStream(file: SampleFile, known: CaptureOptions): number {
   const mayComeLater = !fit || (fit.sampleRateHz === known.sampleRateHz && !fit.iqSwapped);
   const isLong = file.source.length > PROBE_SECONDS * known.sampleRateHz;
   if (known.tsc !== undefined && mayComeLater && isLong) return known.tsc;
-  throw new Error(noGsmInStream(file, known, seen));
+  const isSampled = !fit && file.source.length > PROBE_PLACES * PROBE_SECONDS * known.sampleRateHz;
+  const more = isSampled
+    ? `. Only ${PROBE_PLACES} places were tried: with --tsc, all of it is`
+    : '';
+  throw new Error(noGsmInStream(file, known, seen) + more);
 }

@@ -1,4 +1,5 @@
 /** A file of samples as a capture: whether it is bursts or a stream, and what is known of it. */
+import { MAX_ANTENNAS } from '../array/geometry.js';
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
 import { burstShapeOf } from './burst-shape.js';
 import type { Capture, CapturedBursts, CaptureKind, CaptureOptions, Fact } from './capture.js';
@@ -13,6 +14,11 @@ function withoutUndefined<T extends object>(values: T): T {
   return Object.fromEntries(Object.entries(values).filter(([, v]) => v !== undefined)) as T;
 }
 
+function refusalOf({ refusal, source: { antennas, length } }: SampleFile): string | undefined {
+  if (antennas > MAX_ANTENNAS) return `expected at most ${MAX_ANTENNAS} antennas, got ${antennas}`;
+  return refusal ?? (length === 0 ? 'it holds no samples' : undefined);
+}
+
 /** A series at a whole number of samples a symbol may be either. Its samples tell. */
 function kindOf(file: SampleFile, known: CaptureOptions, given: CaptureOptions): CaptureKind {
   if (known.kind) return known.kind;
@@ -22,7 +28,7 @@ function kindOf(file: SampleFile, known: CaptureOptions, given: CaptureOptions):
   if (!known.sampleRateHz && !known.samplesPerSymbol) return 'bursts';
   const rate = known.samplesPerSymbol ?? Number((known.sampleRateHz! / SYMBOL_RATE_HZ).toFixed(3));
   const shape = [1, 2, 4].includes(rate) ? burstShapeOf(36 * rate, rate) : undefined;
-  const fits = shape && !file.refusal ? surveyBursts(file.source, shape) : [];
+  const fits = shape && !refusalOf(file) ? surveyBursts(file.source, shape) : [];
   return fits.reduce((sum, fit) => sum + fit.share, 0) >= 0.5 ? 'bursts' : 'stream';
 }
 
@@ -60,7 +66,7 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
   if (antennas !== (given.antennas ?? antennas)) {
     throw new Error(`--antennas: it holds ${antennas} antennas, not ${given.antennas}`);
   }
-  const refusal = file.refusal ?? (length === 0 ? 'it holds no samples' : undefined);
+  const refusal = refusalOf(file);
   const isStream = known.kind === 'stream';
   const found: Fact[] = [];
   let progress = 0;

@@ -15,7 +15,7 @@ import { openRecordingCapture } from './recording/open.js';
 import { isRecording, recordingIn } from './recording/parts.js';
 import { type SampleFile, stackAntennas } from './sample-file.js';
 import { diskFolder, tarArchive, zipArchive } from './sigmf/folder.js';
-import { openArchive, openCollection, openRecordings } from './sigmf/open.js';
+import { metaOfDataset, openArchive, openCollection, openRecordings } from './sigmf/open.js';
 import { ZIP_MAGIC, zipMembers } from './zip.js';
 
 type Opened = Omit<SampleFile, 'close'>;
@@ -111,6 +111,8 @@ async function contentOf(
   if (isStem || /\.sigmf-(meta|data)$/.test(first)) {
     return openRecordings(diskFolder(files), paths, options);
   }
+  const metas = paths.flatMap((path) => metaOfDataset(diskFolder(files), path) ?? []);
+  if (metas.length === paths.length) return openRecordings(diskFolder(files), metas, options);
   const sources: ByteSource[] = [];
   for (const path of paths) sources.push(await unpacked(path, files));
   const ofEach = paths.length > 1 ? { ...options, antennas: undefined } : options;

@@ -92,11 +92,11 @@ interface Layout {
 
 /** The layouts that differ from the given one in one way, with the flags that choose them. */
 function* otherLayouts(given: Layout, fileEach: boolean): Generator<[string, Partial<Layout>]> {
-  for (const antennas of fileEach ? [] : USUAL_ANTENNAS) {
-    if (antennas !== given.antennas) yield [`--antennas ${antennas}`, { antennas }];
-  }
   if (!given.antennaFirst && given.antennas > 1) {
     yield ['--axes antenna,sample', { antennaFirst: true }];
+  }
+  for (const antennas of fileEach ? [] : USUAL_ANTENNAS) {
+    if (antennas !== given.antennas) yield [`--antennas ${antennas}`, { antennas }];
   }
   for (const name of USUAL_DATATYPES.filter((each) => each !== datatypeName(given.datatype))) {
     yield [`--datatype ${name}`, { datatype: parseDatatype(name) }];

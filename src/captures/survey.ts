@@ -11,6 +11,8 @@ export interface TrainingFit {
   readonly iqSwapped: boolean;
   /** Of the bursts that were looked at. */
   readonly share: number;
+  /** The mean share of those bursts' power that it explains. */
+  readonly quality: number;
 }
 
 const PLACES = 16;
@@ -20,8 +22,10 @@ const BURSTS_JUDGED = 64;
 const LEAST_SHARE = 0.11;
 const LEAST_BURSTS = 4;
 /** The share of a burst's power in its best tap: 0.75 when clean, and 0.35 with a wrong TSC. */
-const CLEAR_FIT = 0.5;
+export const CLEAR_FIT = 0.5;
 const LEAST_FIT = 0.08;
+/** A twin explains 0.85 to 1 of what its sequence does, and any other sequence 0.7 at most. */
+const TWIN_FIT = 0.8;
 
 const CANDIDATES = [...TRAINING_SEQUENCES, DUMMY_MIDAMBLE];
 
@@ -58,37 +62,72 @@ function sampleWindows(source: SampleSource, shape: BurstShape): Float32Array[] 
   return Array.from({ length: judged }, (_, k) => found[Math.floor((k * loud) / judged)].window);
 }
 
-/** The candidate that explains most of a window, with swapped ones after the plain ones. */
-function bestCandidate(window: Float32Array, width: number): { index: number; fit: number } {
+/** The share of a window's power that each candidate explains, the swapped ones last. */
+function fitsOf(window: Float32Array, width: number): number[] {
   const taps = new Float32Array(TAPS * width);
   const powers = Array.from(
     { length: TAPS },
     (_, tap) => energyOf(window, tap * width, (tap + TRAINING_BITS) * width) / TRAINING_BITS,
   );
-  const best = { index: 0, fit: 0 };
-  [window, swapIq(window.slice())].forEach((samples, swapped) => {
-    CANDIDATES.forEach((bits, k) => {
+  return [window, swapIq(window.slice())].flatMap((samples) =>
+    CANDIDATES.map((bits) => {
       trainingTaps(samples, bits, taps);
+      let best = 0;
       for (let tap = 0; tap < TAPS; tap++) {
-        const fit = energyOf(taps, tap * width, (tap + 1) * width) / powers[tap];
-        if (fit > best.fit) [best.index, best.fit] = [swapped * CANDIDATES.length + k, fit];
+        best = Math.max(best, energyOf(taps, tap * width, (tap + 1) * width) / powers[tap] || 0);
       }
-    });
-  });
-  return best;
+      return best;
+    }),
+  );
+}
+
+const meanOf = (values: readonly number[]): number =>
+  values.reduce((sum, value) => sum + value, 0) / values.length;
+
+/**
+ * With I and Q swapped, TSC 0 and 3, 1 and 2, and 4 and 6 turn into each other in all but one bit,
+ * so single bursts cannot tell a mobile from its mirror image. This lets them vote as one, and
+ * where even that is close, the claim or else the plain reading wins.
+ */
+function settleTwins(fits: readonly number[][], winners: number[], claimedTsc?: number): void {
+  for (const index of new Set(winners)) {
+    const own = fits.filter((_, burst) => winners[burst] === index);
+    const isSwapped = index >= CANDIDATES.length;
+    const first = isSwapped ? 0 : CANDIDATES.length;
+    const means = CANDIDATES.map((_, k) => meanOf(own.map((fit) => fit[first + k] / fit[index])));
+    if (!(Math.max(...means) >= TWIN_FIT)) continue;
+    const twin = first + means.indexOf(Math.max(...means));
+    const [plain, swapped] = isSwapped ? [twin, index] : [index, twin];
+    const pooled = [...winners.keys()].filter((burst) => [index, twin].includes(winners[burst]));
+    const leads = pooled.map((burst) => fits[burst][swapped] - fits[burst][plain]);
+    const lead = meanOf(leads);
+    const error = Math.sqrt(meanOf(leads.map((each) => (each - lead) ** 2)) / (leads.length - 1));
+    const isClear = leads.length >= LEAST_BURSTS && Math.abs(lead) > 3 * error;
+    const isMirrored = isClear ? lead > 0 : swapped - CANDIDATES.length === claimedTsc;
+    for (const burst of pooled) winners[burst] = isMirrored ? swapped : plain;
+  }
 }
 
 /** The sequences that stand out, the commonest first. Noise gives none. */
-export function surveyBursts(source: SampleSource, shape: BurstShape): TrainingFit[] {
-  const winners = sampleWindows(source, shape).map((w) => bestCandidate(w, 2 * source.antennas));
-  return [...new Set(winners.map(({ index }) => index))]
+export function surveyBursts(
+  source: SampleSource,
+  shape: BurstShape,
+  claimedTsc?: number,
+): TrainingFit[] {
+  const fits = sampleWindows(source, shape).map((window) => fitsOf(window, 2 * source.antennas));
+  const winners = fits.map((fit) => fit.indexOf(Math.max(...fit)));
+  settleTwins(fits, winners, claimedTsc);
+  return [...new Set(winners)]
     .flatMap((index) => {
-      const won = winners.filter((each) => each.index === index && each.fit >= LEAST_FIT);
+      const won = fits
+        .flatMap((fit, burst) => (winners[burst] === index ? [fit[index]] : []))
+        .filter((fit) => fit >= LEAST_FIT);
       const share = won.length / winners.length;
-      const sure = won.length >= LEAST_BURSTS || won.some(({ fit }) => fit >= CLEAR_FIT);
+      const sure = won.length >= LEAST_BURSTS || won.some((fit) => fit >= CLEAR_FIT);
       const k = index % CANDIDATES.length;
       const tsc = k < TRAINING_SEQUENCES.length ? k : undefined;
-      return sure && share >= LEAST_SHARE ? [{ tsc, iqSwapped: k !== index, share }] : [];
+      const found = { tsc, iqSwapped: k !== index, share, quality: meanOf(won) };
+      return sure && share >= LEAST_SHARE ? [found] : [];
     })
     .sort((a, b) => b.share - a.share);
 }

@@ -30,7 +30,7 @@ function statedFacts({ info }: Capture): Fact[] {
     ['format', info.format],
     ['kind', !info.refusal && info.kind],
     ['antennas', String(info.antennas)],
-    ['samples', samples !== undefined && `${samples} of each antenna${length}`],
+    ['samples', Boolean(samples) && `${samples} of each antenna${length}`],
     ['sample rate', sampleRateHz !== undefined && `${Number(sampleRateHz.toFixed(3))} Hz`],
     ['frequency', frequencyHz !== undefined && `${frequencyHz / 1e6} MHz`],
     [

@@ -4,6 +4,7 @@ import type { CaptureOptions, Fact } from '../capture.js';
 import type { SampleContent } from '../sample-file.js';
 import { chooseReading, describeAxes } from './axes.js';
 import { datatypeName } from './number-types.js';
+import { pairedParts } from './paired-parts.js';
 import { arraySource, describeShape, elementsOf, type StoredArray } from './stored-array.js';
 
 const SAMPLE_RATE_NAMES = ['sample_rate', 'sample_rate_hz', 'samp_rate', 'fs'];
@@ -61,7 +62,7 @@ export async function arrayFile(
   arrays: readonly StoredArray[],
   options: CaptureOptions,
 ): Promise<SampleContent> {
-  const reading = chooseReading(arrays, options);
+  const reading = chooseReading([...arrays, ...pairedParts(arrays)], options);
   const { array, axes } = reading;
   const reader = await array.open();
   const source = arraySource(array, reader, axes);

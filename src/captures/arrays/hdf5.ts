@@ -66,7 +66,9 @@ function datasetReader(
   dataset: Dataset,
   array: Omit<StoredArray, 'open'>,
 ): ArrayReader {
-  const { shape, columnMajor, datatype } = array;
+  const { shape, columnMajor } = array;
+  // The library hands over little-endian numbers, however they are stored.
+  const datatype = { ...array.datatype, bigEndian: false };
   const { chunks } = dataset.metadata;
   let held: { axis: number; start: number; end: number; reader: ArrayReader } | undefined;
   return {

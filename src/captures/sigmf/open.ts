@@ -1,12 +1,12 @@
 /** SigMF recordings, collections and archives as one capture. */
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, extname, join } from 'node:path';
 import { quoted } from '../../text/decode.js';
 import { burstTablePath, readBurstTable } from '../burst-table.js';
 import type { CaptureOptions } from '../capture.js';
 import { type SampleFile, stackAntennas } from '../sample-file.js';
 import { sigmfFacts } from './facts.js';
 import type { Archive, Folder } from './folder.js';
-import { type ElementGeometry, parseCollectionMeta } from './meta.js';
+import { type ElementGeometry, parseCollectionMeta, parseRecordingMeta } from './meta.js';
 import { matchesSha512, openRecording, type Recording } from './recording.js';
 
 type Opened = Omit<SampleFile, 'close'>;
@@ -68,7 +68,10 @@ function combine(
     options.warn?.(`${basename(tablePath)} is missing, so all bursts count as one channel's`);
   }
   const positionsM = positionsOf(recordings, geometry, options);
-  const paths = recordings.flatMap((each) => [each.metaPath, each.dataPath]);
+  const paths = recordings.flatMap((each) => [
+    each.metaPath,
+    ...(each.hasData ? [each.dataPath] : []),
+  ]);
   return {
     format: 'SigMF',
     paths: table ? [...paths, tablePath] : paths,
@@ -94,6 +97,14 @@ function combine(
       firstSymbol: global['beamd:first_symbol'],
     },
   };
+}
+
+/** The metadata beside a file of any name that names it as its dataset, if there is any. */
+export function metaOfDataset(folder: Folder, path: string): string | undefined {
+  const metaPath = `${path.slice(0, path.length - extname(path).length)}.sigmf-meta`;
+  const file = folder(metaPath);
+  const dataset = file && parseRecordingMeta(file, basename(metaPath)).global['core:dataset'];
+  return dataset === basename(path) ? metaPath : undefined;
 }
 
 /** Recordings as the antennas of one capture. */
