@@ -1,10 +1,8 @@
 import type { Complex, ManifoldTable } from './calibration.js';
+import { conjugate, plus, powerOf, times } from './complex.js';
 import { type Position, steeringVector } from './geometry.js';
 
-const timesConjugate = ([a, b]: Complex, [c, d]: Complex): Complex => [
-  a * c + b * d,
-  b * c - a * d,
-];
+const timesConjugate = (a: Complex, b: Complex): Complex => times(a, conjugate(b));
 
 /**
  * A measured manifold divided by the ideal one, [azimuth][antenna]. What remains changes slowly
@@ -25,9 +23,7 @@ export function manifoldCorrection(
     const ratio = response.map((value, k) =>
       timesConjugate(value, [ideal[2 * k], ideal[2 * k + 1]]),
     );
-    const [re, im] = ratio
-      .map((value, k) => timesConjugate(value, previous[k]))
-      .reduce((sum, value) => [sum[0] + value[0], sum[1] + value[1]]);
+    const [re, im] = ratio.map((value, k) => timesConjugate(value, previous[k])).reduce(plus);
     const turn = Math.atan2(im, re);
     const scale = Math.sqrt(ratio.length) / Math.hypot(...ratio.flat());
     previous = ratio.map((value) =>
@@ -35,4 +31,11 @@ export function manifoldCorrection(
     );
     return previous;
   });
+}
+
+/** The share of a table's power that the ideal array leaves unexplained, whatever its cables. */
+export function manifoldMisfit(table: ManifoldTable, positions: readonly Position[]): number {
+  const rows = manifoldCorrection(table, positions);
+  const steady = positions.map((_, k) => powerOf(rows.map((row) => row[k]).reduce(plus)));
+  return 1 - steady.reduce((sum, power) => sum + power) / (positions.length * rows.length ** 2);
 }

@@ -1,5 +1,6 @@
 /** The wiring check in words: what is wrong, or what is right and what the capture cannot show. */
-import { over } from '../array/complex.js';
+import type { Complex } from '../array/calibration.js';
+import { conjugate, over } from '../array/complex.js';
 import { elementsInUse } from '../array/response.js';
 import {
   apparentAzimuthDeg,
@@ -9,7 +10,7 @@ import {
   type WiringMatch,
 } from '../array/wiring.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
-import { judgeFit } from './fit-quality.js';
+import { ALL_MIRRORED, judgeFit } from './fit-quality.js';
 import { uplinkResponse } from './measure.js';
 import type { Observation } from './observation.js';
 
@@ -110,8 +111,10 @@ export function diagnoseWiring(
     return { verdict: 'unknown', findings };
   }
   const { branchGains, sourceAzimuthDeg } = settings.calibration?.receive ?? {};
+  const signatureOf = (read: (value: Complex) => Complex): Complex[] =>
+    fit.branches.map(({ signature }, k) => over(read(signature), branchGains?.[k] ?? [1, 0]));
   const evidence: WiringEvidence = {
-    signature: fit.branches.map(({ signature }, k) => over(signature, branchGains?.[k] ?? [1, 0])),
+    signature: signatureOf((value) => value),
     used: fit.sound,
     responseAt: uplinkResponse(settings, observation.frequencyHz),
     azimuthDeg,
@@ -119,8 +122,13 @@ export function diagnoseWiring(
   };
   const matches = matchWirings(evidence);
   let order: WiringDiagnosis;
-  if (matches.length === 0) order = unexplained(evidence, branchGains !== undefined);
-  else if (matches.some(({ wiring }) => wiring.kind === 'straight')) {
+  if (matches.length === 0) {
+    // Mirrored samples no longer match the chains' phases, which shows with any waveform.
+    const exchanged = matchWirings({ ...evidence, signature: signatureOf(conjugate) });
+    order = exchanged.some(({ wiring }) => wiring.kind === 'straight')
+      ? { verdict: 'fault', findings: [ALL_MIRRORED] }
+      : unexplained(evidence, branchGains !== undefined);
+  } else if (matches.some(({ wiring }) => wiring.kind === 'straight')) {
     order = straightVerdict(evidence, matches);
   } else order = faultVerdict(matches, fit.iqOrderKnown);
   if (fit.branchProblems.length === 0) return order;

@@ -1,6 +1,6 @@
 /** The calibration file: a `Calibration` and a version, as JSON that refers to no other file. */
 import { z } from 'zod';
-import type { Calibration } from '../array/calibration.js';
+import type { Calibration, LinkCalibration, ReceiveCalibration } from '../array/calibration.js';
 import { MAX_ANTENNAS } from '../array/geometry.js';
 import { readTextFile } from '../text/decode.js';
 import type { KeyPath } from '../text/schema-problems.js';
@@ -53,43 +53,47 @@ const fields = {
   transmit: z.strictObject(linkFields).optional(),
 };
 
+type Refuse = (path: KeyPath, message: string) => void;
+
+const refuser =
+  (context: z.RefinementCtx, ...prefix: KeyPath): Refuse =>
+  (path, message) =>
+    context.addIssue({ code: 'custom', path: [...prefix, ...path], message });
+
 /** Every list that must have an entry for each element. */
-function* elementLists(calibration: Calibration): Generator<[KeyPath, unknown]> {
-  yield [['receive', 'dcOffsets'], calibration.receive?.dcOffsets];
-  yield [['receive', 'injectionGains'], calibration.receive?.injectionGains];
-  for (const name of ['receive', 'transmit'] as const) {
-    const { branchGains, coupling, manifold } = calibration[name] ?? {};
-    yield [[name, 'branchGains'], branchGains];
-    yield [[name, 'coupling'], coupling];
-    for (const [k, values] of coupling?.entries() ?? []) yield [[name, 'coupling', k], values];
-    for (const [k, values] of manifold?.responses.entries() ?? []) {
-      yield [[name, 'manifold', 'responses', k], values];
+function* elementLists(link: ReceiveCalibration): Generator<[KeyPath, unknown]> {
+  for (const key of ['branchGains', 'dcOffsets', 'injectionGains', 'coupling'] as const) {
+    yield [[key], link[key]];
+  }
+  for (const [k, values] of link.coupling?.entries() ?? []) yield [['coupling', k], values];
+  for (const [k, values] of link.manifold?.responses.entries() ?? []) {
+    yield [['manifold', 'responses', k], values];
+  }
+}
+
+function checkLink(link: ReceiveCalibration, antennas: number, refuse: Refuse): void {
+  for (const [path, list] of elementLists(link)) {
+    if (Array.isArray(list) && list.length !== antennas) {
+      refuse(path, `expected ${antennas} entries, one an element, got ${list.length}`);
     }
+  }
+  if (!link.manifold) return;
+  if (link.coupling) refuse(['coupling'], 'expected a coupling matrix or a manifold, got both');
+  const { azimuthsDeg, responses } = link.manifold;
+  if (responses.length !== azimuthsDeg.length) {
+    const counts = `expected ${azimuthsDeg.length} rows, one an azimuth, got ${responses.length}`;
+    refuse(['manifold', 'responses'], counts);
+  }
+  const k = azimuthsDeg.findIndex((azimuth, i) => azimuth <= azimuthsDeg[i - 1]);
+  if (k > 0) {
+    const order = `expected rising azimuths, got ${azimuthsDeg[k]} after ${azimuthsDeg[k - 1]}`;
+    refuse(['manifold', 'azimuthsDeg', k], order);
   }
 }
 
 function checkSizes(calibration: Calibration, context: z.RefinementCtx): void {
-  const refuse = (path: KeyPath, message: string): void =>
-    context.addIssue({ code: 'custom', path: [...path], message });
-  for (const [path, list] of elementLists(calibration)) {
-    if (Array.isArray(list) && list.length !== calibration.antennas) {
-      refuse(path, `expected ${calibration.antennas} entries, one an element, got ${list.length}`);
-    }
-  }
   for (const name of ['receive', 'transmit'] as const) {
-    const { coupling, manifold } = calibration[name] ?? {};
-    if (!manifold) continue;
-    if (coupling) refuse([name, 'coupling'], 'expected a coupling matrix or a manifold, got both');
-    const { azimuthsDeg, responses } = manifold;
-    if (responses.length !== azimuthsDeg.length) {
-      const counts = `expected ${azimuthsDeg.length} rows, one an azimuth, got ${responses.length}`;
-      refuse([name, 'manifold', 'responses'], counts);
-    }
-    const k = azimuthsDeg.findIndex((azimuth, i) => azimuth <= azimuthsDeg[i - 1]);
-    if (k > 0) {
-      const order = `expected rising azimuths, got ${azimuthsDeg[k]} after ${azimuthsDeg[k - 1]}`;
-      refuse([name, 'manifold', 'azimuthsDeg', k], order);
-    }
+    checkLink(calibration[name] ?? {}, calibration.antennas, refuser(context, name));
   }
 }
 
@@ -110,6 +114,18 @@ const fileSchema: z.ZodType<Calibration> = z
 /** The parsed JSON of a calibration file. Throws an error that names the wrong key. */
 export function parseCalibration(value: unknown, source = 'calibration'): Calibration {
   return checkValue(value, fileSchema, source);
+}
+
+/** One link's part of a calibration, held to the file's rules. */
+export function parseLink(
+  link: LinkCalibration,
+  antennas: number,
+  source: string,
+): LinkCalibration {
+  const schema = z
+    .strictObject(linkFields)
+    .superRefine((part, context) => checkLink(part, antennas, refuser(context)));
+  return checkValue(link, schema, source);
 }
 
 export function readCalibrationFile(path: string): Calibration {

@@ -9,6 +9,9 @@ const MIN_SNR_DB = 0;
 const MAX_PHASE_ERROR_DEG = 2;
 const MAX_STRAY_DB = -15;
 
+export const ALL_MIRRORED =
+  'I and Q are swapped on all elements: the spectrum is inverted and azimuths are mirrored';
+
 export interface JudgedFit extends SourceFit {
   /** The branches in use that carry the source well. */
   readonly sound: readonly number[];
@@ -44,9 +47,7 @@ function branchProblem({ health, snrDb, phaseErrorDeg }: BranchFit): string | un
 }
 
 function describeMirrored(mirrored: readonly number[], used: number, known: boolean): string {
-  if (mirrored.length === used) {
-    return 'I and Q are swapped on all elements: the spectrum is inverted and azimuths are mirrored';
-  }
+  if (mirrored.length === used) return ALL_MIRRORED;
   const doubt = known ? '' : ' (or on all the others: only GSM bursts can tell which)';
   return `I and Q are swapped on ${describeElements(mirrored)}${doubt}`;
 }

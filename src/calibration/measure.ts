@@ -1,4 +1,4 @@
-/** From a good fit to the receive side of a calibration. */
+/** From a good fit to the gains of a calibration. */
 import type { Complex, ReceiveCalibration } from '../array/calibration.js';
 import { fromPolar, gainDbOf, over, phaseDegOf } from '../array/complex.js';
 import { geometryOf } from '../array/geometry.js';
@@ -68,4 +68,17 @@ export function measureFromTone(
     // Known paths carry the over-the-air measurement along, and whatever it could not see.
     sourceAzimuthDeg: injectionGains && sourceAzimuthDeg,
   };
+}
+
+/**
+ * Transmit chains, each looped into a receive branch. `split` is one tone split evenly into those
+ * branches with no retuning between, so their own gains cancel.
+ */
+export function measureFromLoopback(
+  used: readonly number[],
+  looped: SourceFit,
+  split: SourceFit,
+): Complex[] {
+  const receivers = split.branches.map(({ signature }) => signature);
+  return gainsOf(looped, receivers, used);
 }

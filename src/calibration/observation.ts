@@ -7,7 +7,10 @@ import { burstSamples } from '../beamformer/burst-samples.js';
 import { type Band, bandMiddle, carrierOf } from '../gsm/bands.js';
 
 /** At 0 dB SNR this many leave a phase error of 0.1°. */
-const MAX_SAMPLES = 1 << 17;
+const PASSAGE_SAMPLES = 1 << 17;
+/** Two seconds at 1 MS/s. */
+const MAX_PASSAGES = 16;
+const LOUDER = 4;
 const MAX_TRAINING_BURSTS = 64;
 const STREAM_STRETCH_SAMPLES = 128;
 /** A stretch with less than this share of the strongest ones' power is an idle slot. */
@@ -22,27 +25,62 @@ export interface Observation {
   readonly frequencyHz?: number;
 }
 
+export interface Observed {
+  /** The file that it came from. */
+  readonly name: string;
+  readonly observation: Observation;
+  /** The samples of the stream, as they were stored, that the observation's bursts were cut from. */
+  readonly unframed?: Observation;
+}
+
 type Source<T> = AsyncIterable<T> | Iterable<T>;
+type Piece = { readonly samples: Float32Array };
+type Burst = Omit<TrainingBurst, 'tsc'> & { tsc?: number; arfcn?: number };
 
 /** The power about each branch's own mean, so that DC does not count. NaN for damaged samples. */
 function varyingPower(samples: Float32Array, antennas: number): number {
   const width = 2 * antennas;
   const sums = new Float64Array(width);
   let energy = 0;
-  for (let i = 0; i < samples.length; i++) {
-    sums[i % width] += samples[i];
-    energy += samples[i] ** 2;
+  for (let at = 0; at < samples.length; at += width) {
+    for (let i = 0; i < width; i++) {
+      sums[i] += samples[at + i];
+      energy += samples[at + i] * samples[at + i];
+    }
   }
   const count = samples.length / width;
   return Math.max(energy - Math.hypot(...sums) ** 2 / count, 0) / count;
 }
 
-function withoutIdle<T extends { samples: Float32Array }>(items: T[], antennas: number): T[] {
+/** The items that are not idle, and the power of the strong ones. */
+function withoutIdle<T extends Piece>(items: T[], antennas: number): { kept: T[]; power: number } {
   const powers = items.map(({ samples }) => varyingPower(samples, antennas));
   const sorted = powers.filter(Number.isFinite).sort((a, b) => b - a);
   // Not the very strongest, which may be a click.
-  const strong = sorted[Math.floor(sorted.length / 50)];
-  return items.filter((_, i) => powers[i] >= IDLE_SHARE * strong);
+  const power = sorted[Math.floor(sorted.length / 50)] ?? 0;
+  return { kept: items.filter((_, i) => powers[i] >= IDLE_SHARE * power), power };
+}
+
+/** The first passage that is about as loud as any: the source may be keyed after the start. */
+async function loudPassage<T extends Piece>(pieces: Source<T>, antennas: number): Promise<T[]> {
+  let best = withoutIdle<T>([], antennas);
+  let passage: T[] = [];
+  let [values, passages] = [0, 0];
+  const close = (): void => {
+    const next = withoutIdle(passage, antennas);
+    if (best.kept.length === 0 || next.power > LOUDER * best.power) best = next;
+    [passage, values] = [[], 0];
+  };
+  for await (const piece of pieces) {
+    passage.push(piece);
+    values += piece.samples.length;
+    if (values < 2 * antennas * PASSAGE_SAMPLES) continue;
+    close();
+    if (++passages === MAX_PASSAGES) break;
+  }
+  // A short tail is not worth a whole passage.
+  if (passages === 0 || values >= antennas * PASSAGE_SAMPLES) close();
+  return best.kept;
 }
 
 const cellOf = (column: Column | undefined, row: number): number | undefined =>
@@ -54,20 +92,18 @@ export async function observeBursts(
   { antennas, band }: { antennas: number; band: Band },
   wanted: (batch: BurstBatch, row: number) => boolean,
 ): Promise<Observation> {
-  const bursts: (Omit<TrainingBurst, 'tsc'> & { tsc?: number; arfcn?: number })[] = [];
-  let count = 0;
-  for await (const { batch } of source) {
-    const { kind, samplesPerSymbol, samplesPerBurst, firstSymbol } = layoutOf(batch, antennas);
-    for (let row = 0; row < batch.channel.length && count < MAX_SAMPLES; row++) {
-      if (!wanted(batch, row)) continue;
-      const tsc = kind === 'normal' ? cellOf(batch.tsc, row) : undefined;
-      const [samples, arfcn] = [burstSamples(batch, row), cellOf(batch.arfcn, row)];
-      bursts.push({ samples, samplesPerSymbol, firstSymbol, tsc, arfcn });
-      count += samplesPerBurst;
+  async function* bursts(): AsyncGenerator<Burst> {
+    for await (const { batch } of source) {
+      const { kind, samplesPerSymbol, firstSymbol } = layoutOf(batch, antennas);
+      for (let row = 0; row < batch.channel.length; row++) {
+        if (!wanted(batch, row)) continue;
+        const tsc = kind === 'normal' ? cellOf(batch.tsc, row) : undefined;
+        const [samples, arfcn] = [burstSamples(batch, row), cellOf(batch.arfcn, row)];
+        yield { samples, samplesPerSymbol, firstSymbol, tsc, arfcn };
+      }
     }
-    if (count >= MAX_SAMPLES) break;
   }
-  const strong = withoutIdle(bursts, antennas);
+  const strong = await loudPassage(bursts(), antennas);
   const carriersHz = strong.map(
     ({ arfcn }) => (carrierOf(band, arfcn ?? NaN) ?? bandMiddle(band)).uplinkHz,
   );
@@ -84,19 +120,15 @@ export async function observeBursts(
 }
 
 /** From blocks of a continuous stream, each [sample][antenna][I, Q]. */
-export async function observeStream(
-  source: Source<{ readonly samples: Float32Array }>,
-  antennas: number,
-): Promise<Observation> {
+export async function observeStream(source: Source<Piece>, antennas: number): Promise<Observation> {
   const step = 2 * antennas * STREAM_STRETCH_SAMPLES;
-  const limit = MAX_SAMPLES / STREAM_STRETCH_SAMPLES;
-  const pieces: { samples: Float32Array }[] = [];
-  for await (const { samples } of source) {
-    for (let at = 0; at < samples.length && pieces.length < limit; at += step) {
-      pieces.push({ samples: samples.slice(at, at + step) });
+  async function* pieces(): AsyncGenerator<Piece> {
+    for await (const { samples } of source) {
+      for (let at = 0; at < samples.length; at += step) {
+        yield { samples: samples.subarray(at, at + step) };
+      }
     }
-    if (pieces.length >= limit) break;
   }
-  const stretches = withoutIdle(pieces, antennas).map(({ samples }) => samples);
-  return { antennas, stretches, training: [] };
+  const strong = await loudPassage(pieces(), antennas);
+  return { antennas, stretches: strong.map(({ samples }) => samples), training: [] };
 }

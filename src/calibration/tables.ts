@@ -115,11 +115,15 @@ function frequencyOf(table: CsvTable): number | undefined {
 export function readManifoldTable(path: string): ManifoldTable {
   const table = readCsvFile(path, [AZIMUTH], MAX_CALIBRATION_BYTES);
   const column = columnOf(table, AZIMUTH);
-  const groups = grouped(table, (row) => {
-    // Turntables count from 0° to 360°.
-    const azimuthDeg = numberAt(table, row, column, -180, 360);
+  const written = grouped(table, (row) => numberAt(table, row, column, -180, 360));
+  // Turntables count from 0° to 360°, and may measure both ends.
+  const closed = written[0]?.[0] === 0 && written.at(-1)?.[0] === 360;
+  const azimuthOf = (row: CsvRow): number => {
+    const azimuthDeg = numberAt(table, row, column);
     return azimuthDeg > 180 ? azimuthDeg - 360 : azimuthDeg;
-  });
+  };
+  const rows = written.slice(0, closed ? -1 : undefined).flatMap(([, same]) => same);
+  const groups = grouped({ ...table, rows }, azimuthOf);
   if (groups.length < 2 || groups.length > MAX_MANIFOLD_ROWS) {
     throw new Error(`${path}: expected 2 to ${MAX_MANIFOLD_ROWS} azimuths, got ${groups.length}`);
   }

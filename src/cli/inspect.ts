@@ -1,6 +1,7 @@
 /** `beamd inspect`: what a capture holds, and what looks wrong with it. */
 import type { Command } from 'commander';
-import { resolveSettings } from '../beamformer/options.js';
+import { ambiguityWarning } from '../array/ambiguity.js';
+import { type BeamformerOptions, resolveSettings } from '../beamformer/options.js';
 import type { Capture, Fact } from '../captures/capture.js';
 import { examineCapture } from '../captures/examine.js';
 import type { ReplayOptions } from '../captures/replay/run.js';
@@ -48,6 +49,15 @@ function printList(heading: string, items: readonly string[]): void {
   console.log(`\n${heading}\n${items.map((item) => `- ${printable(item)}`).join('\n')}`);
 }
 
+/** Settings that make no array are among the problems already. */
+function spacingProblems(options: BeamformerOptions): string[] {
+  try {
+    return [ambiguityWarning(resolveSettings(options)) ?? []].flat();
+  } catch {
+    return [];
+  }
+}
+
 async function describe(
   capture: Capture,
   flags: InspectFlags,
@@ -66,9 +76,9 @@ async function describe(
   ]);
   const header = ['antenna', 'level dBFS', 'DC dBFS', 'clipped'];
   if (rows.length > 0) process.stdout.write(`\n${formatTable(header, rows)}`);
-  problems.push(...found.problems);
+  problems.push(...found.problems, ...spacingProblems(override(capture.info.beamformer)));
   if (problems.length > 0) printList('What looks wrong:', problems);
-  else console.log('\nNothing looks wrong.');
+  else if (flags.azimuth === undefined) console.log('\nNothing looks wrong.');
   if (flags.azimuth === undefined) return;
   const settings = resolveSettings(override(capture.info.beamformer));
   const { verdict, findings } = await checkWiring(capture, settings, flags.azimuth, flags);

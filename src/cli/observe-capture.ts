@@ -2,9 +2,15 @@
 import type { BurstBatch } from '../beamformer/batches.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
 import { diagnoseWiring, type WiringDiagnosis } from '../calibration/diagnosis.js';
-import { type Observation, observeBursts, observeStream } from '../calibration/observation.js';
-import type { Capture } from '../captures/capture.js';
-import { bandEdges } from '../gsm/bands.js';
+import { ALL_MIRRORED } from '../calibration/fit-quality.js';
+import {
+  type Observation,
+  observeBursts,
+  type Observed,
+  observeStream,
+} from '../calibration/observation.js';
+import type { Capture, SampleBlock } from '../captures/capture.js';
+import { bandEdges, carrierOf } from '../gsm/bands.js';
 
 /** A radio tunes a little outside the band to keep its DC off the lowest or highest carrier. */
 const TUNING_MARGIN_HZ = 10e6;
@@ -12,37 +18,47 @@ const TUNING_MARGIN_HZ = 10e6;
 export interface SourceChoice {
   /** Only this channel's bursts. */
   readonly channel?: number;
-  /** With a training sequence, a stream is cut into bursts, which filters out other carriers. */
+  /** With this or `channel` the source must be GSM. */
   readonly tsc?: number;
-}
-
-export interface Observed {
-  readonly observation: Observation;
-  /** A stream's samples as they were stored. */
-  readonly unframed?: Observation;
+  readonly arfcn?: number;
 }
 
 const isInjected = (batch: BurstBatch): boolean => batch.kind === 'calibration';
-const orUndefined = (observation: Observation): Observation | undefined =>
-  observation.stretches.length > 0 ? observation : undefined;
+const isEmpty = ({ stretches }: Observation): boolean => stretches.length === 0;
+/** A capture whose GSM is all mirrored refuses to give bursts, and names the flag that helps. */
+const isMirrored = (error: unknown): boolean => String(error).includes('--swap-iq');
 
-/** The bursts of kind `calibration`, if there are any. */
+/** The samples that are marked as a calibration signal, or those that are not. */
+function observeSamples(capture: Capture, marked: boolean): Promise<Observation> {
+  async function* blocks(): AsyncGenerator<SampleBlock> {
+    for await (const block of capture.samples()) {
+      if (Boolean(block.segment?.calibration) === marked) yield block;
+    }
+  }
+  return observeStream(blocks(), capture.info.antennas);
+}
+
+/** What the capture marks as a calibration signal, if anything. */
 export async function observeInjected(
   capture: Capture,
   settings: BeamformerSettings,
-): Promise<Observation | undefined> {
-  if (capture.info.kind === 'stream') return undefined;
-  return orUndefined(await observeBursts(capture.bursts(), settings, isInjected));
+): Promise<Observed | undefined> {
+  const marked = (): Promise<Observation> => observeSamples(capture, true);
+  // A file with no GSM in it gives no bursts. Any other trouble comes up again with its samples.
+  const observation = await (capture.info.kind === 'stream'
+    ? marked()
+    : observeBursts(capture.bursts(), settings, isInjected).catch(marked));
+  return isEmpty(observation) ? undefined : { name: capture.info.paths[0], observation };
 }
 
-/** The calibration bursts, or with none of those whatever the capture holds. */
+/** The marked calibration signal, or with none whatever the capture holds. */
 export async function observeTone(
   capture: Capture,
   settings: BeamformerSettings,
-): Promise<Observation> {
+): Promise<Observed> {
+  const injected = await observeInjected(capture, settings);
   return (
-    (await observeInjected(capture, settings)) ??
-    observeStream(capture.samples(), settings.antennas)
+    injected ?? { name: capture.info.paths[0], observation: await observeSamples(capture, false) }
   );
 }
 
@@ -54,24 +70,34 @@ function tunedUplinkHz({ info }: Capture, { band }: BeamformerSettings): number 
   return near ? hertz : undefined;
 }
 
-/** The signal that came over the air. */
+/** The signal that came over the air: GSM bursts where there are any, or else the raw samples. */
 export async function observeSource(
   capture: Capture,
   settings: BeamformerSettings,
-  { channel, tsc }: SourceChoice,
+  { channel, tsc, arfcn }: SourceChoice,
 ): Promise<Observed> {
-  const isStream = capture.info.kind === 'stream';
-  const unframed = isStream ? await observeStream(capture.samples(), settings.antennas) : undefined;
   const wanted = (batch: BurstBatch, row: number): boolean =>
     !isInjected(batch) && (channel === undefined || batch.channel[row] === channel);
-  const bursts =
-    isStream && tsc === undefined && channel === undefined
-      ? undefined
-      : orUndefined(await observeBursts(capture.bursts(), settings, wanted));
-  if (!bursts && channel !== undefined) throw new Error(`no bursts of channel ${channel}`);
-  const found = bursts ?? unframed ?? (await observeTone(capture, settings));
-  const frequencyHz = found.frequencyHz ?? tunedUplinkHz(capture, settings);
-  return { observation: { ...found, frequencyHz }, unframed };
+  let bursts: Observation | undefined;
+  try {
+    bursts = await observeBursts(capture.bursts(), settings, wanted);
+  } catch (error) {
+    if (isMirrored(error) || (channel ?? tsc) !== undefined) throw error;
+  }
+  if (bursts && isEmpty(bursts)) {
+    if (channel !== undefined) throw new Error(`no bursts of channel ${channel}`);
+    bursts = undefined;
+  }
+  const isFramed = bursts && capture.info.kind === 'stream';
+  const unframed = isFramed ? await observeSamples(capture, false) : undefined;
+  let found = bursts ?? (await observeSamples(capture, false));
+  // SigMF marks a source at a known bearing as a calibration signal too.
+  if (isEmpty(found)) found = await observeSamples(capture, true);
+  const frequencyHz =
+    found.frequencyHz ??
+    carrierOf(settings.band, arfcn ?? NaN)?.uplinkHz ??
+    tunedUplinkHz(capture, settings);
+  return { name: capture.info.paths[0], observation: { ...found, frequencyHz }, unframed };
 }
 
 export async function checkWiring(
@@ -80,6 +106,11 @@ export async function checkWiring(
   azimuthDeg: number,
   choice: SourceChoice = {},
 ): Promise<WiringDiagnosis> {
-  const { observation, unframed } = await observeSource(capture, settings, choice);
-  return diagnoseWiring(observation, settings, azimuthDeg, unframed);
+  try {
+    const { observation, unframed } = await observeSource(capture, settings, choice);
+    return diagnoseWiring(observation, settings, azimuthDeg, unframed);
+  } catch (error) {
+    if (!isMirrored(error)) throw error;
+    return { verdict: 'fault', findings: [ALL_MIRRORED, 'add --swap-iq to check the cables'] };
+  }
 }

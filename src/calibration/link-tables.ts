@@ -1,0 +1,75 @@
+/** Lays measured tables over one link of a calibration, and checks them against the array. */
+import type { LinkCalibration, ManifoldTable } from '../array/calibration.js';
+import { electricalPositions, geometryOf } from '../array/geometry.js';
+import { manifoldMisfit } from '../array/manifold.js';
+import type { BeamformerSettings } from '../beamformer/options.js';
+import { bandMiddle } from '../gsm/bands.js';
+import { parseLink } from './file.js';
+import { readCouplingTable, readGainsTable, readManifoldTable } from './tables.js';
+
+export type LinkName = 'receive' | 'transmit';
+
+/** Paths of CSV files. */
+export interface LinkTables {
+  readonly gains?: string;
+  readonly coupling?: string;
+  readonly manifold?: string;
+}
+
+/** Noise and coupling leave about this much unexplained with either sign. */
+const TELLING_MISFIT = 0.05;
+
+function isMirrored(table: ManifoldTable, settings: BeamformerSettings, link: LinkName): boolean {
+  const middleHz = bandMiddle(settings.band)[link === 'receive' ? 'uplinkHz' : 'downlinkHz'];
+  const positions = electricalPositions(geometryOf(settings), table.frequencyHz ?? middleHz);
+  // Behind the array a table holds back lobes, which follow no geometry.
+  const front = table.azimuthsDeg.flatMap((azimuth, row) => (Math.abs(azimuth) <= 60 ? [row] : []));
+  if (front.length < 2) return false;
+  const [plain, mirrored] = [1, -1].map((sign) =>
+    manifoldMisfit(
+      {
+        azimuthsDeg: front.map((row) => sign * table.azimuthsDeg[row]),
+        responses: front.map((row) => table.responses[row]),
+      },
+      positions,
+    ),
+  );
+  return plain > TELLING_MISFIT && plain > 2 * mirrored;
+}
+
+/** A coupling matrix and a manifold replace each other. Every error starts with a path. */
+export function withTables<Link extends LinkCalibration>(
+  base: Link,
+  tables: LinkTables,
+  settings: BeamformerSettings,
+  link: LinkName,
+): Link {
+  const checked = (path: string, elements: number, part: LinkCalibration): LinkCalibration => {
+    if (elements === settings.antennas) return parseLink(part, elements, path);
+    const counts = `expected ${settings.antennas} elements, got ${elements}`;
+    throw new Error(`${path}: ${counts}; --antennas gives the array's size`);
+  };
+  let result = base;
+  if (tables.gains) {
+    const branchGains = readGainsTable(tables.gains);
+    result = { ...result, ...checked(tables.gains, branchGains.length, { branchGains }) };
+  }
+  if (tables.coupling) {
+    const coupling = readCouplingTable(tables.coupling);
+    const part = checked(tables.coupling, coupling.length, { coupling });
+    result = { ...result, ...part, manifold: undefined };
+  }
+  if (tables.manifold) {
+    const manifold = readManifoldTable(tables.manifold);
+    const part = checked(tables.manifold, manifold.responses[0].length, { manifold });
+    if (isMirrored(manifold, settings, link)) {
+      throw new Error(
+        `${tables.manifold}: the table is a mirror image of the array. Check the sign of its ` +
+          'azimuths (positive is on the side of element 0), the order of its elements, and that ' +
+          'a longer path gives a more negative phase',
+      );
+    }
+    result = { ...result, ...part, coupling: undefined };
+  }
+  return result;
+}

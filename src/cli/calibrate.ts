@@ -1,0 +1,213 @@
+/** `beamd calibrate`: a calibration file from a capture, from measured tables, or from both. */
+import { type Command, Option } from 'commander';
+import { ambiguityWarning } from '../array/ambiguity.js';
+import type { Calibration } from '../array/calibration.js';
+import {
+  type BeamformerOptions,
+  type BeamformerSettings,
+  resolveSettings,
+} from '../beamformer/options.js';
+import { formatCalibration, parseCalibration, readCalibrationFile } from '../calibration/file.js';
+import { type LinkName, type LinkTables, withTables } from '../calibration/link-tables.js';
+import {
+  calibrateFromBearing,
+  calibrateFromLoopback,
+  calibrateFromTone,
+  type Measurement,
+} from '../calibration/procedures.js';
+import { describeContents, formatFit } from '../calibration/report.js';
+import type { Capture } from '../captures/capture.js';
+import { configSchema, optionsOf } from '../daemon/config-schema.js';
+import { printable } from '../text/table.js';
+import { readYamlFile } from '../text/yaml-file.js';
+import {
+  addBeamformerFlags,
+  type BeamformerFlags,
+  withBeamformerFlags,
+} from './beamformer-flags.js';
+import { addCaptureFlags, type CaptureFlags, printWarning, withCapture } from './capture-flags.js';
+import { integerIn, numberIn } from './flag-values.js';
+import { observeInjected, observeSource, observeTone } from './observe-capture.js';
+import { checkOutputPath, forceOption, writeOutputFile } from './output-file.js';
+import { UsageError } from './usage-error.js';
+
+const LINKS = ['receive', 'transmit'] as const;
+/** Taken, so that the flags of `serve` can be pasted, but they change nothing here. */
+const UNLISTED = ['estimator', 'window', 'refine', 'detect'];
+
+type TableFlags = Partial<Record<`${LinkName}${'Gains' | 'Coupling' | 'Manifold'}`, string>>;
+
+interface OwnFlags {
+  out: string;
+  azimuth?: number;
+  tone?: boolean;
+  loopback?: boolean;
+  reference?: string;
+  channel?: number;
+  config?: string;
+  json?: boolean;
+  force?: boolean;
+}
+
+type CalibrateFlags = OwnFlags & TableFlags & BeamformerFlags & CaptureFlags;
+
+const tablesOf = (flags: TableFlags, link: LinkName): LinkTables => ({
+  gains: flags[`${link}Gains`],
+  coupling: flags[`${link}Coupling`],
+  manifold: flags[`${link}Manifold`],
+});
+
+const tablePaths = (flags: TableFlags): string[] =>
+  LINKS.flatMap((link) => Object.values({ ...tablesOf(flags, link) })).filter(Boolean);
+
+function checkCall(paths: string[], flags: CalibrateFlags): void {
+  const measures = flags.azimuth !== undefined || flags.tone || flags.loopback;
+  if (paths.length > 0 && !measures) {
+    throw new UsageError('say what the capture holds: --azimuth DEG, --tone or --loopback');
+  }
+  if (paths.length === 0 && (measures || flags.reference)) {
+    throw new UsageError('expected a capture, got none');
+  }
+  if (paths.length === 0 && tablePaths(flags).length === 0) {
+    throw new UsageError('expected a capture, or a table such as --transmit-gains FILE.csv');
+  }
+  if (flags.loopback && !flags.reference) {
+    throw new UsageError('--loopback needs --reference: one tone split into the same receivers');
+  }
+}
+
+/** The array of a configuration file, without the calibration that it names: that may be `--out`. */
+function configuredArray({ config, sector }: CalibrateFlags): BeamformerOptions | undefined {
+  if (!config) return undefined;
+  const file = readYamlFile(config, configSchema);
+  const chosen = file.sectors.filter(({ name }) => name === (sector ?? name));
+  if (chosen.length === 1) return optionsOf(file, chosen[0]);
+  const names = file.sectors.map(({ name }) => name).join(', ');
+  throw new UsageError(`${config}: choose a sector with --sector: ${names}`);
+}
+
+/** The settings with the tables laid over their calibration. */
+function withAllTables(settings: BeamformerSettings, flags: CalibrateFlags): BeamformerSettings {
+  const { antennas, calibration: base } = settings;
+  const model = flags.receiveCoupling ?? flags.receiveManifold;
+  const overTheAir = base?.receive?.sourceAzimuthDeg !== undefined;
+  if (model && overTheAir && flags.azimuth === undefined && !flags.receiveGains) {
+    throw new UsageError(
+      `the gains in ${flags.calibration} were measured over the air, so they hold part of ` +
+        `${model} already: give that capture and its --azimuth again`,
+    );
+  }
+  const receive = { ...base?.receive, ...(flags.receiveGains && { sourceAzimuthDeg: undefined }) };
+  const calibration: Calibration = {
+    antennas,
+    measuredAt: flags.receiveGains ? undefined : base?.measuredAt,
+    receive: withTables(receive, tablesOf(flags, 'receive'), settings, 'receive'),
+    transmit: withTables(base?.transmit ?? {}, tablesOf(flags, 'transmit'), settings, 'transmit'),
+  };
+  return { ...settings, calibration };
+}
+
+/** `given` is what the flags and the files that they name say of the array. */
+async function measure(
+  paths: string[],
+  flags: CalibrateFlags,
+  given: { array?: BeamformerOptions; antennas?: number; calibration?: Calibration },
+): Promise<[BeamformerSettings, Measurement]> {
+  const { azimuth, reference, loopback } = flags;
+  const read = <T>(files: string[], use: (capture: Capture) => Promise<T>): Promise<T> =>
+    withCapture(files, { ...flags, antennas: given.antennas }, (capture) => {
+      checkOutputPath(flags.out, { force: flags.force, inputs: capture.info.paths });
+      return use(capture);
+    });
+  const [plain, source, injected] = await read(paths, async (capture) => {
+    const { antennas, beamformer } = capture.info;
+    const stated = { ...beamformer, calibration: given.calibration };
+    const array = given.array && { ...given.array, antennas, calibration: given.calibration };
+    const known = resolveSettings(withBeamformerFlags(array ?? stated, flags));
+    if (azimuth === undefined) return [known, await observeTone(capture, known)] as const;
+    const air = await observeSource(capture, known, flags);
+    return [known, air, reference ? undefined : await observeInjected(capture, known)] as const;
+  });
+  const tone = reference ? await read([reference], (each) => observeTone(each, plain)) : injected;
+  const settings = withAllTables(plain, flags);
+  if (loopback) return [settings, calibrateFromLoopback(settings, source, tone!)];
+  if (azimuth === undefined) return [settings, calibrateFromTone(settings, source)];
+  return [settings, calibrateFromBearing(settings, source, azimuth, tone)];
+}
+
+function finish(flags: CalibrateFlags, settings: BeamformerSettings, measured?: Measurement): void {
+  const text = formatCalibration(measured?.calibration ?? settings.calibration!);
+  // Never write a file that `serve` would refuse.
+  const calibration = parseCalibration(JSON.parse(text), flags.out);
+  writeOutputFile(flags.out, text, flags);
+  const warnings = [measured?.warnings ?? [], ambiguityWarning(settings) ?? []].flat();
+  warnings.forEach(printWarning);
+  if (flags.json) return console.log(JSON.stringify({ ...measured?.report, warnings }));
+  if (measured) console.log(`${measured.title}\n\n${formatFit(measured.report)}`);
+  process.stdout.write(`Wrote ${printable(flags.out)}\n${describeContents(calibration)}`);
+  if (flags.azimuth === undefined) return;
+  console.log(
+    '\nThese gains make any wiring look right from that one bearing. Move the source by 15° to ' +
+      '20°\nand check it with `beamd inspect --azimuth DEG --calibration FILE`.',
+  );
+}
+
+async function calibrate(paths: string[], flags: CalibrateFlags): Promise<void> {
+  checkCall(paths, flags);
+  const inputs = [...tablePaths(flags), ...(flags.config ? [flags.config] : [])];
+  checkOutputPath(flags.out, { force: flags.force, inputs });
+  const calibration = flags.calibration ? readCalibrationFile(flags.calibration) : undefined;
+  const array = configuredArray(flags);
+  const antennas =
+    flags.antennas ?? array?.antennas ?? array?.positionsM?.length ?? calibration?.antennas;
+  if (paths.length > 0) {
+    return finish(flags, ...(await measure(paths, flags, { array, antennas, calibration })));
+  }
+  const settings = resolveSettings(withBeamformerFlags({ ...array, antennas, calibration }, flags));
+  finish(flags, withAllTables(settings, flags));
+}
+
+function tableOptions(link: LinkName): Option[] {
+  const measuredBy = link === 'receive' ? ['azimuth', 'tone'] : ['loopback'];
+  return [
+    new Option(`--${link}-gains <csv>`, `each ${link} chain's gain and phase`).conflicts(
+      measuredBy,
+    ),
+    new Option(`--${link}-coupling <csv>`, `the ${link} elements' coupling matrix`),
+    new Option(`--${link}-manifold <csv>`, `their measured response by azimuth`).conflicts(
+      `${link}Coupling`,
+    ),
+  ].map((option) => option.helpGroup('Measured tables:'));
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('calibrate')
+    .description('measure the chains of an array, and write a calibration file')
+    .argument('[capture...]', 'anything that `beamd replay` reads, or a capture of a tone')
+    .requiredOption('--out <file>', 'the calibration file to write')
+    .addOption(forceOption());
+  const options = [
+    new Option('--azimuth <deg>', 'the capture holds one source at this bearing')
+      .argParser(numberIn(-180, 180))
+      .conflicts(['tone', 'loopback']),
+    new Option('--tone', 'the capture holds one tone, injected into every receiver').conflicts([
+      'loopback',
+      'reference',
+    ]),
+    new Option('--loopback', 'the capture holds each transmitter, cabled to its own receiver'),
+    new Option('--reference <capture>', 'with --azimuth or --loopback: a capture of that tone'),
+    new Option('--channel <n>', "with --azimuth: the source's channel, among several").argParser(
+      integerIn(0, 2 ** 32 - 1),
+    ),
+    new Option('--config <file>', "take the array from a daemon's configuration"),
+    new Option('--json', 'print the fit as JSON'),
+    ...LINKS.flatMap(tableOptions),
+  ];
+  options.forEach((option) => command.addOption(option));
+  addCaptureFlags(addBeamformerFlags(command)).action(calibrate);
+  for (const option of command.options) {
+    if (UNLISTED.includes(option.attributeName())) option.hideHelp();
+    if (option.name() === 'calibration') option.description = 'an earlier file to add to';
+  }
+}

@@ -1,0 +1,71 @@
+/** Each wiring fault is planted in a capture and named by `beamd inspect`. */
+import { describe, expect, test } from 'vitest';
+import { Random } from '../../src/simulation/random.js';
+import { planeWave, randomChains, receive } from '../support/planted-array.js';
+import { stream, testbed, type Wiring } from '../support/testbed.js';
+
+const STRAIGHT = [0, 1, 2, 3, 4, 5, 6, 7];
+const SWAPPED = [0, 1, 5, 3, 4, 2, 6, 7];
+const chains = randomChains(new Random(1));
+
+const windows = (azimuthDeg: number, { order = STRAIGHT, ...rest }: Wiring, toneHz?: number) => {
+  const response = order.map((element) => planeWave(azimuthDeg)[element]);
+  return receive(new Random(2), { response, toneHz, ...rest }).samples;
+};
+
+const FAULTS: [string, Wiring, RegExp][] = [
+  ['nothing', {}, /Wiring: ok\n- the wiring is right/],
+  [
+    'swapped cables',
+    { order: SWAPPED },
+    /Wiring: fault\n- the cables of elements 2 and 5 are swapped/,
+  ],
+  [
+    'a reversed order',
+    { order: STRAIGHT.toReversed() },
+    /Wiring: fault\n- the element order is reversed/,
+  ],
+  [
+    'I and Q on one element',
+    { iqSwapped: [6] },
+    /Wiring: fault\n- I and Q are swapped on element 6/,
+  ],
+  ['I and Q on all', { iqSwapped: STRAIGHT }, /Wiring: fault\n- I and Q are swapped on all/],
+];
+
+describe.each([
+  ['bursts', windows, ''],
+  ['a stream', stream, ' --sample-rate 1e6'],
+  ['a tone', (azimuthDeg: number, wiring: Wiring) => windows(azimuthDeg, wiring, 40e3), ''],
+])('in %s', (_, samplesOf, flags) => {
+  test.each(FAULTS)('names %s', async (_, wiring, finding) => {
+    const { save, run } = testbed();
+    save('c.json', JSON.stringify({ version: 1, antennas: 8, receive: { branchGains: chains } }));
+    save('a.cf32', samplesOf(15, { chains, ...wiring }));
+    expect((await run(`inspect a.cf32 --azimuth 15 --calibration c.json${flags}`)).stdout).toMatch(
+      finding,
+    );
+  });
+});
+
+test('names a swap that a calibration over the air has absorbed, from a second bearing', async () => {
+  const { save, run, succeed } = testbed();
+  save('first.cf32', windows(0, { chains, order: SWAPPED }));
+  save('second.cf32', windows(15, { chains, order: SWAPPED }));
+  await succeed('calibrate first.cf32 --azimuth 0 --out c.json');
+  expect((await run('inspect second.cf32 --azimuth 15 --calibration c.json')).stdout).toContain(
+    'the cables of elements 2 and 5 are swapped',
+  );
+});
+
+test('names dead, weak and clipping elements, and an ambiguous spacing', async () => {
+  const { save, run } = testbed();
+  const broken = planeWave(0).with(1, [0, 0]).with(4, [0.2, 0]).with(6, [40, 0]);
+  save(
+    'a.cf32',
+    windows(15, { chains: broken }).map((x) => Math.max(-1, Math.min(1, x))),
+  );
+  expect((await run('inspect a.cf32 --spacing-wavelengths 1')).stdout).toMatch(
+    /element 1 is dead[^]*element 4 is weak[^]*element 6 is clipping[^]*-30° and 30° look alike/,
+  );
+});
