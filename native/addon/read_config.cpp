@@ -63,6 +63,10 @@ Config read_config(const Napi::Object& object) {
   }
   config.estimator =
       read_choice<Estimator>(object["estimator"], {"mdp", "mdp-irc", "sicr", "generalized-sicr"});
+  config.nulling = read_choice<Nulling>(object["nulling"], {"rcs-won", "rcs-win", "ssfr"});
+  config.translation = read_choice<Translation>(
+      object["translation"], {"auto", "parametric", "matched", "compensation", "rays"});
+  config.loading = read_number(object["loading"]);
   config.window = read_int(object["window"]);
   config.refine = object.Get("refine").As<Napi::Boolean>();
   config.detect = object.Get("detect").As<Napi::Boolean>();

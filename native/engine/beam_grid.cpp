@@ -30,9 +30,10 @@ double phase_spread(const Manifold& manifold, bool by_sine) {
   for (int azimuth_deg = 0; azimuth_deg < (by_sine ? 1 : 180); ++azimuth_deg) {
     double sum = 0;
     double squares = 0;
+    const auto slopes = manifold.phase_slopes(azimuth_deg, manifold.largest_scale());
     for (int k = 0; k < manifold.antennas(); ++k) {
       if (!manifold.in_use(k)) continue;
-      const double slope = manifold.phase_slope(k, azimuth_deg, manifold.largest_scale());
+      const double slope = slopes[k];
       sum += slope / manifold.antennas_in_use();
       squares += slope * slope / manifold.antennas_in_use();
     }

@@ -8,6 +8,9 @@
 
 namespace beamd {
 
+// Stands for the beam of a direction that is not one of the grid's.
+inline constexpr int kNoBeam = -1;
+
 // The azimuths that are searched, and the slot that each has in the kernels' vectors.
 class BeamGrid {
  public:

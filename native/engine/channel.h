@@ -1,18 +1,17 @@
 #pragma once
 
-#include <cmath>
+#include <memory>
 #include <optional>
 
 #include "engine/batch.h"
 #include "engine/history.h"
+#include "engine/sicr_state.h"
 #include "engine/transmit.h"
 
 namespace beamd {
 
 // Stands for the frame number of a channel that a control call made and no burst has reached.
 inline constexpr int kNoFrame = -1;
-// Stands for the beam of a direction that is not one of the grid's.
-inline constexpr int kNoBeam = -1;
 
 // Which mobile sent a burst, and when and where.
 struct BurstLabel {
@@ -48,13 +47,20 @@ struct Channel {
   std::optional<float> pinned_deg;
   Direction direction;
   History history;
+  std::unique_ptr<SicrState> sicr;  // only under the SICR estimators
   Answer answer;
   Weights weights;
+
+  // Tells the SICR estimators that `weights` no longer holds their solution.
+  void drop_solution() {
+    if (sicr) sicr->solved_carrier = kNoCarrier;
+  }
 
   // Drops all that is known of the mobile.
   void forget() {
     direction = {};
     history.clear();
+    sicr.reset();
   }
 };
 

@@ -32,7 +32,7 @@ void validate(const LinkConfig& link, std::size_t antennas) {
 
 }  // namespace
 
-void validate(const Config& config) {
+Config validated(Config config) {
   const std::size_t antennas = config.positions.size();
   require(antennas >= 1 && antennas <= kMaxAntennas, "1 to 32 antennas");
   validate(config.uplink, antennas);
@@ -49,7 +49,9 @@ void validate(const Config& config) {
   require(!config.scan_deg || config.scan_deg->first < config.scan_deg->second, "a rising scan");
   require(config.window >= 1 && config.window <= 1024, "a window of 1..1024");
   require(config.max_channels >= 1 && config.expiry_frames >= 1, "positive limits");
+  require(config.loading > 0, "a positive loading");
   require(config.phase_bits >= 0 && config.phase_bits <= 16, "at most 16 phase bits");
+  return config;
 }
 
 }  // namespace beamd

@@ -22,7 +22,7 @@ inline constexpr int kAccessSyncBits = 41;
 
 enum class Estimator : std::uint8_t { kMdp, kMdpIrc, kSicr, kGeneralizedSicr };
 enum class Nulling : std::uint8_t { kRcsWon, kRcsWin, kSsfr };
-enum class Translation : std::uint8_t { kParametric, kMatched, kCompensation, kRays };
+enum class Translation : std::uint8_t { kAuto, kParametric, kMatched, kCompensation, kRays };
 
 struct Position {
   double x;  // towards broadside
@@ -35,6 +35,7 @@ struct LinkConfig {
   std::vector<Complex> coupling;  // [row][column], or empty
   std::vector<double> correction_azimuths_deg;  // rising
   std::vector<Complex> correction;              // [azimuth][antenna]: measured over ideal
+  bool operator==(const LinkConfig&) const = default;
 };
 
 struct Config {
@@ -51,7 +52,7 @@ struct Config {
   std::optional<std::pair<double, double>> scan_deg;
   Estimator estimator = Estimator::kMdp;
   Nulling nulling = Nulling::kRcsWin;
-  Translation translation = Translation::kMatched;
+  Translation translation = Translation::kAuto;
   double loading = 1;
   int window = 1;
   bool refine = false;
@@ -67,6 +68,6 @@ struct Config {
 
 // Throws std::invalid_argument for what the engine could not run safely. The messages that users
 // see come from the TypeScript side, which checks more.
-void validate(const Config& config);
+Config validated(Config config);
 
 }  // namespace beamd

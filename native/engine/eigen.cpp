@@ -22,10 +22,9 @@ EigenSolver::EigenSolver(const MatrixKernels<double>& kernels, int size)
     : kernels_(kernels),
       size_(size),
       stride_(stride_for(size)),
-      root_(zero_matrix(size)),
-      first_(zero_matrix(size)),
-      second_(zero_matrix(size)),
-      pivots_(size),
+      inverse_(kernels, size),
+      first_(zero_matrix<double>(size)),
+      second_(zero_matrix<double>(size)),
       vector_(stride_),
       product_(stride_) {}
 
@@ -41,15 +40,11 @@ std::optional<double> EigenSolver::solve(const double* signal, const double* int
   const int numbers = size_ * stride_;
   double* power = first_.data();
   double* next = second_.data();
-  if (!kernels_.inverse_root(interference, loading, size_, stride_, power, root_.data(),
-                             pivots_.data())) {
-    return std::nullopt;
-  }
+  if (!inverse_.invert(interference, loading)) return std::nullopt;
   for (int k = 0; k < size_; ++k) {
-    if (pivots_[k] < kSingular * interference[k * (stride_ + 2)]) return std::nullopt;
+    if (inverse_.pivot(k) < kSingular * interference[k * (stride_ + 2)]) return std::nullopt;
   }
-  kernels_.outer_sum(root_.data(), root_.data(), size_, size_, stride_, next);
-  kernels_.multiply(next, size_, stride_, signal, stride_, size_, power);
+  inverse_.apply(signal, size_, power);
   double sum = trace(power, size_);
   for (int squaring = 0; squaring < kMostSquarings; ++squaring) {
     if (!(sum > 0) || !std::isfinite(sum)) return std::nullopt;

@@ -2,23 +2,9 @@
 
 #include <optional>
 
-#include "engine/aligned.h"
-#include "kernels/matrix_kernels.h"
+#include "engine/matrix.h"
 
 namespace beamd {
-
-// A complex square matrix in the kernels' layout: its columns, each padded to a stride.
-using Matrix = Aligned<double>;
-
-inline Matrix zero_matrix(int size) {
-  return Matrix(static_cast<std::size_t>(size) * stride_for(size));
-}
-
-inline double trace(const double* matrix, int size) {
-  double sum = 0;
-  for (int k = 0; k < size; ++k) sum += matrix[k * (stride_for(size) + 2)];
-  return sum;
-}
 
 // The dominant generalized eigenpair of two Hermitian matrices, Zetterberg (3.12).
 class EigenSolver {
@@ -40,10 +26,9 @@ class EigenSolver {
   const MatrixKernels<double>& kernels_;
   int size_;
   int stride_;
-  Matrix root_;
-  Matrix first_;
-  Matrix second_;
-  Aligned<double> pivots_;
+  Inverse<double> inverse_;
+  Matrix<double> first_;
+  Matrix<double> second_;
   Aligned<double> vector_;
   Aligned<double> product_;
 };

@@ -15,6 +15,7 @@ void Engine::configure(Config config) {
   padded_burst_.resize(2 * sizeof(float) * antennas * kMaxBurstSamples + kOverreadBytes);
   channels_.set_limits(next->config().max_channels, next->config().expiry_frames);
   sector_ = std::move(next);
+  channels_.for_each([](Channel& channel) { channel.drop_solution(); });
   if (continues) return;
   channels_.for_each([&](Channel& channel) {
     channel.forget();

@@ -24,21 +24,11 @@ Manifold::Manifold(const Config& config, LinkConfig link)
   }
   for (int carrier = 0; carrier < kCarriers; ++carrier) {
     if (scale(carrier) <= 0) continue;
-    carriers_by_scale_.emplace_back(scale(carrier), carrier);
     same_on_all_carriers_ = same_on_all_carriers_ && scale(carrier) == scale(kBandMiddle);
   }
-  std::ranges::sort(carriers_by_scale_);
 }
 
-double Manifold::largest_scale() const { return carriers_by_scale_.back().first; }
-
-int Manifold::nearest_carrier(double scale) const {
-  if (same_on_all_carriers_) return kBandMiddle;
-  auto above = std::lower_bound(carriers_by_scale_.begin() + 1, carriers_by_scale_.end() - 1,
-                                std::pair{scale, 0});
-  const auto below = above - 1;
-  return (above->first - scale < scale - below->first ? above : below)->second;
-}
+double Manifold::largest_scale() const { return std::ranges::max(link_.scales); }
 
 Response Manifold::response(double azimuth_deg, double scale) const {
   // Zetterberg (2.4), in axes where azimuth grows clockwise and y points left.
@@ -84,10 +74,12 @@ void Manifold::apply_calibration(double azimuth_deg, Response& response) const {
   }
 }
 
-double Manifold::phase_slope(int k, double azimuth_deg, double scale) const {
-  const double azimuth = azimuth_deg * kRadiansPerDegree;
-  return -2 * std::numbers::pi * scale *
-         (positions_[k].x * std::sin(azimuth) + positions_[k].y * std::cos(azimuth));
+std::array<double, kMaxAntennas> Manifold::phase_slopes(double azimuth_deg, double scale) const {
+  const double by_x = -2 * std::numbers::pi * scale * std::sin(azimuth_deg * kRadiansPerDegree);
+  const double by_y = -2 * std::numbers::pi * scale * std::cos(azimuth_deg * kRadiansPerDegree);
+  std::array<double, kMaxAntennas> slopes{};
+  for (int k = 0; k < antennas(); ++k) slopes[k] = positions_[k].x * by_x + positions_[k].y * by_y;
+  return slopes;
 }
 
 double similarity(const Response& a, const Response& b, int antennas) {

@@ -12,6 +12,11 @@ inline constexpr double kRadiansPerDegree = std::numbers::pi / 180;
 
 using Response = std::array<Complex, kMaxAntennas>;
 
+// A response as a padded row for the kernels. The standard guarantees this layout of a complex.
+inline const double* parts_of(const Response& response) {
+  return reinterpret_cast<const double*>(response.data());
+}
+
 // The array's response to a plane wave on one link, without the gains of the branches.
 // Elements that are left out respond with zero.
 class Manifold {
@@ -21,8 +26,9 @@ class Manifold {
   // Its mean power over the elements in use is 1. `scale` is wavelengths per unit of position.
   [[nodiscard]] Response response(double azimuth_deg, double scale) const;
 
-  // How fast the phase of element k turns with azimuth, in radians per radian.
-  [[nodiscard]] double phase_slope(int k, double azimuth_deg, double scale) const;
+  // How fast each element's phase turns with azimuth, in radians per radian.
+  [[nodiscard]] std::array<double, kMaxAntennas> phase_slopes(double azimuth_deg,
+                                                              double scale) const;
 
   [[nodiscard]] double scale(int carrier) const { return link_.scales[carrier]; }
   [[nodiscard]] double largest_scale() const;
@@ -32,14 +38,16 @@ class Manifold {
     return same_on_all_carriers_ || link_.scales[carrier] <= 0 ? kBandMiddle : carrier;
   }
 
-  // The carrier whose scale is nearest.
-  [[nodiscard]] int nearest_carrier(double scale) const;
-
   [[nodiscard]] int antennas() const { return static_cast<int>(positions_.size()); }
   [[nodiscard]] int antennas_in_use() const { return in_use_count_; }
   [[nodiscard]] bool in_use(int k) const { return in_use_[k]; }
   [[nodiscard]] const std::vector<Position>& positions() const { return positions_; }
   [[nodiscard]] bool is_ideal() const { return link_.coupling.empty() && link_.correction.empty(); }
+
+  // Whether both respond alike on every carrier, as matched arrays do.
+  [[nodiscard]] bool matches(const Manifold& other) const {
+    return same_on_all_carriers_ && link_ == other.link_;
+  }
 
   // Whether the elements lie on a line across broadside, and their spacing if it is even, else 0.
   [[nodiscard]] bool is_line() const { return is_line_; }
@@ -50,7 +58,6 @@ class Manifold {
 
   std::vector<Position> positions_;
   LinkConfig link_;
-  std::vector<std::pair<double, int>> carriers_by_scale_;
   std::array<bool, kMaxAntennas> in_use_{};
   int in_use_count_ = 0;
   bool same_on_all_carriers_ = true;

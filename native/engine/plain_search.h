@@ -1,28 +1,26 @@
 #pragma once
 
+#include "engine/detector.h"
 #include "engine/history.h"
-#include "engine/receiver.h"
 #include "engine/uplink_beams.h"
 
 namespace beamd {
 
-// One burst of the MDP search, Zetterberg 6.2.3, and the test of whether the mobile sent it.
+// One burst of the MDP search, Zetterberg 6.2.3.
 class PlainSearch {
  public:
-  PlainSearch(const Config& config, const Manifold& uplink, const BeamGrid& grid);
+  // With no detector, every usable burst counts.
+  PlainSearch(const Config& config, const Manifold& uplink, const BeamGrid& grid,
+              Detector* detector);
 
   // The result holds until the next call.
   Evidence examine(const Window& window, const CarrierBeams& beams);
 
  private:
-  [[nodiscard]] bool holds_mobile(const Window& window, const CarrierBeams& beams,
-                                  const Cell& best) const;
-
   const SearchKernels& kernels_;
   const BeamGrid& grid_;
-  bool detect_;
+  Detector* detector_;
   float per_antenna_;
-  float per_other_beam_;
   Aligned<float> power_;
   Aligned<float> cells_;
 };

@@ -47,7 +47,7 @@ Receiver::Receiver(const Config& config, const Manifold& uplink)
       uplink_(uplink),
       stride_(stride_for(config.antennas())),
       decimated_(kWindowSymbols * stride_),
-      rows_(kWindowSymbols * stride_),
+      rows_(kPaddedWindowRows * stride_),
       taps_(2 * kTaps * stride_),
       access_rows_(kAccessRows * stride_) {
   for (int tsc = 0; tsc < kTrainingSequences; ++tsc) {
@@ -113,7 +113,7 @@ Window Receiver::access_burst(const std::byte* samples, const BurstFormat& forma
   constexpr int kFirstBit = kAccessSyncFirstBit - kAccessMaxAdvance;
   for (int row = 0; row < kAccessRows; row += kWindowSymbols) {
     load(samples, format, kFirstBit + row);
-    std::ranges::copy(rows_, access_rows_.begin() + row * stride_);
+    std::copy_n(rows_.begin(), kWindowSymbols * stride_, access_rows_.begin() + row * stride_);
   }
   const int earliest = std::max(0, format.first_symbol - kFirstBit);
   const int latest = std::min(kAccessMaxAdvance + kAccessMaxDelay + 1,

@@ -11,9 +11,12 @@ namespace beamd {
 // The 32 training sequences, then a piece of each access sequence that stands in for one.
 inline constexpr int kSequences = kTrainingSequences + kAccessSequences;
 
+// Samples that cancel in the correlation leave rounding errors in the taps, which point nowhere.
+inline constexpr float kLeastTapShare = 1e-7F;
+
 // One burst, ready to be searched: 36 calibrated, derotated rows and their 11 taps.
 struct Window {
-  const float* rows;
+  const float* rows;  // padded to kPaddedWindowRows
   const float* taps;
   int sequence;
   float power;  // of a row, summed over the antennas; 0 if the burst is unusable

@@ -1,39 +1,41 @@
 #include "engine/sector.h"
 
 #include <algorithm>
-#include <stdexcept>
 
 namespace beamd {
-namespace {
-
-Config validated(Config config) {
-  validate(config);
-  return config;
-}
-
-}  // namespace
 
 Sector::Sector(Config config, ChannelTable& channels, Counters& counters)
     : config_(validated(std::move(config))),
-      channels_(channels),
       counters_(counters),
       kernels_(search_kernels(config_.simd)),
       uplink_(config_, config_.uplink),
       downlink_(config_, config_.downlink),
       grid_(config_, uplink_, downlink_),
-      shape_{config_.window, kTimings, grid_.slots()},
+      shape_{config_.window, config_.estimator == Estimator::kMdp ? kTimings : 1, grid_.slots()},
       receiver_(config_, uplink_),
       uplink_beams_(uplink_, grid_),
-      plain_search_(config_, uplink_, grid_),
       transmitter_(config_, downlink_, grid_),
+      detector_(config_, uplink_, receiver_),
+      tap_fit_(config_, receiver_),
+      plain_search_(config_, uplink_, grid_, config_.detect ? &detector_ : nullptr),
       peaks_(grid_.slots()) {
-  if (config_.estimator != Estimator::kMdp) throw std::invalid_argument("only mdp is built yet");
+  if (config_.estimator != Estimator::kMdp) {
+    whitened_search_.emplace(config_, uplink_, grid_, config_.detect ? &detector_ : nullptr,
+                             tap_fit_);
+  }
+  if (config_.estimator == Estimator::kSicr || config_.estimator == Estimator::kGeneralizedSicr) {
+    sicr_.emplace(config_, uplink_, downlink_, grid_, transmitter_, tap_fit_, channels);
+  }
   for (const int arfcn : config_.beacon_arfcns) beacons_.set(arfcn);
 }
 
 bool Sector::continues(const Sector& other) const {
   return shape_ == other.shape_ && config_.simd == other.config_.simd &&
          config_.estimator == other.config_.estimator &&
+         (!sicr_ || (config_.nulling == other.config_.nulling &&
+                     sicr_->translation() == other.sicr_->translation() &&
+                     config_.uplink.scales == other.config_.uplink.scales &&
+                     config_.excluded_antennas == other.config_.excluded_antennas)) &&
          config_.positions == other.config_.positions &&
          grid_.azimuths_deg() == other.grid_.azimuths_deg() &&
          grid_.mirrored() == other.grid_.mirrored();
@@ -43,25 +45,35 @@ bool Sector::receive(Channel& channel, const BurstLabel& label, const std::byte*
                      const BurstFormat& format) {
   channel.last = label;
   if (channel.heard_frame == kNoFrame) channel.heard_frame = label.frame;
-  if (frames_apart(label.frame, channel.heard_frame) > config_.expiry_frames) channel.forget();
+  if (frames_apart(label.frame, channel.heard_frame) > config_.expiry_frames) {
+    channel.forget();
+    channel.heard_frame = label.frame;
+  }
   channel.history.prefetch(shape_);
 
   const bool access = format.kind == BurstKind::kAccess;
   const Window window = access ? receiver_.access_burst(samples, format)
                                : receiver_.normal_burst(samples, format, label.tsc);
-  const Evidence evidence =
-      window.power > 0 ? plain_search_.examine(window, uplink_beams_.on(label.uplink_carrier))
-                       : Evidence{};
+  const CarrierBeams& beams = uplink_beams_.on(label.uplink_carrier);
+  const Evidence evidence = examine(channel, window, beams);
+  // An access burst opens a call or a handover: whoever had the channel before is gone.
+  if (access && evidence.detected) channel.forget();
+  if (sicr_) sicr_->note(channel, access);
   if (!evidence.detected) {
     ++(evidence.usable ? counters_.undetected : counters_.unusable);
     return false;
   }
-  // An access burst opens a call or a handover: whoever had the channel before is gone.
-  if (access) channel.forget();
   channel.heard_frame = label.frame;
   channel.timing = evidence.best.timing;
   choose_direction(channel, channel.history.add(kernels_, shape_, evidence, peaks_.data()));
+  if (sicr_) sicr_->add(channel, window, beams.steering(grid_.slot_of(channel.direction.beam)));
   return true;
+}
+
+Evidence Sector::examine(const Channel& channel, const Window& window, const CarrierBeams& beams) {
+  if (!(window.power > 0)) return {};
+  return whitened_search_ ? whitened_search_->examine(window, beams, channel.direction.beam)
+                          : plain_search_.examine(window, beams);
 }
 
 void Sector::choose_direction(Channel& channel, int best_slot) {
@@ -107,6 +119,7 @@ void Sector::answer(Channel& channel, bool heard) {
   };
   if (beacons_[carrier] || !(direction.known || channel.pinned_deg)) {
     channel.answer = {};
+    channel.drop_solution();
     publish(transmitter_.sector());
     return;
   }
@@ -120,11 +133,30 @@ void Sector::answer(Channel& channel, bool heard) {
     channel.answer.state =
         channel.history.bursts() < config_.window ? BeamState::kAcquiring : BeamState::kTracking;
   }
+  if (sicr_ && steer_by_sicr(channel)) return;
   if (channel.pinned_deg || config_.refine || direction.beam == kNoBeam) {
     transmitter_.steer(channel.answer.azimuth_deg, carrier, channel.weights);
   } else {
     publish(transmitter_.beam(direction.beam, carrier));
   }
+}
+
+bool Sector::steer_by_sicr(Channel& channel) {
+  if (channel.pinned_deg) {
+    channel.drop_solution();
+    return false;
+  }
+  if (!sicr_->steer(channel)) {
+    // A channel that a control call has just started has had no burst to count.
+    counters_.fallbacks += channel.sicr ? 1 : 0;
+    return false;
+  }
+  if (config_.estimator == Estimator::kSicr) {
+    const Cluster& fitted = channel.sicr->signal.model.items[0];
+    channel.answer.azimuth_deg = static_cast<float>(fitted.azimuth_deg);
+    channel.answer.spread_deg = static_cast<float>(fitted.spread_deg);
+  }
+  return true;
 }
 
 }  // namespace beamd

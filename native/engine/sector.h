@@ -4,6 +4,8 @@
 
 #include "engine/channel_table.h"
 #include "engine/plain_search.h"
+#include "engine/sicr.h"
+#include "engine/whitened_search.h"
 
 namespace beamd {
 
@@ -40,11 +42,14 @@ class Sector {
   Receiver& receiver() { return receiver_; }
 
  private:
+  Evidence examine(const Channel& channel, const Window& window, const CarrierBeams& beams);
   void choose_direction(Channel& channel, int best_slot);
+  // Sets the weights, and what the answer says of them, by SICR. False where the plain beam must
+  // do.
+  bool steer_by_sicr(Channel& channel);
   [[nodiscard]] float refined_azimuth(const History& history, int beam) const;
 
   Config config_;
-  ChannelTable& channels_;
   Counters& counters_;
   const SearchKernels& kernels_;
   Manifold uplink_;
@@ -53,8 +58,12 @@ class Sector {
   HistoryShape shape_;
   Receiver receiver_;
   UplinkBeams uplink_beams_;
-  PlainSearch plain_search_;
   Transmitter transmitter_;
+  Detector detector_;
+  TapFit tap_fit_;
+  PlainSearch plain_search_;
+  std::optional<WhitenedSearch> whitened_search_;
+  std::optional<Sicr> sicr_;
   std::bitset<kCarriers> beacons_;
   Aligned<std::int32_t> peaks_;
 };

@@ -16,10 +16,6 @@ double gain_towards(const Response& w, const Response& response, int antennas) {
   return std::norm(field);
 }
 
-float power_db_for(double gain) {
-  return -10 * std::log10(static_cast<float>(std::max(gain, 1e-6)));
-}
-
 // Phases of equal amplitude whose pattern is as even as can be found over the sector.
 // A quadratic phase is the start; moving one element at a time then fills the deepest dip.
 Response broadened_beam(const Manifold& downlink, const std::vector<Response>& sector) {
@@ -68,6 +64,10 @@ Response broadened_beam(const Manifold& downlink, const std::vector<Response>& s
 }
 
 }  // namespace
+
+float power_db_for(double gain) {
+  return -10 * std::log10(static_cast<float>(std::max(gain, 1e-6)));
+}
 
 Transmitter::Transmitter(const Config& config, const Manifold& downlink, const BeamGrid& grid)
     : downlink_(downlink), grid_(grid), taper_(config.taper), phase_bits_(config.phase_bits) {

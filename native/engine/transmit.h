@@ -21,6 +21,9 @@ inline void copy_weights(const float* from, int antennas, void* to) {
   }
 }
 
+// The power, against one element's, that makes up for a gain.
+float power_db_for(double gain);
+
 // Makes the weights that are published: conjugated, calibrated for the transmit chains, tapered
 // or quantized, and of unit norm.
 class Transmitter {

@@ -10,6 +10,7 @@ CarrierBeams UplinkBeams::build(int carrier) const {
   const int slots = grid_.slots();
   const double scale = uplink_.scale(carrier);
   const double norm = 1 / std::sqrt(uplink_.antennas_in_use());
+  const auto slopes = uplink_.phase_slopes(0, scale);
   CarrierBeams beams;
   beams.coefficients.resize(grid_.mirrored() ? 8 * 16 : 2 * antennas * slots);
   beams.steering_rows.resize(slots * stride);
@@ -29,8 +30,7 @@ CarrierBeams UplinkBeams::build(int carrier) const {
     // Element k leads the centre by half of what it leads its mirror image by.
     const double sine = std::sin(std::abs(azimuth_deg) * kRadiansPerDegree);
     for (int k = 0; k < 4; ++k) {
-      const double lead =
-          (uplink_.phase_slope(k, 0, scale) - uplink_.phase_slope(7 - k, 0, scale)) * sine / 2;
+      const double lead = (slopes[k] - slopes[7 - k]) * sine / 2;
       beams.coefficients[16 * k + slot % 16] = static_cast<float>(norm * std::cos(lead));
       beams.coefficients[16 * (7 - k) + slot % 16] = static_cast<float>(norm * std::sin(lead));
     }

@@ -6,24 +6,24 @@
 
 namespace beamd::BEAMD_SIMD {
 
-// The first of `count` values that equals `wanted`, which one of them does.
-template <typename V, typename T>
-BEAMD_INLINE int find_first(const T* values, int count, T wanted) {
+// The first of `count` values whose bits equal `wanted`, which one of them does.
+template <typename T>
+BEAMD_INLINE int find_first(const T* values, int count, std::int32_t wanted) {
   int first = 0;
   // Slots come 32 at a time, and one word of bits for each 32 spares a branch that is hard to
   // guess.
   for (; first < count; first += 32) {
     std::uint32_t found = 0;
     BEAMD_UNROLL for (int lane = 0; lane < 32; lane += kLanes) {
-      found |= lane_bits(load<V>(values + first + lane) == wanted) << lane;
+      found |= lane_bits(load<Ints>(values + first + lane) == wanted) << lane;
     }
     if (found != 0) return first + __builtin_ctz(found);
   }
   return 0;
 }
 
-BEAMD_INLINE Cell sum_taps_over(const float* power, int timings, int slots,
-                                const std::int32_t* valid, float* cells) {
+BEAMD_INLINE Cell sum_taps_over(const float* power, int slots, const std::int32_t* valid,
+                                float* cells) {
   // Powers are positive, so they order as their bits do. The last four bits give way to the timing.
   alignas(64) std::int32_t keys[kMaxSlots];
   Ints best{};
@@ -32,7 +32,7 @@ BEAMD_INLINE Cell sum_taps_over(const float* power, int timings, int slots,
     Floats first = load(power + slot);
     Floats second = load(power + slots + slot);
     Ints key{};
-    BEAMD_UNROLL for (int timing = 0; timing < timings; ++timing) {
+    BEAMD_UNROLL for (int timing = 0; timing < kTimings; ++timing) {
       const Floats third = load(power + (timing + 2) * slots + slot);
       const Ints cell = (Ints)(first + second + third) & mask;
       store(cells + timing * slots + slot, cell);
@@ -44,14 +44,25 @@ BEAMD_INLINE Cell sum_taps_over(const float* power, int timings, int slots,
     best = max(best, key);
   }
   const std::int32_t key = lane_max(best);
-  return {__builtin_bit_cast(float, key), find_first<Ints>(keys, slots, key), key & 15};
+  return {__builtin_bit_cast(float, key), find_first(keys, slots, key), key & 15};
 }
 
-inline Cell sum_taps(const float* power, int timings, int slots, const std::int32_t* valid,
-                     float* cells) {
-  if (timings == 1) return sum_taps_over(power, 1, slots, valid, cells);
-  if (slots == 32) return sum_taps_over(power, kTimings, 32, valid, cells);
-  return sum_taps_over(power, kTimings, slots, valid, cells);
+inline Cell sum_taps(const float* power, int slots, const std::int32_t* valid, float* cells) {
+  return slots == 32 ? sum_taps_over(power, 32, valid, cells)
+                     : sum_taps_over(power, slots, valid, cells);
+}
+
+inline int whiten_cells(const float* power, const float* gains, float scale, int slots,
+                        const std::int32_t* valid, float* cells) {
+  Ints best{};
+  for (int slot = 0; slot < slots; slot += kLanes) {
+    const float* first = power + slot;
+    const Floats sum = load(first) + load(first + slots) + load(first + 2 * slots);
+    const Ints cell = (Ints)(1 + scale * sum / load(gains + slot)) & load<Ints>(valid + slot);
+    store(cells + slot, cell);
+    best = max(best, cell);
+  }
+  return find_first(cells, slots, lane_max(best));
 }
 
 // 1024·(log2(x) − e), rounded, within 0.004 dB. A float's bits are 2^23·(exponent + 127 + m − 1)
@@ -92,7 +103,7 @@ BEAMD_INLINE int update_sums_over(const SumUpdate& update, int timings, int slot
     store(u.peaks + slot + kLanes, high_peak);
     best = max(best, max(low_peak, high_peak));
   }
-  return find_first<Ints>(u.peaks, slots, lane_max(best));
+  return find_first(u.peaks, slots, lane_max(best));
 }
 
 inline int update_sums(const SumUpdate& update) {

@@ -25,12 +25,6 @@ template <typename T, typename V>
 struct Kernels {
   static constexpr int kWidth = sizeof(V) / sizeof(T);
 
-  // Where factor i of output n lies: at n·output + i·term.
-  struct Pitch {
-    int output;
-    int term;
-  };
-
   // kCount outputs at once, so that each vector is loaded once for all of them.
   template <int kCount, bool kConjugate>
   static BEAMD_INLINE void combine_block(const T* vectors, int inner, int stride, const T* factors,
@@ -76,19 +70,32 @@ struct Kernels {
     combine<true>(left, inner, stride, right, {2, stride}, size, out);
   }
 
-  static void mix(const T* vectors, int inner, int stride, const T* factors, int count, T* out) {
-    for (int n = 0; n < count; ++n) {
-      const T* factor = factors + n * inner;
-      for (int lane = 0; lane < stride; lane += kWidth) {
-        V even{};
-        V odd = inner % 2 != 0 ? load<V>(vectors + (inner - 1) * stride + lane) * factor[inner - 1]
-                               : V{};
-        for (int i = 0; i + 1 < inner; i += 2) {
-          even += load<V>(vectors + i * stride + lane) * factor[i];
-          odd += load<V>(vectors + (i + 1) * stride + lane) * factor[i + 1];
+  template <int kCount>
+  static BEAMD_INLINE void mix_block(const T* vectors, int inner, int stride, const T* factors,
+                                     Pitch pitch, T* out) {
+    for (int lane = 0; lane < stride; lane += kWidth) {
+      V sums[kCount] = {};
+      for (int i = 0; i < inner; ++i) {
+        const V v = load<V>(vectors + i * stride + lane);
+        BEAMD_UNROLL for (int n = 0; n < kCount; ++n) {
+          sums[n] += v * factors[n * pitch.output + i * pitch.term];
         }
-        store(out + n * stride + lane, even + odd);
       }
+      BEAMD_UNROLL for (int n = 0; n < kCount; ++n) store(out + n * stride + lane, sums[n]);
+    }
+  }
+
+  static void mix(const T* vectors, int inner, int stride, const T* factors, Pitch pitch, int count,
+                  T* out) {
+    int n = 0;
+    for (; n + 5 <= count; n += 5) {
+      mix_block<5>(vectors, inner, stride, factors + n * pitch.output, pitch, out + n * stride);
+    }
+    for (; n + 2 <= count; n += 2) {
+      mix_block<2>(vectors, inner, stride, factors + n * pitch.output, pitch, out + n * stride);
+    }
+    if (n < count) {
+      mix_block<1>(vectors, inner, stride, factors + n * pitch.output, pitch, out + n * stride);
     }
   }
 

@@ -8,6 +8,12 @@
 
 namespace beamd {
 
+// Where factor i of output n lies: at n·output + i·term.
+struct Pitch {
+  int output;
+  int term;
+};
+
 template <typename T>
 struct MatrixKernels {
   // out[n] = Σ_i vectors[i]·factors[n][i], for n < count and i < inner. `factors` has the pitch
@@ -16,8 +22,9 @@ struct MatrixKernels {
                    int count, T* out);
   // out = Σ_i left[i]·right[i]ᴴ, for i < inner: `size` columns.
   void (*outer_sum)(const T* left, const T* right, int inner, int size, int stride, T* out);
-  // out[n] = Σ_i vectors[i]·factors[n][i] for real factors, [count][inner].
-  void (*mix)(const T* vectors, int inner, int stride, const T* factors, int count, T* out);
+  // out[n] = Σ_i vectors[i]·factors[n][i] for real factors.
+  void (*mix)(const T* vectors, int inner, int stride, const T* factors, Pitch pitch, int count,
+              T* out);
   // Finds `size` vectors with Σ u·uᴴ = (matrix + loading·I)⁻¹, for a Hermitian matrix. `pivots`
   // gets what is left of each diagonal element when the earlier ones have been eliminated.
   // `work` is a matrix. Returns false if the sum is not positive definite.

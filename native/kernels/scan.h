@@ -80,42 +80,4 @@ inline void scan(const ScanTable& table, const float* rows, int count, float* po
   }
 }
 
-// The outputs Σ conj(a_k)·z_k of kRows neighbouring rows, as [re, im] pairs in some order.
-// Each level of the recursion halves the antennas still to be summed and doubles the rows.
-template <int kRows>
-BEAMD_INLINE Floats beam_outputs(const float* rows, const float* steering, int stride) {
-  if constexpr (kRows == 1) {
-    Floats sum{};
-    for (int lane = 0; lane < stride; lane += kLanes) {
-      const Floats a = load(steering + lane);
-      const Floats z = load(rows + lane);
-      sum = sum + z * real_parts(a) - exchange<1>(z) * (imaginary_parts(a) * minus_plus());
-    }
-    return sum;
-  } else {
-    const Floats first = beam_outputs<kRows / 2>(rows, steering, stride);
-    const Floats second = beam_outputs<kRows / 2>(rows + kRows / 2 * stride, steering, stride);
-#define BEAMD_KEEP(i) (((i)&kRows) != 0 ? kLanes + (i) : (i))
-#define BEAMD_MOVE(i) (BEAMD_KEEP(i) ^ kRows)
-    return __builtin_shufflevector(first, second, BEAMD_EACH_LANE(BEAMD_KEEP)) +
-           __builtin_shufflevector(first, second, BEAMD_EACH_LANE(BEAMD_MOVE));
-#undef BEAMD_KEEP
-#undef BEAMD_MOVE
-  }
-}
-
-BEAMD_INLINE float mean_beam_power(const float* rows, const float* steering, int stride) {
-  Floats sum{};
-  BEAMD_UNROLL for (int r = 0; r < kBeamPowerRows; r += kLanes / 2) {
-    const Floats y = beam_outputs<kLanes / 2>(rows + r * stride, steering, stride);
-    sum += y * y;
-  }
-  return lane_sum(sum) * (1.0F / kBeamPowerRows);
-}
-
-inline float beam_power(const float* rows, const float* steering, int stride) {
-  return stride == 16 ? mean_beam_power(rows, steering, 16)
-                      : mean_beam_power(rows, steering, stride);
-}
-
 }  // namespace beamd::BEAMD_SIMD

@@ -1,12 +1,14 @@
 #include "kernels/search_kernels.h"
 
+#include "kernels/beam.h"
 #include "kernels/correlate.h"
 #include "kernels/criterion.h"
 #include "kernels/scan.h"
 
 namespace beamd::BEAMD_SIMD {
 
-const SearchKernels kSearchKernels = {decimate, load_window, correlate,   scan,
-                                      sum_taps, beam_power,  update_sums, masked_max};
+const SearchKernels kSearchKernels = {decimate,    load_window,  correlate, scan,
+                                      sum_taps,    whiten_cells, fit_beam,  beam_signal,
+                                      update_sums, masked_max};
 
 }  // namespace beamd::BEAMD_SIMD

@@ -18,7 +18,10 @@ inline constexpr int kTrainingBits = 26;
 inline constexpr int kTaps = 11;
 inline constexpr int kCellTaps = 3;
 inline constexpr int kTimings = kTaps - kCellTaps + 1;
-inline constexpr int kBeamPowerRows = 24;
+// The rows in which all three taps of a cell meet training bits.
+inline constexpr int kCellRows = kTrainingBits - kCellTaps + 1;
+// A window with zeros after it, up to a whole number of vectors.
+inline constexpr int kPaddedWindowRows = 40;
 inline constexpr int kMaxSlots = 512;
 
 // Logarithms are kept as whole 1024ths of an octave (0.003 dB), so their sums are exact.
@@ -69,6 +72,18 @@ struct Cell {
   int timing;
 };
 
+// Three orthonormal signals that span a training sequence at three neighbouring delays. Each
+// value stands twice, for I and for Q.
+struct alignas(64) CellBasis {
+  float pairs[kCellTaps][2 * kCellRows];
+};
+
+// A beam's mean power, and the part of it that lies in a CellBasis.
+struct BeamFit {
+  float power;
+  float explained;
+};
+
 // One step of a channel's running sums. Ring entries are [timings][slots] of 16 bits.
 struct SumUpdate {
   const float* cells;  // [timings][slots]
@@ -93,12 +108,15 @@ struct SearchKernels {
   void (*correlate)(const float* window, const Training& training, int stride, float* taps);
   // Out: |aᴴ·row|², [count][slots].
   void (*scan)(const ScanTable& table, const float* rows, int count, float* power);
-  // `timings` is 1 or 9. In: [timings + 2][slots]. Out: sums of three, [timings][slots], zero where
-  // `valid` is. Returns the largest.
-  Cell (*sum_taps)(const float* power, int timings, int slots, const std::int32_t* valid,
-                   float* cells);
-  // The mean of |steeringᴴ·row|² over 24 rows.
-  float (*beam_power)(const float* rows, const float* steering, int stride);
+  // In: [11][slots]. Out: sums of three, [9][slots], zero where `valid` is. Returns the largest.
+  Cell (*sum_taps)(const float* power, int slots, const std::int32_t* valid, float* cells);
+  // In: [3][slots]. Out: 1 + scale·(their sum)/gains, zero where `valid` is. Returns the best slot.
+  int (*whiten_cells)(const float* power, const float* gains, float scale, int slots,
+                      const std::int32_t* valid, float* cells);
+  // Of the signal steeringᴴ·row over 24 rows.
+  BeamFit (*fit_beam)(const float* rows, const float* steering, int stride, const CellBasis& basis);
+  // In: 40 rows. Out: steeringᴴ·row for each, as [re, im] pairs.
+  void (*beam_signal)(const float* window, const float* steering, int stride, float* out);
   // Returns the slot of the largest sum.
   int (*update_sums)(const SumUpdate& update);
   // The largest of `values` where `mask` is all ones, or 0.

@@ -62,6 +62,7 @@ export function engineConfig(settings: BeamformerSettings): EngineConfig {
   const geometry = geometryOf(settings);
   return {
     ...plain,
+    refine: settings.refine ?? settings.estimator !== 'mdp',
     simd: chosenSimd(),
     positions: flatten(geometry.positions),
     uplink: linkConfig(settings, geometry, 'uplinkHz', calibration?.receive),

@@ -38,6 +38,14 @@ export interface NativeEngine {
   branchTotals(): BranchTotals;
 }
 
+/** One Gaussian cluster and white noise. Both powers are those at one element. */
+export interface SpreadFit {
+  readonly azimuthDeg: number;
+  readonly spreadDeg: number;
+  readonly power: number;
+  readonly noise: number;
+}
+
 export interface Addon {
   availableSimd(): string[];
   Engine: new (config: EngineConfig) => NativeEngine;
@@ -47,4 +55,11 @@ export interface Addon {
     signal: Float64Array,
     interference: Float64Array,
   ): { value: number; vector: Float64Array } | undefined;
+  fitSpreads(config: EngineConfig, covariances: readonly Float64Array[]): (SpreadFit | undefined)[];
+  /** [row][column][re, im]. The scales are wavelengths in one unit of the positions. */
+  compensationMatrix(
+    config: EngineConfig,
+    uplinkScale: number,
+    downlinkScale: number,
+  ): Float64Array;
 }

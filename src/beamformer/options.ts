@@ -62,7 +62,12 @@ export const settingFields = {
     .default(1.3161)
     .describe("The SICR estimators' loading constant. A smaller one digs deeper nulls."),
   window: z.int().min(1).max(1024).default(21).describe('Bursts in the average.'),
-  refine: z.boolean().default(false).describe('Interpolate between beams.'),
+  refine: z
+    .boolean()
+    .optional()
+    .describe(
+      'Interpolate between beams. Default: off for `mdp`, as published, and on for the others.',
+    ),
   detect: z
     .boolean()
     .default(true)
