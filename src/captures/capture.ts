@@ -3,6 +3,8 @@ import type { BurstBatch } from '../beamformer/batches.js';
 import type { ControlEvent } from '../beamformer/control-events.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
 import type { Band } from '../gsm/bands.js';
+import type { SoundingOptions } from './soundings/sounding-bursts.js';
+import type { GpsOptions } from './soundings/with-gps.js';
 
 export const CAPTURE_KINDS = ['bursts', 'stream', 'impulse-response'] as const;
 export type CaptureKind = (typeof CAPTURE_KINDS)[number];
@@ -10,7 +12,7 @@ export type CaptureKind = (typeof CAPTURE_KINDS)[number];
 export const DEFAULT_SECTOR = 'main';
 
 /** What a caller knows about a capture. Each value beats what the file says. */
-export interface CaptureOptions {
+export interface CaptureOptions extends GpsOptions {
   readonly kind?: CaptureKind;
   readonly antennas?: number;
   readonly tsc?: number;
@@ -35,6 +37,7 @@ export interface CaptureOptions {
   readonly axes?: readonly string[];
   /** The one sector to read from a recording of several. */
   readonly sector?: string;
+  readonly sounding?: SoundingOptions;
   /** Hears of whatever is wrong but does not stop the reading. */
   readonly warn?: (message: string) => void;
 }

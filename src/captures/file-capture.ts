@@ -6,11 +6,12 @@ import type { Capture, CapturedBursts, CaptureKind, CaptureOptions, Fact } from 
 import { nearestBand, uplinkArfcn } from './carrier.js';
 import { checkBursts, checkStream, noGsmInBursts, noGsmInStream } from './diagnosis.js';
 import { blocksOf, type SampleFile, swapIq } from './sample-file.js';
+import { isSounding, soundingBursts } from './soundings/sounding-bursts.js';
 import { countBursts, storedBursts, storedBurstShape } from './stored-bursts.js';
 import { streamBursts } from './stream-bursts.js';
 import { surveyBursts } from './survey.js';
 
-function withoutUndefined<T extends object>(values: T): T {
+export function withoutUndefined<T extends object>(values: T): T {
   return Object.fromEntries(Object.entries(values).filter(([, v]) => v !== undefined)) as T;
 }
 
@@ -101,6 +102,7 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
   function bursts(): Generator<CapturedBursts> {
     if (refusal) throw new Error(refusal);
     found.length = 0;
+    if (isSounding(known)) return soundingBursts(file, known, onProgress);
     return isStream ? framed() : stored();
   }
 
@@ -119,8 +121,8 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
         ...file.beamformer,
         antennas,
         band: known.band,
-        // The framer takes the DC out, and a calibration must not do so again.
-        ...(isStream && { subtractDc: false }),
+        // Neither a framed burst nor a response holds DC, so a calibration must not take any out.
+        ...((isStream || isSounding(known)) && { subtractDc: false }),
       }),
       facts: file.facts,
     },
@@ -133,8 +135,11 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
       }
     },
     findings: () => found,
-    explain: () =>
-      isStream ? noGsmInStream(file, known) : noGsmInBursts(file, storedBurstShape(file, known)),
+    explain() {
+      if (isSounding(known)) return 'its records are empty or damaged';
+      if (isStream) return noGsmInStream(file, known);
+      return noGsmInBursts(file, storedBurstShape(file, known));
+    },
     progress: () => progress,
     close: () => file.close(),
   };

@@ -9,13 +9,15 @@ import type { StoredArray } from './arrays/stored-array.js';
 import { burstTablePath, readBurstTable } from './burst-table.js';
 import { type ByteSource, LENIENT_END, OpenFiles, readBytes } from './byte-source.js';
 import type { Capture, CaptureOptions } from './capture.js';
-import { fileCapture } from './file-capture.js';
+import { fileCapture, withoutUndefined } from './file-capture.js';
 import { antennaFiles, rawFile } from './raw.js';
 import { openRecordingCapture } from './recording/open.js';
 import { isRecording, recordingIn } from './recording/parts.js';
 import { type SampleFile, stackAntennas } from './sample-file.js';
 import { diskFolder, tarArchive, zipArchive } from './sigmf/folder.js';
 import { metaOfDataset, openArchive, openCollection, openRecordings } from './sigmf/open.js';
+import { isManifest, readManifest } from './soundings/manifest.js';
+import { withGps } from './soundings/with-gps.js';
 import { ZIP_MAGIC, zipMembers } from './zip.js';
 
 type Opened = Omit<SampleFile, 'close'>;
@@ -159,12 +161,16 @@ export async function openCapture(
   options: CaptureOptions = {},
 ): Promise<Capture> {
   const paths = [path].flat().map(recordingIn);
-  if (isRecording(paths[0])) return openRecordingCapture(paths, options);
-  const file = await openSampleFile(paths, options);
+  const manifest = isManifest(paths[0]) ? readManifest(paths[0]) : undefined;
+  const known = { ...withoutUndefined(manifest?.options ?? {}), ...withoutUndefined(options) };
+  const opened = isRecording(paths[0])
+    ? await openRecordingCapture(paths, known)
+    : await openSampleFile(manifest?.paths ?? paths, known);
   try {
-    return fileCapture(file, options);
+    const capture = 'info' in opened ? opened : fileCapture(opened, known);
+    return withGps({ ...capture, info: manifest?.describe(capture.info) ?? capture.info }, known);
   } catch (error) {
-    file.close();
+    opened.close();
     throw error;
   }
 }

@@ -11,6 +11,7 @@ import { TRAINING_SEQUENCES } from '../gsm/bursts.js';
 import { printable } from '../text/table.js';
 import { type BeamformerFlags, withBeamformerFlags } from './beamformer-flags.js';
 import { integerIn, listOf, numberIn } from './flag-values.js';
+import { gpsOptions } from './gps-flags.js';
 import { UsageError } from './usage-error.js';
 
 export type CaptureFlags = Omit<CaptureOptions, 'sampleRateHz' | 'interference' | 'warn'> &
@@ -46,6 +47,7 @@ export function addCaptureFlags(command: Command): Command {
     new Option('--sector <name>', 'the one sector to read from a recording of several'),
     new Option('--swap-iq', 'exchange I and Q, for a receiver that inverts the spectrum'),
     new Option('--no-checksum', "skip SigMF's SHA-512, which takes a pass over the file"),
+    ...gpsOptions(),
   ];
   options.forEach((option) =>
     command.addOption(option.helpGroup('Where the capture does not say:')),

@@ -1,5 +1,6 @@
 /** Sums GMSK bursts, each through its own channel, into one timeslot's samples. */
 import type { Bits } from '../gsm/bursts.js';
+import { addTurned } from '../gsm/quarter-turns.js';
 import {
   MAIN_PULSE,
   PULSE_LEAD_SYMBOLS,
@@ -25,25 +26,6 @@ const MAX_BITS = 160;
 const SIGNS_MARGIN = 512;
 const SIGNS_LENGTH = 3 * SIGNS_MARGIN;
 const LEAD_STEPS = PULSE_LEAD_SYMBOLS * STEPS_PER_SYMBOL;
-
-/** Adds `size · vector · j^quarterTurns`. */
-function addTurned(
-  out: Float64Array,
-  at: number,
-  vectors: Float64Array,
-  from: number,
-  lanes: number,
-  size: number,
-  quarterTurns: number,
-): void {
-  const swap = quarterTurns & 1;
-  const reSize = (quarterTurns + 1) & 2 ? -size : size;
-  const imSize = quarterTurns & 2 ? -size : size;
-  for (let lane = 0; lane < lanes; lane += 2) {
-    out[at + lane] += reSize * vectors[from + lane + swap];
-    out[at + lane + 1] += imSize * vectors[from + lane + 1 - swap];
-  }
-}
 
 /**
  * The sum is kept derotated by j^−k. There the symbols of pulses.ts are plain signs, and a burst

@@ -64,6 +64,7 @@ function readingsOf<T extends Described>(array: T, options: CaptureOptions): Rea
   return prefer(
     readings,
     (reading) => antennasOf(reading) === USUAL_ANTENNAS,
+    (reading) => options.kind === 'impulse-response' && [10, 20, 40].includes(samplesOf(reading)),
     (reading) => samplesOf(reading) === 36 * (options.samplesPerSymbol ?? 1),
   );
 }
