@@ -1,6 +1,7 @@
 /** Same-sector frequency reuse: which calls of a sector can share a channel. Zetterberg 3.3.1.1. */
 
 export interface SsfrCall {
+  /** Clockwise from broadside, within ±180°. */
   readonly azimuthDeg: number;
   /** The path gain, or a received level that stands for it. Only differences matter. */
   readonly levelDb: number;
@@ -31,13 +32,15 @@ function check(calls: readonly SsfrCall[], options: Required<SsfrOptions>): void
     if (Number.isInteger(options[key]) && options[key] >= 1) continue;
     throw new RangeError(`${key}: expected a whole number from 1, got ${options[key]}`);
   }
-  if (!(options.minSeparationDeg >= 0)) {
-    throw new RangeError(`minSeparationDeg: expected 0 or more, got ${options.minSeparationDeg}`);
+  if (!(options.minSeparationDeg >= 0 && options.minSeparationDeg <= 180)) {
+    throw new RangeError(`minSeparationDeg: expected 0 to 180, got ${options.minSeparationDeg}`);
   }
-  calls.forEach((call, index) => {
-    for (const key of ['azimuthDeg', 'levelDb'] as const) {
-      if (Number.isFinite(call[key])) continue;
-      throw new RangeError(`calls[${index}].${key}: expected a finite number, got ${call[key]}`);
+  calls.forEach(({ azimuthDeg, levelDb }, index) => {
+    if (!(Number.isFinite(azimuthDeg) && Math.abs(azimuthDeg) <= 180)) {
+      throw new RangeError(`calls[${index}].azimuthDeg: expected -180 to 180, got ${azimuthDeg}`);
+    }
+    if (!Number.isFinite(levelDb)) {
+      throw new RangeError(`calls[${index}].levelDb: expected a finite number, got ${levelDb}`);
     }
   });
 }
@@ -52,6 +55,10 @@ function channelsToKeepApart(byAzimuth: readonly SsfrCall[], minSeparationDeg: n
   return most;
 }
 
+/** The angle from a channel's last call to its first, behind the array. */
+const gapBehindDeg = (byAzimuth: readonly SsfrCall[]): number =>
+  360 - (byAzimuth[byAzimuth.length - 1].azimuthDeg - byAzimuth[0].azimuthDeg);
+
 function channelOf<Call extends SsfrCall>(calls: Call[], powerGroup: number): SsfrChannel<Call> {
   const levelsDb = calls.map((call) => call.levelDb);
   const gapsDeg = calls.slice(1).map((call, before) => call.azimuthDeg - calls[before].azimuthDeg);
@@ -59,7 +66,7 @@ function channelOf<Call extends SsfrCall>(calls: Call[], powerGroup: number): Ss
     powerGroup,
     calls,
     commonLevelDb: (Math.max(...levelsDb) + Math.min(...levelsDb)) / 2,
-    separationDeg: gapsDeg.length > 0 ? Math.min(...gapsDeg) : null,
+    separationDeg: gapsDeg.length > 0 ? Math.min(...gapsDeg, gapBehindDeg(calls)) : null,
   };
 }
 
@@ -88,6 +95,10 @@ export function allocateSsfr<Call extends SsfrCall>(
     );
     const dealt = Array.from({ length: count }, (): Call[] => []);
     members.forEach((call, rank) => dealt[rank % count].push(call));
-    return dealt.map((sharing) => channelOf(sharing, group));
+    // To an array that scans the whole circle, −179° and 179° are neighbours.
+    const alone = dealt.flatMap((sharing) =>
+      gapBehindDeg(sharing) < minSeparationDeg ? [sharing.splice(-1)] : [],
+    );
+    return [...dealt, ...alone].map((sharing) => channelOf(sharing, group));
   }).flat();
 }

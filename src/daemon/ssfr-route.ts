@@ -13,10 +13,17 @@ const MAX_CHANNELS = 4096;
 /** Over the count of elements, this is about the angle from a beam's peak to its first null. */
 const SECTOR_WIDTH_DEG = 120;
 
+/** Plain coercion would take an empty value for 0. */
+const numeric = (schema: z.ZodNumber): z.ZodType<number> =>
+  z.preprocess(
+    (text: string) => (text.trim() === '' || isNaN(Number(text)) ? text : Number(text)),
+    schema,
+  );
+
 const querySchema = z.strictObject({
-  calls_per_channel: z.coerce.number().int().min(1).max(MAX_ANTENNAS).default(2),
-  power_groups: z.coerce.number().int().min(1).max(64).default(1),
-  min_separation_deg: z.coerce.number().min(0).max(180).optional(),
+  calls_per_channel: numeric(z.int().min(1).max(MAX_ANTENNAS)).default(2),
+  power_groups: numeric(z.int().min(1).max(64)).default(1),
+  min_separation_deg: numeric(z.number().min(0).max(180)).optional(),
 });
 
 function advice({ name, beamformer }: Sector, query: z.infer<typeof querySchema>): object {

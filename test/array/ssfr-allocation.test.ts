@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { allocateSsfr } from '../../src/array/ssfr-allocation.js';
+import { allocateSsfr } from '../../src/index.js';
 
 it("gives the channels of the thesis's example 3.1", () => {
   const strongest = [20, -60, 50, 0, -30, 40, -10, -50, 30, 10, -40, -20];
@@ -30,9 +30,16 @@ it('opens only as many more channels as a crowd in one street needs', () => {
   ]);
 });
 
+it('knows that the circle closes behind the array', () => {
+  const calls = [-175, 0, 178].map((azimuthDeg) => ({ azimuthDeg, levelDb: 0 }));
+  expect(allocateSsfr(calls, { callsPerChannel: 3 })[0].separationDeg).toBe(7);
+  const channels = allocateSsfr(calls, { callsPerChannel: 3, minSeparationDeg: 15 });
+  expect(channels.map((c) => c.calls.map((call) => call.azimuthDeg))).toEqual([[-175, 0], [178]]);
+});
+
 it('places every call once, apart, and below the stronger groups', () => {
   const call = fc.record({
-    azimuthDeg: fc.integer({ min: -60, max: 60 }),
+    azimuthDeg: fc.integer({ min: -180, max: 180 }),
     levelDb: fc.integer({ min: -90, max: 0 }),
   });
   const options = fc.record({

@@ -1,0 +1,111 @@
+import { describe, expect, it } from 'vitest';
+import { toDegrees } from '../../src/array/geometry.js';
+import { fewestAntennas, THESIS_LAYOUTS } from '../../src/capacity/antenna-search.js';
+import { weightsFor } from '../../src/capacity/beams.js';
+import { closedFormOutage } from '../../src/capacity/closed-form.js';
+import { normalTail, powerSum } from '../../src/capacity/log-normal.js';
+import { leakagePastNull, strengthLimit } from '../../src/capacity/nulling.js';
+import { outageOf } from '../../src/capacity/outage.js';
+import { type Plan, REFERENCE_PLAN } from '../../src/capacity/plan.js';
+import { quadraticForm } from '../../src/simulation/covariance.js';
+import { gaaCovariance } from '../../src/simulation/gaa.js';
+import { Random } from '../../src/simulation/random.js';
+import { fromDb, mean, standardDeviation, toDb } from '../../src/simulation/statistics.js';
+
+const outage = (change: Partial<Plan>) => closedFormOutage({ ...REFERENCE_PLAN, ...change });
+
+describe('log-normal arithmetic', () => {
+  it('has the tabulated normal tail', () => {
+    expect(normalTail(1.959964)).toBeCloseTo(0.025, 6);
+    expect(normalTail(-1)).toBeCloseTo(0.841345, 6);
+  });
+
+  it('sums two powers as random draws do', () => {
+    const random = new Random(7);
+    const draw = (meanDb: number, deviationDb: number) =>
+      fromDb(meanDb + deviationDb * random.gaussian());
+    const sumsDb = Float64Array.from({ length: 200_000 }, () => toDb(draw(0, 4) + draw(-3, 8)));
+    const sum = powerSum({ meanDb: 0, deviationDb: 4 }, { meanDb: -3, deviationDb: 8 });
+    expect(sum.meanDb).toBeCloseTo(mean(sumsDb), 1);
+    expect(sum.deviationDb).toBeCloseTo(standardDeviation(sumsDb), 1);
+  });
+});
+
+describe('leakage past a null', () => {
+  it.each([
+    [4, 0, 3],
+    [10, 3, 20],
+    [10, 6, 0.5],
+  ])(
+    "is what the daemon's solver leaves: %d antennas, %d°, strength %d",
+    (antennas, spreadDeg, gainRatio) => {
+      const spacing = 1 / Math.sqrt(3);
+      const covariance = gaaCovariance(antennas, spacing, 0, spreadDeg);
+      const leaks = Array.from({ length: 1000 }, (_, i) => {
+        const azimuthDeg = toDegrees(Math.asin((Math.sqrt(3) * (i - 499.5)) / 1000));
+        const own = gaaCovariance(antennas, spacing, azimuthDeg, 0);
+        return (
+          gainRatio * quadraticForm(covariance, weightsFor(own, [{ covariance, gainRatio }], 1))
+        );
+      });
+      expect(leakagePastNull(antennas, spreadDeg)(gainRatio) / mean(leaks)).toBeCloseTo(1, 3);
+    },
+  );
+
+  it('is inverted by the table to within 0.1 dB', () => {
+    const limitDb = strengthLimit(12, 6);
+    for (const spreadDeg of [0, 0.3, 1.7, 5, 6]) {
+      for (const strengthDb of [-45, -11, 3, 17]) {
+        const leakageDb = toDb(leakagePastNull(12, spreadDeg)(fromDb(strengthDb)));
+        expect(Math.abs(limitDb(leakageDb, spreadDeg) - strengthDb)).toBeLessThan(0.1);
+      }
+    }
+  });
+});
+
+describe('the closed forms', () => {
+  it("give the reference network the thesis's 2.2%, within 0.3", () => {
+    expect(Math.abs(outage({}) - 0.022)).toBeLessThan(0.003);
+  });
+
+  it('gain nothing from nulling with one antenna, or where no mobile is strong enough', () => {
+    expect(outage({ system: 'rcs-win' })).toBeCloseTo(outage({}), 6);
+    const dense = { k: 1, s: 1, antennas: 6 };
+    expect(outage({ ...dense, system: 'rcs-win', threshold: 1e5 })).toBeCloseTo(outage(dense), 4);
+  });
+
+  it('treat a half-loaded network as one whose calls talk half as much', () => {
+    expect(outage({ k: 2, s: 1, antennas: 4 })).toBeCloseTo(
+      outage({ k: 1, s: 1, antennas: 4, activity: 0.25 }),
+      12,
+    );
+  });
+
+  it('lose every call where one antenna serves two on a channel', () => {
+    expect(outage({ system: 'ssfr', d: 2 })).toBeCloseTo(1, 9);
+  });
+
+  it('hurt less where the spread falls with distance', () => {
+    for (const system of ['rcs-win', 'ssfr'] as const) {
+      const plan = { system, k: 1, antennas: 10, spreadDeg: 6, d: system === 'ssfr' ? 3 : 1 };
+      expect(outage({ ...plan, nearRadius: 0.35 })).toBeLessThan(0.9 * outage(plan));
+    }
+  });
+});
+
+describe("the antennas of the thesis's section 4.3.4", () => {
+  it.each([
+    ['rcs-won', 'geometric', 3, 5],
+    ['rcs-win', 'geometric', 3, 3],
+  ] as const)(
+    '%s, %s handover, gain %d: %d, give or take one',
+    async (system, handover, wantedGain, published) => {
+      const plan = { ...REFERENCE_PLAN, system, handover };
+      const { found } = await fewestAntennas(
+        { plan, wantedGain, layouts: THESIS_LAYOUTS },
+        outageOf,
+      );
+      expect(Math.abs(found!.plan.antennas - published)).toBeLessThanOrEqual(1);
+    },
+  );
+});
