@@ -17,13 +17,14 @@ export interface Question {
   readonly plan: Plan;
   readonly wantedGain: number;
   readonly layouts: readonly Layout[];
+  readonly maxAntennas: number;
   /** Default: the reference network's outage, by the plan's method and propagation. */
   readonly targetOutage?: number;
 }
 
 export interface Answer extends Question {
   readonly targetOutage: number;
-  /** Undefined where `MAX_ANTENNAS` are too few, or where no reuse has that gain. */
+  /** Undefined where `maxAntennas` are too few, or where no reuse has that gain. */
   readonly found?: Outcome;
 }
 
@@ -81,11 +82,23 @@ export async function fewestAntennas(question: Question, evaluate: Evaluate): Pr
       const outcome = await evaluate({ ...candidate, antennas });
       return outcome.outage <= targetOutage ? outcome : undefined;
     };
-    const most = found?.plan.antennas ?? MAX_ANTENNAS;
+    const most = found?.plan.antennas ?? question.maxAntennas;
     const outcome = await (candidate.method === 'analytic'
       ? countUp(passing, most)
-      : bisect(passing, most, found ? most : 8));
+      : bisect(passing, most, found ? most : Math.min(8, most)));
     if (outcome && (!found || byMerit(outcome, found) < 0)) found = outcome;
   }
   return { ...question, targetOutage, found };
+}
+
+const NEARLY = 0.95;
+
+/** Gains come in steps. The step just short of the wanted one, if it saves antennas. */
+export async function nearMiss(answer: Answer, evaluate: Evaluate): Promise<Outcome | undefined> {
+  const wantedGain = NEARLY * answer.wantedGain;
+  const layouts = candidatesFor({ ...answer, wantedGain })
+    .filter((plan) => capacityGain(plan) < answer.wantedGain - 1e-9)
+    .map(({ k, s }) => ({ k, s }));
+  const maxAntennas = answer.found ? answer.found.plan.antennas - 1 : answer.maxAntennas;
+  return (await fewestAntennas({ ...answer, wantedGain, layouts, maxAntennas }, evaluate)).found;
 }

@@ -91,8 +91,10 @@ export function antennaPlots(answers: readonly Answer[]): LinePlot[] {
           };
         },
       );
-      const x = { label: 'Capacity against the reference network (9E)' };
-      return { kind: 'lines', title, x, y: { label: AXES.antennas }, series };
+      const x = { label: 'Capacity gain' };
+      const most = Math.max(...shown.map(({ found }) => found!.plan.antennas));
+      const y = { label: AXES.antennas, range: [0, Math.max(8, most + 2)] } as const;
+      return { kind: 'lines', title, x, y, series };
     },
   );
 }

@@ -152,11 +152,15 @@ export function cautionOf(plan: Plan): string | undefined {
   if (plan.method !== 'analytic') return undefined;
   if (plan.system === 'ssfr' && plan.d > 1) {
     return plan.s === 1
-      ? "With S=1 the closed form of ssfr leaves out the site's other two sectors, and is optimistic."
+      ? "With S=1 the closed form of ssfr leaves out the site's other two sectors, and a simulation " +
+          'can show three times its outage. Check with --method simulation, or use --s 3.'
       : 'The closed form of ssfr needs 16 or more channels in a power group; with fewer it is optimistic.';
   }
-  if (plan.handover === 'signal') {
-    return 'Under signal-strength handover the closed forms of rcs-won and rcs-win are pessimistic.';
+  if (plan.system !== 'ssfr' && (plan.handover === 'signal' || isFractional(plan.k))) {
+    return (
+      'Under signal-strength handover or partial load, the closed forms of rcs-won and rcs-win ' +
+      'can be off by a factor of two or more. Check with --method simulation.'
+    );
   }
   return undefined;
 }

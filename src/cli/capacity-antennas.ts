@@ -111,7 +111,7 @@ export async function antennas(flags: AntennaFlags): Promise<void> {
   writeResults(
     {
       title: 'Antennas for a wanted capacity',
-      summary: `Each point is the smallest array that keeps outage within the target. ${OUTAGE_TERMS}`,
+      summary: `Each point is the smallest array that keeps outage within the target in the table. ${OUTAGE_TERMS}`,
       records: answers.map((answer) => answerRecord(answer, flags)),
       plots: antennaPlots(answers),
       cautions: [

@@ -1,5 +1,6 @@
 /** How `beamd capacity` hands its results over. */
 import { Option } from 'commander';
+import { cautionOf, type Plan } from '../capacity/plan.js';
 import { type ResultRecord, tableOf } from '../capacity/results.js';
 import { formatCsv } from '../text/csv-out.js';
 import { formatTable } from '../text/table.js';
@@ -23,6 +24,14 @@ export interface Results {
   readonly cautions: readonly string[];
 }
 
+export const OUTAGE_TERMS =
+  'A call is in outage when its C/I is under 3 dB in more than a fifth of its bursts. Gain is ' +
+  'capacity against a network with one antenna per sector, K=3 and S=3.';
+
+export const cautionsFor = (plans: readonly Plan[]): string[] => [
+  ...new Set(plans.flatMap((plan) => cautionOf(plan) ?? [])),
+];
+
 export const outputOptions = (): Option[] =>
   [
     new Option('--format <name>', 'what to print').choices(FORMATS).default('table'),
@@ -37,7 +46,7 @@ function reportOf({ title, summary, records, plots, cautions }: Results): string
     title,
     subtitle: 'Predicted by a model, not measured',
     sections: [
-      { blocks: [{ kind: 'text', text: summary }, ...warnings, ...plots] },
+      { blocks: [{ kind: 'text', text: summary }, ...plots, ...warnings] },
       {
         heading: 'Figures',
         blocks: [
