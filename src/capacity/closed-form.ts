@@ -38,6 +38,15 @@ interface Place {
   readonly interferers: readonly Path[];
 }
 
+/** Most places share their spread with many others. */
+function remembered<Value>(find: (spreadDeg: number) => Value): (spreadDeg: number) => Value {
+  const known = new Map<number, Value>();
+  return (spreadDeg) => {
+    if (!known.has(spreadDeg)) known.set(spreadDeg, find(spreadDeg));
+    return known.get(spreadDeg)!;
+  };
+}
+
 function pathOf(plan: Plan, distance: number, azimuthDeg: number): Path {
   return {
     medianDb: toDb(gainAt(plan, distance) * cosinePattern(azimuthDeg)),
@@ -86,8 +95,9 @@ function rcsOutage(plan: Plan): (place: Place) => number {
   const limitDb = gainRatioLimit(plan);
   const deviationDb = ownShadowingDb(plan);
   const bearable = TOLERATED_INTERFERENCE / (plan.activity * channelLoad(plan.k));
+  const beamPower = remembered((spreadDeg) => plainBeamPower(plan.antennas, spreadDeg));
   return ({ own, interferers }) => {
-    const leakageDb = toDb(bearable * plainBeamPower(plan.antennas, own.spreadDeg));
+    const leakageDb = toDb(bearable * beamPower(own.spreadDeg));
     const margins = interferers.map(
       (path) => (own.medianDb - path.medianDb + limitDb(leakageDb, path.spreadDeg)) / deviationDb,
     );
@@ -107,24 +117,30 @@ function sharersCovariance(plan: Plan, spreadDeg: number): Float64Array {
   });
 }
 
-/** Zetterberg (4.63) to (4.70). */
-function ssfrOutage(plan: Plan, rings: number): (place: Place) => number {
+/** The largest ΣG_k/G_1 that a mobile bears, in dB, by the spread that it really has. (4.69) */
+function ssfrLimit(plan: Plan, assumedSpreadDeg: number): (spreadDeg: number) => number {
+  const others = loaded(sharersCovariance(plan, assumedSpreadDeg), 1, ssfrLoading(plan));
+  const w = sicrWeights(broadsideCovariance(plan.antennas, assumedSpreadDeg), others);
+  return remembered((spreadDeg) => {
+    const desired = quadraticForm(broadsideCovariance(plan.antennas, spreadDeg), w);
+    // By symmetry, what the others' beams leak to this mobile is what its beam leaks to them.
+    const sameSector = quadraticForm(sharersCovariance(plan, spreadDeg), w) / desired; // (4.63)
+    const perBeam = (plan.activity * w.reduce((power, x) => power + x * x, 0)) / desired; // (4.65)
+    return toDb(Math.max(0, TOLERATED_INTERFERENCE - sameSector) / (plan.d * perBeam));
+  });
+}
+
+/** Zetterberg (4.70). */
+function ssfrOutage(plan: Plan): (place: Place) => number {
   const deviationDb = ownShadowingDb(plan);
-  const weightsByRing = Array.from({ length: rings }, (_, ring) => {
+  const limitAssuming = remembered((spreadDeg) => ssfrLimit(plan, spreadDeg));
+  return ({ ring, own, interferers }) => {
     // The base designs for the widest spread in the ring (4.49).
     const nearest = ring * RING_WIDTH * grid.contourRadius(0, plan.pathLossExponent);
-    const spreadDeg = ring === 0 ? plan.spreadDeg : spreadDegAt(plan, nearest);
-    const others = loaded(sharersCovariance(plan, spreadDeg), 1, ssfrLoading(plan));
-    return sicrWeights(broadsideCovariance(plan.antennas, spreadDeg), others);
-  });
-  return ({ ring, own, interferers }) => {
-    const w = weightsByRing[ring];
-    const desired = quadraticForm(broadsideCovariance(plan.antennas, own.spreadDeg), w);
-    // By symmetry, what the others' beams leak to this mobile is what its beam leaks to them.
-    const sameSector = quadraticForm(sharersCovariance(plan, own.spreadDeg), w) / desired;
-    const perBeam = (plan.activity * w.reduce((power, x) => power + x * x, 0)) / desired;
-    if (sameSector >= TOLERATED_INTERFERENCE) return 1;
-    const limitDb = toDb((TOLERATED_INTERFERENCE - sameSector) / (plan.d * perBeam));
+    const limitDb = limitAssuming(ring === 0 ? plan.spreadDeg : spreadDegAt(plan, nearest))(
+      own.spreadDeg,
+    );
+    if (limitDb === -Infinity) return 1;
     const total = interferers
       .map(({ medianDb }) => ({ meanDb: medianDb, deviationDb }))
       .reduce(powerSum);
@@ -136,7 +152,7 @@ function ssfrOutage(plan: Plan, rings: number): (place: Place) => number {
 /** The share of calls in outage: the mean over the elements of Zetterberg (4.11) and (4.12). */
 export function closedFormOutage(plan: Plan): number {
   const rings = RINGS[plan.handover];
-  const outageAt = plan.system === 'ssfr' ? ssfrOutage(plan, rings) : rcsOutage(plan);
+  const outageAt = plan.system === 'ssfr' ? ssfrOutage(plan) : rcsOutage(plan);
   const tier = grid.coChannelTier(layoutK(plan.k)).map(grid.positionOf);
   let outage = 0;
   for (let fromDeg = -60; fromDeg < 60; fromDeg += WEDGE_DEG) {

@@ -7,8 +7,8 @@ import { BURST_CIR, type Plan, simulatedSector, TOLERATED_LOSS } from './plan.js
 
 const MAX_HOPS = 10_000;
 const HOPS_BETWEEN_CHECKS = 50;
-/** Five standard deviations of one hop's loss, at the most that a share of mean 0.2 can vary. */
-const CERTAIN = 5 * Math.sqrt(TOLERATED_LOSS * (1 - TOLERATED_LOSS));
+/** A verdict stands at four standard errors, plus this many rare losses that no hop has met yet. */
+const UNSEEN_LOSSES = 8;
 
 /** The I/C that each beam on a channel causes, [beam][victim]. */
 type Leakage = readonly Float64Array[];
@@ -95,13 +95,17 @@ function sameSectorInterference(plan: Plan, channel: Channel): number[] {
 /** Hops until the verdict is beyond doubt, or for the thesis's 10,000 hops. */
 export function losesTooMany(interferenceOfHop: () => number): boolean {
   let lost = 0;
+  let squares = 0;
   for (let hops = 1; ; hops++) {
     // Both the call and its interference fade: Zetterberg (4.4).
     const interference = BURST_CIR * interferenceOfHop();
-    lost += interference / (1 + interference);
+    const loss = interference / (1 + interference);
+    lost += loss;
+    squares += loss * loss;
     if (hops % HOPS_BETWEEN_CHECKS !== 0) continue;
-    const excess = lost / hops - TOLERATED_LOSS;
-    if (hops >= MAX_HOPS || Math.abs(excess) > CERTAIN / Math.sqrt(hops)) return excess > 0;
+    const excess = lost - hops * TOLERATED_LOSS;
+    const doubt = 4 * Math.sqrt(Math.max(0, squares - lost ** 2 / hops)) + UNSEEN_LOSSES;
+    if (hops >= MAX_HOPS || Math.abs(excess) > doubt) return excess > 0;
   }
 }
 
@@ -121,28 +125,33 @@ export function outagesInSlot(
     if (!numbers.has(base)) numbers.set(base, numbers.size);
     return numbers.get(base)!;
   };
+  const reaches = (from: Neighbour, victim: Call): boolean => from.outbound(victim).gain > 0;
   const interferers = network
     .neighboursOf(home)
-    .filter((from) => from.coChannel && victims.some((victim) => from.outbound(victim).gain > 0))
-    .map((from) => interfererOf(plan, network, slot, victims, from, numberOf));
+    .filter((from) => from.coChannel && victims.some((victim) => reaches(from, victim)))
+    .map((from) => ({
+      from,
+      leakageOn: interfererOf(plan, network, slot, victims, from, numberOf),
+    }));
   const sameSector = channels.flatMap((channel) => sameSectorInterference(plan, channel));
   // A number past a base's busy channels leaves the carrier idle there.
   const onCarrier = new Int32Array(numbers.size);
 
-  return victims.filter((_, victim) =>
-    losesTooMany(() => {
-      onCarrier[0] = Math.floor(victim / plan.d);
+  return victims.filter((call, victim) => {
+    const heard = interferers.filter(({ from }) => reaches(from, call));
+    onCarrier[0] = Math.floor(victim / plan.d);
+    return losesTooMany(() => {
       for (let base = 1; base < onCarrier.length; base++) onCarrier[base] = random.below(carriers);
       let interference = sameSector[victim];
-      for (const interferer of interferers) {
+      for (const { leakageOn } of heard) {
         let leakage: Leakage | undefined;
         for (let beam = 0; beam < plan.d; beam++) {
           if (random.uniform() >= plan.activity) continue;
-          leakage ??= interferer(onCarrier);
+          leakage ??= leakageOn(onCarrier);
           if (leakage) interference += leakage[beam][victim];
         }
       }
       return interference;
-    }),
-  ).length;
+    });
+  }).length;
 }

@@ -30,7 +30,7 @@ export function leakagePastNull(antennas: number, spreadDeg: number): (strength:
     const cos = eigenvalues.map((_, k) => Math.cos(k * Math.PI * t ** 3));
     const sin = eigenvalues.map((_, k) => Math.sin(k * Math.PI * t ** 3));
     const powers = eigenvectors.map((u) => dot(u, cos) ** 2 + dot(u, sin) ** 2);
-    return { weight: (3 * t * t) / count, powers };
+    return { weight: ((step + 1) ** 3 - step ** 3) / count ** 3, powers };
   });
   return (strength) => {
     const passed = eigenvalues.map((value) => 1 / (1 + strength * value));
@@ -51,10 +51,12 @@ function dot(a: readonly number[], b: readonly number[]): number {
 
 const SPREAD_STEPS = 16;
 const STRENGTH_STEP_DB = 2;
-const STRENGTHS_DB = Array.from({ length: 56 }, (_, i) => -40 + STRENGTH_STEP_DB * i);
+const STRENGTHS_DB = Array.from({ length: 61 }, (_, i) => -50 + STRENGTH_STEP_DB * i);
 
 /** The strength at which a rising curve of leakage reaches `leakageDb`. */
 function strengthAt(curveDb: readonly number[], leakageDb: number): number {
+  // A mobile too weak to draw a null gets leakage in proportion to its strength.
+  if (leakageDb <= curveDb[0]) return STRENGTHS_DB[0] + leakageDb - curveDb[0];
   let above = 1;
   while (above < curveDb.length - 1 && curveDb[above] < leakageDb) above++;
   const back = (curveDb[above] - leakageDb) / (curveDb[above] - curveDb[above - 1]);

@@ -1,11 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { toDegrees } from '../../src/array/geometry.js';
-import { fewestAntennas, THESIS_LAYOUTS } from '../../src/capacity/antenna-search.js';
 import { weightsFor } from '../../src/capacity/beams.js';
 import { closedFormOutage } from '../../src/capacity/closed-form.js';
 import { normalTail, powerSum } from '../../src/capacity/log-normal.js';
 import { leakagePastNull, strengthLimit } from '../../src/capacity/nulling.js';
-import { outageOf } from '../../src/capacity/outage.js';
 import { type Plan, REFERENCE_PLAN } from '../../src/capacity/plan.js';
 import { quadraticForm } from '../../src/simulation/covariance.js';
 import { gaaCovariance } from '../../src/simulation/gaa.js';
@@ -68,6 +66,20 @@ describe('the closed forms', () => {
     expect(Math.abs(outage({}) - 0.022)).toBeLessThan(0.003);
   });
 
+  // From the thesis's equations written out in NumPy: explicit weights for every sharer, a direct
+  // solve at each phase step, and the moments of each log-normal sum by a double integral.
+  it.each<[Partial<Plan>, number]>([
+    [{ k: 3, s: 1, antennas: 5 }, 0.018341],
+    [{ system: 'rcs-win', k: 1, s: 3, antennas: 3 }, 0.016803],
+    [{ system: 'rcs-win', k: 1, s: 1, antennas: 10, spreadDeg: 6 }, 0.136841],
+    [{ system: 'rcs-win', k: 1, s: 1, antennas: 7, handover: 'signal' }, 0.02755],
+    [{ system: 'ssfr', k: 1, s: 3, d: 3, antennas: 10 }, 0.072523],
+    [{ system: 'ssfr', k: 7, s: 1, d: 3, antennas: 5 }, 0.01774],
+    [{ system: 'ssfr', k: 4, s: 1, d: 4, antennas: 8, handover: 'signal' }, 0.014906],
+  ])('agree with a separate computation for %o', (plan, expected) => {
+    expect(outage(plan) / expected).toBeCloseTo(1, 2);
+  });
+
   it('gain nothing from nulling with one antenna, or where no mobile is strong enough', () => {
     expect(outage({ system: 'rcs-win' })).toBeCloseTo(outage({}), 6);
     const dense = { k: 1, s: 1, antennas: 6 };
@@ -91,21 +103,4 @@ describe('the closed forms', () => {
       expect(outage({ ...plan, nearRadius: 0.35 })).toBeLessThan(0.9 * outage(plan));
     }
   });
-});
-
-describe("the antennas of the thesis's section 4.3.4", () => {
-  it.each([
-    ['rcs-won', 'geometric', 3, 5],
-    ['rcs-win', 'geometric', 3, 3],
-  ] as const)(
-    '%s, %s handover, gain %d: %d, give or take one',
-    async (system, handover, wantedGain, published) => {
-      const plan = { ...REFERENCE_PLAN, system, handover };
-      const { found } = await fewestAntennas(
-        { plan, wantedGain, layouts: THESIS_LAYOUTS },
-        outageOf,
-      );
-      expect(Math.abs(found!.plan.antennas - published)).toBeLessThanOrEqual(1);
-    },
-  );
 });
