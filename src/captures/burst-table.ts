@@ -1,6 +1,6 @@
 /**
  * What is known of each burst besides its samples. It lies beside a .npy, SigMF or raw file as
- * NAME.bursts.npy, a structured array with a row a burst; in .npz and .mat files it is variables.
+ * a structured array with a row a burst; in .npz and .mat files it is variables.
  */
 import { layoutOf } from '../beamformer/batch-block.js';
 import type { BurstBatch, BurstKind } from '../beamformer/batches.js';
@@ -38,8 +38,11 @@ export interface BurstTable {
   read(start: number, count: number): BurstColumns;
 }
 
-export const burstTablePath = (capturePath: string): string =>
-  `${capturePath.replace(/\.[^./]*$/, '')}.bursts.npy`;
+/** SigMF's has a name of its own, so that NAME.npy can be converted beside itself. */
+export function burstTablePath(capturePath: string): string {
+  const ending = /\.sigmf-(meta|data)$/.test(capturePath) ? 'sigmf-bursts.npy' : 'bursts.npy';
+  return `${capturePath.replace(/\.[^./]*$/, '')}.${ending}`;
+}
 
 export function readBurstTable(source: ByteSource): BurstTable {
   const { descr, shape, dataOffset } = readNpyHeader(source);

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { resolveSettings } from '../beamformer/options.js';
 import type { Capture } from './capture.js';
 import { capturePaths, createCapture } from './create.js';
+import { writeArchive } from './sigmf/write-archive.js';
 import type { CaptureWriter, WriterOptions } from './writer.js';
 
 export interface ConvertOptions extends Pick<WriterOptions, 'beamformer' | 'tsc' | 'force'> {
@@ -60,12 +61,20 @@ async function copyBursts(
   return count;
 }
 
+/** Every file that a conversion to `path` may make. Throws for an unknown format. */
+export const convertedPaths = (path: string): string[] =>
+  path.endsWith('.sigmf') ? [path] : capturePaths(path);
+
 /** Nothing appears under `path` unless all of it was written. */
 export async function convertCapture(
   capture: Capture,
   path: string,
   options: ConvertOptions = {},
 ): Promise<Converted> {
+  if (path.endsWith('.sigmf')) {
+    const packed = await writeArchive(path, (meta) => convertCapture(capture, meta, options));
+    return { ...packed, paths: [path] };
+  }
   const { kind, facts, sampleRateHz, frequencyHz, refusal } = capture.info;
   if (refusal) throw new Error(refusal);
   const { beamformer = capture.info.beamformer, tsc = capture.info.tsc, force } = options;

@@ -70,7 +70,7 @@ async function examineSamples(
       `DC is within ${DC_MARGIN_DB} dB of the signal on element ${listed(offset)}`,
     );
   }
-  if (damaged > 0) found.problems.push(`${damaged} samples are NaN or infinite`);
+  if (damaged > 0) found.problems.push(`samples that are NaN or infinite: ${damaged}`);
 }
 
 function listed(values: Iterable<number>): string {

@@ -1,5 +1,6 @@
 /** Writes .npy and SigMF, which both are samples end to end with a burst table beside them. */
 import { createHash } from 'node:crypto';
+import { rmSync } from 'node:fs';
 import { layoutOf } from '../beamformer/batch-block.js';
 import type { BurstBatch } from '../beamformer/batches.js';
 import { bytesOf } from '../wire/envelope.js';
@@ -67,6 +68,8 @@ export class SampleWriter implements CaptureWriter {
       this.#meta = new DraftFile(this.metaPath);
       this.#meta.write(Buffer.from(formatSigmfMeta(written, this.options)));
     }
+    // The table of a capture that this one replaces would be taken for its own.
+    if (!this.#table) rmSync(burstTablePath(this.#data.path), { force: true });
     this.#table?.finish(formatBurstTableHeader(rows[0]));
     this.#data.finish(this.#meta ? undefined : formatNpyHeader(COMPLEX64, [...rows, antennas]));
     this.#meta?.finish();

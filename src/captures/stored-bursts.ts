@@ -87,8 +87,9 @@ export function countBursts(file: SampleFile, shape: BurstShape, options: Captur
   if (length % shape.samplesPerBurst !== 0) {
     options.warn?.(`the last burst is cut short; reading the ${whole} that are whole`);
   }
-  if (rows < whole) {
-    options.warn?.(`the burst table has only ${rows} rows for ${whole} bursts; reading those`);
+  if (rows !== whole && rows < Infinity) {
+    const counts = `${whole} bursts and labels for ${rows}`;
+    options.warn?.(`there are ${counts}: one is cut short, or they do not belong together`);
   }
   return Math.min(whole, rows);
 }

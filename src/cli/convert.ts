@@ -1,8 +1,7 @@
 /** `beamd convert`: a capture in another format. */
 import type { Command } from 'commander';
 import type { Capture } from '../captures/capture.js';
-import { convertCapture } from '../captures/convert.js';
-import { capturePaths } from '../captures/create.js';
+import { convertCapture, convertedPaths } from '../captures/convert.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
 import { startProgress } from '../text/progress.js';
 import { addBeamformerFlags, type BeamformerFlags } from './beamformer-flags.js';
@@ -26,7 +25,7 @@ async function write(
   override: (stated: BeamformerOptions) => BeamformerOptions,
 ): Promise<void> {
   const { force, bursts, tsc } = flags;
-  for (const each of capturePaths(path)) {
+  for (const each of convertedPaths(path)) {
     checkOutputPath(each, { force, inputs: capture.info.paths });
   }
   const progress = startProgress('converting');
@@ -46,7 +45,7 @@ async function convert(names: string[], flags: ConvertFlags): Promise<void> {
   const inputs = flags.out === undefined ? names.slice(0, -1) : names;
   if (inputs.length === 0) throw new UsageError('expected a capture and then the file to write');
   try {
-    capturePaths(path);
+    convertedPaths(path);
   } catch (cause) {
     throw new UsageError((cause as Error).message, { cause });
   }
@@ -59,10 +58,7 @@ export function register(program: Command): void {
     .command('convert')
     .description('write a capture as SigMF, NumPy or MCAP')
     .usage('[options] <capture...> <output>')
-    .argument(
-      '<files...>',
-      'what `beamd replay` reads, then NAME.sigmf-meta, NAME.npy or NAME.mcap',
-    )
+    .argument('<files...>', 'what `beamd replay` reads, then a .sigmf-meta, .sigmf, .npy or .mcap')
     .option('--out <file>', 'the file to write, in place of the last argument')
     .option('--bursts', 'cut a stream into bursts, as MCAP always does')
     .addOption(forceOption());

@@ -147,12 +147,14 @@ export async function mat5Arrays(
       ? firstOf(bytesSource(inflateSync(readBytes(element.data, 0, HEAD_BYTES), LENIENT_END)))
       : element;
     const head = matrixOf(start, bigEndian);
+    // The nameless last variable is the inside of MATLAB's objects.
+    if (!head?.name) continue;
     const load = async (): Promise<Matrix> => {
-      if (!packed) return head!;
+      if (!packed) return head;
       const whole = await files.unpack(element.data, createInflate(LENIENT_END), 16 + start!.size);
       return matrixOf(firstOf(whole), bigEndian)!;
     };
-    arrays.push(...(await arraysOf([head?.name ?? ''], head, load, bigEndian)));
+    arrays.push(...(await arraysOf([head.name], head, load, bigEndian)));
   }
   return arrays;
 }
