@@ -27,6 +27,12 @@ const gains = perElement(
 );
 const azimuthDeg = z.number().min(-180).max(180);
 
+/** Python and `date` write a space for the T, or an offset without its colon. */
+const instant = z
+  .string()
+  .overwrite((text) => text.replace(' ', 'T').replace(/([+-]\d\d)(\d\d)$/, '$1:$2'))
+  .check(z.iso.datetime({ offset: true, error: 'expected a time such as 2026-01-15T09:30:00Z' }));
+
 const linkFields = {
   branchGains: gains.optional(),
   coupling: perElement(row).optional(),
@@ -41,7 +47,7 @@ const linkFields = {
 
 const fields = {
   antennas: z.int().min(1).max(MAX_ANTENNAS),
-  measuredAt: z.iso.datetime({ offset: true }).optional(),
+  measuredAt: instant.optional(),
   receive: z
     .strictObject({
       ...linkFields,

@@ -1,6 +1,6 @@
 /** Lays measured tables over one link of a calibration, and checks them against the array. */
 import type { LinkCalibration, ManifoldTable } from '../array/calibration.js';
-import { electricalPositions, geometryOf } from '../array/geometry.js';
+import { electricalPositions, geometryOf, type Position } from '../array/geometry.js';
 import { manifoldMisfit } from '../array/manifold.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
 import { bandMiddle } from '../gsm/bands.js';
@@ -18,10 +18,10 @@ export interface LinkTables {
 
 /** Noise and coupling leave about this much unexplained with either sign. */
 const TELLING_MISFIT = 0.05;
+/** A table from the band's other link is within this. One from another band is not. */
+const MAX_DETUNING = 0.1;
 
-function isMirrored(table: ManifoldTable, settings: BeamformerSettings, link: LinkName): boolean {
-  const middleHz = bandMiddle(settings.band)[link === 'receive' ? 'uplinkHz' : 'downlinkHz'];
-  const positions = electricalPositions(geometryOf(settings), table.frequencyHz ?? middleHz);
+function isMirrored(table: ManifoldTable, positions: readonly Position[]): boolean {
   // Behind the array a table holds back lobes, which follow no geometry.
   const front = table.azimuthsDeg.flatMap((azimuth, row) => (Math.abs(azimuth) <= 60 ? [row] : []));
   if (front.length < 2) return false;
@@ -35,6 +35,24 @@ function isMirrored(table: ManifoldTable, settings: BeamformerSettings, link: Li
     ),
   );
   return plain > TELLING_MISFIT && plain > 2 * mirrored;
+}
+
+function manifoldProblem(
+  table: ManifoldTable,
+  settings: BeamformerSettings,
+  link: LinkName,
+): string | undefined {
+  const middleHz = bandMiddle(settings.band)[link === 'receive' ? 'uplinkHz' : 'downlinkHz'];
+  const { frequencyHz = middleHz } = table;
+  if (Math.abs(frequencyHz / middleHz - 1) > MAX_DETUNING) {
+    return `expected a frequency in ${settings.band}, got ${frequencyHz / 1e6} MHz; --band names another`;
+  }
+  if (!isMirrored(table, electricalPositions(geometryOf(settings), frequencyHz))) return undefined;
+  return (
+    'the table is a mirror image of the array. Check the sign of its azimuths (positive is on ' +
+    'the side of element 0), the order of its elements, and that a longer path gives a more ' +
+    'negative phase'
+  );
 }
 
 /** A coupling matrix and a manifold replace each other. Every error starts with a path. */
@@ -62,13 +80,8 @@ export function withTables<Link extends LinkCalibration>(
   if (tables.manifold) {
     const manifold = readManifoldTable(tables.manifold);
     const part = checked(tables.manifold, manifold.responses[0].length, { manifold });
-    if (isMirrored(manifold, settings, link)) {
-      throw new Error(
-        `${tables.manifold}: the table is a mirror image of the array. Check the sign of its ` +
-          'azimuths (positive is on the side of element 0), the order of its elements, and that ' +
-          'a longer path gives a more negative phase',
-      );
-    }
+    const problem = manifoldProblem(manifold, settings, link);
+    if (problem) throw new Error(`${tables.manifold}: ${problem}`);
     result = { ...result, ...part, coupling: undefined };
   }
   return result;

@@ -20,15 +20,18 @@ const MAX_GAIN_DB = 120;
 
 /** Reads a row's value from `re` and `im`, or from `gain_db` and `phase_deg`. */
 function valueReader(table: CsvTable, suffix = ''): ((row: CsvRow) => Complex) | undefined {
-  const find = (...names: string[]): number | undefined => findColumn(table, names);
-  const re = find(`re${suffix}`, `real${suffix}`);
-  if (re !== undefined) {
-    const im = columnOf(table, [`im${suffix}`, `imag${suffix}`]);
-    return (row) => [numberAt(table, row, re), numberAt(table, row, im)];
-  }
-  const phase = find(`phase${suffix}_deg`, `phase_deg${suffix}`);
-  if (phase === undefined) return undefined;
-  const gain = columnOf(table, [`gain${suffix}_db`, `gain_db${suffix}`]);
+  const pairOf = (...names: ColumnName[]): number[] | undefined =>
+    names.some((name) => findColumn(table, name) !== undefined)
+      ? names.map((name) => columnOf(table, name))
+      : undefined;
+  const parts = pairOf([`re${suffix}`, `real${suffix}`], [`im${suffix}`, `imag${suffix}`]);
+  if (parts) return (row) => [numberAt(table, row, parts[0]), numberAt(table, row, parts[1])];
+  const polar = pairOf(
+    [`gain${suffix}_db`, `gain_db${suffix}`],
+    [`phase${suffix}_deg`, `phase_deg${suffix}`],
+  );
+  if (!polar) return undefined;
+  const [gain, phase] = polar;
   return (row) =>
     fromPolar(numberAt(table, row, gain, -MAX_GAIN_DB, MAX_GAIN_DB), numberAt(table, row, phase));
 }
@@ -104,9 +107,12 @@ function wideReader(table: CsvTable): (rows: CsvRow[]) => Complex[] {
 }
 
 function frequencyOf(table: CsvTable): number | undefined {
-  const column = findColumn(table, 'frequency_hz');
+  const column = findColumn(table, ['frequency_hz', 'frequency_mhz']);
   if (column === undefined) return undefined;
-  const [first, second] = grouped(table, (row) => numberAt(table, row, column, 1e8, 1e10));
+  const unit = column === findColumn(table, 'frequency_hz') ? 1 : 1e6;
+  const hertzAt = (row: CsvRow): number =>
+    unit * numberAt(table, row, column, 1e8 / unit, 1e10 / unit);
+  const [first, second] = grouped(table, hertzAt);
   if (second) throw cellError(table, second[1][0], column, 'one frequency for the whole table');
   return first[0];
 }

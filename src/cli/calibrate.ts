@@ -32,8 +32,8 @@ import { checkOutputPath, forceOption, writeOutputFile } from './output-file.js'
 import { UsageError } from './usage-error.js';
 
 const LINKS = ['receive', 'transmit'] as const;
-/** Taken, so that the flags of `serve` can be pasted, but they change nothing here. */
-const UNLISTED = ['estimator', 'window', 'refine', 'detect'];
+/** The beamformer's other flags are taken, so that those of `serve` can be pasted, but not listed. */
+const ARRAY_FLAGS = /^(antennas|band|spacing-.*|exclude-antennas|calibration)$/;
 
 type TableFlags = Partial<Record<`${LinkName}${'Gains' | 'Coupling' | 'Manifold'}`, string>>;
 
@@ -205,9 +205,10 @@ export function register(program: Command): void {
     ...LINKS.flatMap(tableOptions),
   ];
   options.forEach((option) => command.addOption(option));
-  addCaptureFlags(addBeamformerFlags(command)).action(calibrate);
-  for (const option of command.options) {
-    if (UNLISTED.includes(option.attributeName())) option.hideHelp();
+  const own = command.options.length;
+  for (const option of addBeamformerFlags(command).options.slice(own)) {
+    option.hideHelp(!ARRAY_FLAGS.test(option.name()));
     if (option.name() === 'calibration') option.description = 'an earlier file to add to';
   }
+  addCaptureFlags(command).action(calibrate);
 }

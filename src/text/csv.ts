@@ -5,6 +5,8 @@ import { quoted, readTextFile } from './decode.js';
 const DELIMITERS = [',', ';', '\t', '|'];
 const HEADER_WITHIN_LINES = 100;
 const NUMBER = /^[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i;
+/** Not a spreadsheet's `#DIV/0!`, `#N/A` or `#NAME?`, in any language. */
+const COMMENT = /^#(?![\p{Lu}¡¿/\d]+[!?]$|N\/?[ADV]$)/u;
 const MAY_BE_THOUSANDS = /^[+-]?[1-9]\d{0,2},\d{3}$/;
 
 /** A column's name, or all the names that it may have. Case, spaces and punctuation are ignored. */
@@ -102,7 +104,7 @@ export function parseCsv(text: string, source: string, required: readonly Column
   const rows = all.filter(
     ({ cells }) =>
       cells.some(Boolean) &&
-      !cells[0].startsWith('#') &&
+      !COMMENT.test(cells[0]) &&
       !cells.every((cell, column) => cell === header[column]),
   );
   const wide = rows.find(({ cells }) => cells.slice(header.length).some(Boolean));

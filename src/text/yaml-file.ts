@@ -49,6 +49,11 @@ export function parseYaml<T>(text: string, schema: z.ZodType<T>, source: string)
   });
   const [error] = document.errors;
   if (error) {
+    const foreign = /^[ \t]*(\/\/|```)/m.exec(text);
+    if (foreign) {
+      const problem = `expected a key, or a comment that starts with #, got ${foreign[1]}`;
+      throw new Error(`${placeAt(foreign.index)}: ${problem}`);
+    }
     const message =
       error.code === 'MULTIPLE_DOCS'
         ? 'expected one document, got a second'

@@ -2,12 +2,15 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Beamformer } from '../../src/beamformer/beamformer.js';
 import {
   formatCalibration,
   parseCalibration,
   readCalibrationFile,
 } from '../../src/calibration/file.js';
+import { Random } from '../../src/simulation/random.js';
 import { ROOT, scratchFolder } from '../support/cli.js';
+import { planeWave, receive } from '../support/planted-array.js';
 
 const FIXTURE = join(ROOT, 'fixtures/calibration-v1.json');
 const text = readFileSync(FIXTURE, 'utf8');
@@ -28,7 +31,13 @@ test('takes a byte-order mark and a comment', () => {
   expect(readEdited('{', '\ufeff# after the storm\r\n{')).toEqual(readCalibrationFile(FIXTURE));
 });
 
+test('takes a time as Python or date writes it', () => {
+  const { measuredAt } = readEdited('15T09:30:00.000Z', '15 10:30:00+0100');
+  expect(Date.parse(measuredAt!)).toBe(Date.UTC(2026, 0, 15, 9, 30));
+});
+
 test.each([
+  ['.000Z', '', 'c.json:4: measuredAt: expected a time such as'],
   ['"version": 1', '"version": 2', 'c.json:2: version: expected 1, got 2'],
   ['[0, -0.9]', '[0, 0]', 'c.json:6: receive.branchGains[1]: expected a gain, got zero'],
   ['[0, -0.9]', '[0]', 'c.json:6: receive.branchGains[1]: expected a list of 2, got a list of 1'],
@@ -72,4 +81,33 @@ test('junk in any place gives an error that names it', () => {
     }
   });
   fc.assert(property, { seed: 2, numRuns: 300 });
+});
+
+test('a damaged file is refused by name, or gives weights of unit norm', () => {
+  const path = join(scratchFolder(), 'c.json');
+  const batch = receive(new Random(1), { response: planeWave(20, 2), bursts: 2 });
+  const numbers = [...text.matchAll(/(?<=[[ ])-?[\d.]+/g)].map((m) => [m.index, m[0].length]);
+  const extreme = fc.constantFrom('0', '-1', '1e6', '-1e6', '1e-6', '1e-300', '1e300', '180');
+  const edit = fc.oneof(
+    fc.tuple(fc.constantFrom(...numbers), extreme),
+    fc.tuple(
+      fc.tuple(fc.nat(text.length), fc.nat(20)),
+      fc.string({ unit: 'binary', maxLength: 3 }),
+    ),
+  );
+  let accepted = 0;
+  const property = fc.property(edit, ([[at, length], insert]) => {
+    writeFileSync(path, text.slice(0, at) + insert + text.slice(at + length));
+    let calibration;
+    try {
+      calibration = readCalibrationFile(path);
+    } catch (error) {
+      return expect((error as Error).message.slice(0, path.length)).toBe(path);
+    }
+    accepted++;
+    const { weights } = new Beamformer({ antennas: 2, calibration }).process(batch);
+    expect(Math.hypot(...weights.subarray(-4))).toBeCloseTo(1, 4);
+  });
+  fc.assert(property, { seed: 3, numRuns: 300 });
+  expect(accepted).toBeGreaterThan(50);
 });

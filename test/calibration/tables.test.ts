@@ -9,7 +9,7 @@ import {
 } from '../../src/calibration/tables.js';
 import { scratchFolder } from '../support/cli.js';
 
-function saved(text: string, folder = scratchFolder()) {
+function saved(text: string | Buffer, folder = scratchFolder()) {
   const path = join(folder, 't.csv');
   writeFileSync(path, text);
   return path;
@@ -35,6 +35,12 @@ test('a manifold may be long or wide, and count up to 360°', () => {
   expect(readManifoldTable(saved(wide))).toEqual({ ...table, frequencyHz: 1.8e9 });
 });
 
+test('a turntable may measure both 0° and 360°, and give its frequency in MHz', () => {
+  const rows = [0, 120, 240, 360].map((azimuth) => `${azimuth},1,0,1747.5`);
+  const table = readManifoldTable(saved(['Azimuth,re0,im0,Frequency (MHz)', ...rows].join('\n')));
+  expect(table).toMatchObject({ azimuthsDeg: [-120, 0, 120], frequencyHz: 1747.5e6 });
+});
+
 test.each([
   [readGainsTable, 'element,re,im\n1,1,0\n2,1,0', 'elements count from 0'],
   [readGainsTable, 'element,re,im\n0,1,0\n0,1,0', 't.csv:3: element: expected each element once'],
@@ -48,6 +54,7 @@ test.each([
   [readCouplingTable, 'row,column,re,im\n1,0,1,0', 'expected element 0 in matrix row 0'],
   [readManifoldTable, 'azimuth,element,re,im\n0,0,1,0', 'expected 2 to 721 azimuths, got 1'],
   [readManifoldTable, 'azimuth,element,re,im\n0,0,1,0\n0,1,1,0\n5,0,1,0', 'got 1 at 5°'],
+  [readManifoldTable, 'azimuth,re0,im0,gain1_db\n0,1,0,0\n5,1,0,0', 'a column phase1_deg'],
   [readManifoldTable, 'azimuth,re1,im1\n0,1,0\n5,1,0', 'gain0_db and phase0_deg'],
   [readManifoldTable, 'azimuth,re0,im0,frequency_hz\n0,1,0,9e8\n5,1,0,1e9', 'one frequency'],
 ])('refuses table %#', (read, text, message) => {
@@ -74,4 +81,42 @@ test('gains survive, and junk gives an error that names the file', () => {
     }
   });
   fc.assert(named, { seed: 2, numRuns: 300 });
+});
+
+test('a matrix and a manifold survive any order of rows and any way of saving', () => {
+  const folder = scratchFolder();
+  const part = fc.integer({ min: -9999, max: 9999 }).map((n) => n / 1000);
+  const matrix = fc.integer({ min: 2, max: 6 }).chain((size) => {
+    const exactly = { minLength: size, maxLength: size };
+    return fc.array(fc.array(fc.tuple(part, part), exactly), exactly);
+  });
+  const style = fc.record({
+    delimiter: fc.constantFrom(',', ';', '\t'),
+    newline: fc.constantFrom('\n', '\r\n', '\r'),
+    encoding: fc.constantFrom<BufferEncoding>('utf8', 'utf16le'),
+    top: fc.constantFrom('', '\ufeff', 'Chamber run 3\n'),
+    keys: fc.infiniteStream(fc.nat()),
+  });
+  const property = fc.property(
+    matrix,
+    style,
+    (values, { delimiter, newline, encoding, top, keys }) => {
+      const file = (header: string[], rows: number[][]) => {
+        const shuffled = rows
+          .map((row) => ({ row, key: keys.next().value as number }))
+          .sort((a, b) => a.key - b.key)
+          .map(({ row }) => row.join(delimiter).replaceAll('.', delimiter === ';' ? ',' : '.'));
+        const text = top + [header.join(delimiter), ...shuffled].join(newline);
+        return saved(Buffer.from(text, encoding), folder);
+      };
+      const long = values.flatMap((row, r) => row.map((value, k) => [r, k, ...value]));
+      const wide = values.map((row, r) => [r, ...row.flat()]);
+      const wideHeader = values.flatMap((_, k) => [`re_${k}`, `im_${k}`]);
+      const manifold = { azimuthsDeg: [...values.keys()], responses: values };
+      expect(readCouplingTable(file(['row', 'column', 're', 'im'], long))).toEqual(values);
+      expect(readManifoldTable(file(['azimuth', 'element', 're', 'im'], long))).toEqual(manifold);
+      expect(readManifoldTable(file(['azimuth', ...wideHeader], wide))).toEqual(manifold);
+    },
+  );
+  fc.assert(property, { seed: 3 });
 });

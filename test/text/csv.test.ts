@@ -38,6 +38,8 @@ test.each([
   ['azimuth;gain_db\n1.234;5,6', 'no thousands mark, got "5,6"'],
   ['azimuth,gain_db,Gain dB\n1,2,3', 'expected one column "gain_db", got 2'],
   ['azimuth,gain_db\n1,"2\n3,4', 'never closes'],
+  ['azimuth,gain_db\n#DIV/0!,1', 't.csv:2: azimuth: expected a number, got "#DIV/0!"'],
+  ['azimuth,gain_db\n#N/A,1', 'got "#N/A"'],
   ['azimuth,gain_db\n1,1e999', 'expected a finite number'],
 ])('refuses %j', (text, message) => {
   expect(() => numbers(text)).toThrow(message);

@@ -46,6 +46,9 @@ test('a missing key is reported at its parent, with every other problem', () => 
 test('broken YAML is reported with its line', () => {
   expect(() => parse('sectors: []\nsectors: []')).toThrow(/^c.yaml:2: .*unique/);
   expect(() => parse('sectors:\n\t- name: a')).toThrow(/^c.yaml:2: Tabs/);
+  expect(() => parse('\n// mine\n{\n"sectors": []}')).toThrow(
+    /^c.yaml:2: .*starts with #, got \/\//,
+  );
   expect(() => parse('sectors: *gone')).toThrow(/^c.yaml.*gone/);
 });
 
