@@ -102,7 +102,8 @@ test('a damaged file is refused by name, or gives weights of unit norm', () => {
     try {
       calibration = readCalibrationFile(path);
     } catch (error) {
-      return expect((error as Error).message.slice(0, path.length)).toBe(path);
+      expect((error as Error).message.slice(0, path.length)).toBe(path);
+      return;
     }
     accepted++;
     const { weights } = new Beamformer({ antennas: 2, calibration }).process(batch);

@@ -39,9 +39,11 @@ async function calibrate(
 const azimuthOf = (batch: BurstBatch, options: BeamformerOptions) =>
   new Beamformer({ refine: true, ...options }).process(batch).azimuthDeg.at(-1)!;
 
-test('calibrating at one bearing brings any other within ±60° to within 0.5°', async () => {
+test('calibrating at one bearing brings any other within ±60° to within 0.5°', async ({
+  annotate,
+}) => {
   const errorsDeg: number[] = [];
-  for (let seed = 0; seed < 12; seed++) {
+  for (let seed = 0; seed < 100; seed++) {
     const random = new Random(seed);
     const chains = randomChains(random);
     const bearingDeg = random.uniform(-60, 60);
@@ -56,6 +58,8 @@ test('calibrating at one bearing brings any other within ±60° to within 0.5°'
       errorsDeg.push(Math.abs(azimuthOf(mobile, { calibration }) - azimuthDeg));
     }
   }
+  const rmsDeg = Math.hypot(...errorsDeg) / Math.sqrt(errorsDeg.length);
+  await annotate(`worst ${Math.max(...errorsDeg).toFixed(2)}°, rms ${rmsDeg.toFixed(2)}°`);
   expect(Math.max(...errorsDeg)).toBeLessThan(0.5);
 });
 
