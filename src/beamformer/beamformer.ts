@@ -1,3 +1,4 @@
+import type { Complex } from '../array/calibration.js';
 import { carrierOf, describeArfcns } from '../gsm/bands.js';
 import { addon } from './addon.js';
 import { BAND_MIDDLE, kindCode, layoutOf, packColumns, resultsOf } from './batch-block.js';
@@ -145,6 +146,11 @@ export class Beamformer {
   /** @internal */
   calibrationStatus(): CalibrationStatus {
     return this.#calibration.status();
+  }
+
+  /** @internal The gains being divided out: the calibration's, as calibration bursts left them. */
+  get receiveGains(): readonly Complex[] | undefined {
+    return this.#calibration.chains.gains;
   }
 
   /** @internal */

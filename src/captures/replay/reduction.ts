@@ -4,6 +4,7 @@ import { transmitGain } from '../../array/geometry.js';
 import { elementsInUse } from '../../array/response.js';
 import { layoutOf } from '../../beamformer/batch-block.js';
 import { BeamState } from '../../beamformer/batches.js';
+import type { Beamformer } from '../../beamformer/beamformer.js';
 import { burstSamples } from '../../beamformer/burst-samples.js';
 import type { BeamformerSettings } from '../../beamformer/options.js';
 import { uplinkResponse } from '../../calibration/measure.js';
@@ -21,6 +22,7 @@ const SECTIONS_KEPT = 1000;
 
 interface Beam {
   readonly settings: BeamformerSettings;
+  readonly gains: Beamformer['receiveGains'];
   readonly azimuthDeg: number;
   readonly arfcn: number;
   /** [antenna][re, im], applied to raw taps: the chains' gains are divided out. */
@@ -30,18 +32,19 @@ interface Beam {
 }
 
 /** The unit-norm beam that is matched to the uplink's response at an azimuth. */
-function beamAt(settings: BeamformerSettings, azimuthDeg: number, arfcn: number): Beam {
+function beamAt(beamformer: Beamformer, azimuthDeg: number, arfcn: number): Beam {
+  const { settings, receiveGains: gains } = beamformer;
   const used = elementsInUse(settings.antennas, settings.excludeAntennas);
   const response = uplinkResponse(settings, carrierOf(settings.band, arfcn)?.uplinkHz)(azimuthDeg);
   const norm = Math.hypot(...used.flatMap((k) => response[k]));
   const weights = new Float64Array(2 * settings.antennas);
   const shares = new Float64Array(settings.antennas);
   for (const k of used) {
-    const gain = settings.calibration?.receive?.branchGains?.[k] ?? [1, 0];
+    const gain = gains?.[k] ?? [1, 0];
     weights.set(over([response[k][0] / norm, -response[k][1] / norm], gain), 2 * k);
     shares[k] = 1 / (used.length * energyOf(gain));
   }
-  return { settings, azimuthDeg, arfcn, weights, shares };
+  return { settings, gains, azimuthDeg, arfcn, weights, shares };
 }
 
 /** The run of taps with the most energy, [tap][antenna][re, im]. */
@@ -72,11 +75,12 @@ export class Reduction {
     const { bursts, weights, beamformer } = step;
     const isNormal = (bursts.batch.kind ?? 'normal') === 'normal';
     if (!isNormal || !weights.detected[row] || weights.state[row] === BeamState.sector) return;
-    const { settings } = beamformer;
     const [azimuthDeg, arfcn] = [weights.azimuthDeg[row], valueAt(bursts.batch.arfcn, row) ?? -1];
     let beam = this.#beam;
-    if (beam?.settings !== settings || beam.azimuthDeg !== azimuthDeg || beam.arfcn !== arfcn) {
-      this.#beam = beam = beamAt(settings, azimuthDeg, arfcn);
+    const sameArray =
+      beam?.settings === beamformer.settings && beam.gains === beamformer.receiveGains;
+    if (!sameArray || beam?.azimuthDeg !== azimuthDeg || beam.arfcn !== arfcn) {
+      this.#beam = beam = beamAt(beamformer, azimuthDeg, arfcn);
       this.antennas = beam.shares.filter((share) => share > 0).length;
     }
     const channel = channelOf(step, row);
