@@ -42,6 +42,9 @@ const TIME = [
   ...['time s', 'seconds', 't'],
 ];
 
+/** What stands for a position while a logger has no fix. */
+const NO_FIX = /^(|nan|#?n\/?a|null)$/i;
+
 function timeAt(table: CsvTable, row: CsvRow, column: number, dateColumn?: number): GpsTime {
   const text = row.cells[column] ?? '';
   if (/^[+−-]?[\d.,]+(e[+-]?\d+)?$/i.test(text)) {
@@ -59,8 +62,8 @@ function csvTrack(text: string, source: string): GpsTrack {
   const date = findColumn(table, ['date', 'utc date']);
   const fixes: Fix[] = [];
   let since: GpsTime['since'] | undefined;
-  // A logger leaves the position empty while it has no fix.
-  for (const row of table.rows.filter(({ cells }) => cells[latitude] || cells[longitude])) {
+  for (const row of table.rows) {
+    if ([latitude, longitude].some((column) => NO_FIX.test(row.cells[column] ?? ''))) continue;
     const at = timeAt(table, row, time, date);
     if (at.since !== (since ??= at.since)) {
       throw cellError(table, row, time, 'a time of the same kind as the first');
