@@ -15,8 +15,11 @@ Napi::Value available_simd(const Napi::CallbackInfo& info) {
   return names;
 }
 
+void detach(const Napi::CallbackInfo& info) { info[0].As<Napi::ArrayBuffer>().Detach(); }
+
 Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("availableSimd", Napi::Function::New(env, available_simd));
+  exports.Set("detach", Napi::Function::New(env, detach));
   beamd::bind_engine(env, exports);
   beamd::bind_covariance(env, exports);
   beamd::bind_framer(env, exports);

@@ -48,6 +48,8 @@ export interface SpreadFit {
 
 export interface Addon {
   availableSimd(): string[];
+  /** Frees a buffer's memory, and leaves every view of it empty. */
+  detach(buffer: ArrayBufferLike): void;
   Engine: new (config: EngineConfig) => NativeEngine;
   dominantEigenpair(
     simd: string,

@@ -6,7 +6,7 @@ import { UsageError } from './usage-error.js';
 /** Each module adds its command to the program. Only the one that is called gets loaded. */
 const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
   demo: () => import('./demo.js'),
-  serve: () => import('./serve.js'),
+  serve: () => import('./small-nursery.js').then(() => import('./serve.js')),
   replay: () => import('./replay.js'),
   inspect: () => import('./inspect.js'),
   convert: () => import('./convert.js'),

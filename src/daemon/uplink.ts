@@ -1,6 +1,7 @@
 /** The loop that takes bursts off the uplink socket and has them answered. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Pull } from 'zeromq';
+import { release } from '../wire/release.js';
 import { batchOf, parseBursts, type ParsedBursts } from '../wire/burst-codec.js';
 import { fromLong } from '../wire/envelope.js';
 import { Backlog, type Waiting } from './backlog.js';
@@ -13,6 +14,7 @@ const YIELD_EVERY_MS = 2;
 const READS_PER_ANSWER = 64;
 
 interface Message extends Waiting {
+  readonly bytes: Buffer;
   readonly ticket: Ticket;
   readonly parsed: ParsedBursts;
 }
@@ -42,7 +44,7 @@ function admit(hub: Hub, frames: Buffer[]): Message | undefined {
     token: fromLong(parsed.token),
   };
   const ticket = hub.admit(envelope, parsed.channel.length, arrivedMs, bytes);
-  return ticket && { sector: ticket.sector, arrivedMs, size: bytes.length, ticket, parsed };
+  return ticket && { sector: ticket.sector, arrivedMs, size: bytes.length, bytes, ticket, parsed };
 }
 
 async function serve(hub: Hub, socket: Pull, backlog: Backlog<Message>): Promise<void> {
@@ -52,8 +54,10 @@ async function serve(hub: Hub, socket: Pull, backlog: Backlog<Message>): Promise
       const idle = backlog.messages.length === 0;
       const waiting = socket.readable;
       if (!waiting && !idle) break;
-      const message = admit(hub, await socket.receive());
+      const frames = await socket.receive();
+      const message = admit(hub, frames);
       if (message) backlog.push(message);
+      else frames.forEach(release);
       if (waiting) continue;
       // The loop slept until this message came, so it is fresh and alone: answer it at once.
       turnStartMs = performance.now();
@@ -61,7 +65,10 @@ async function serve(hub: Hub, socket: Pull, backlog: Backlog<Message>): Promise
     }
     const nowMs = performance.now();
     const next = backlog.take(nowMs, hub.config);
-    if (next) hub.answer(next.ticket, () => batchOf(next.parsed));
+    if (next) {
+      hub.answer(next.ticket, () => batchOf(next.parsed));
+      release(next.bytes);
+    }
     if (nowMs - turnStartMs > YIELD_EVERY_MS) {
       await nextTurn();
       turnStartMs = performance.now();
@@ -71,7 +78,10 @@ async function serve(hub: Hub, socket: Pull, backlog: Backlog<Message>): Promise
 
 /** Serves a bound socket until it is closed. */
 export function uplinkSource(hub: Hub, socket: Pull): Feature {
-  const backlog = new Backlog<Message>(({ ticket }) => hub.shed(ticket));
+  const backlog = new Backlog<Message>(({ ticket, bytes }) => {
+    hub.shed(ticket);
+    release(bytes);
+  });
   // Closing the socket fails the pending receive. Any other failure must end the process.
   serve(hub, socket, backlog).catch((error: unknown) => {
     if (!socket.closed) throw error;
