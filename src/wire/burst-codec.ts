@@ -1,9 +1,11 @@
 /** `beamd.v1.BurstBatch` to and from the batch that a beamformer takes. */
+import protobuf from 'protobufjs/minimal.js';
 import { beamd } from '../../generated/wire.js';
 import {
   BatchError,
   type BurstBatch,
   type BurstKind,
+  MAX_BATCH_BURSTS,
   type SampleFormat,
 } from '../beamformer/batches.js';
 import {
@@ -49,9 +51,46 @@ export function encodeBursts(batch: BurstBatch, envelope: OutgoingEnvelope = {})
   }).finish();
 }
 
-/** Throws a `WireError` for bytes that are not protobuf. */
+/** Six columns of the longest batch, unpacked, with a two-byte tag and a five-byte value each. */
+const MAX_COLUMN_BYTES = 6 * MAX_BATCH_BURSTS * 7 + 1024;
+
+/** A byte of a column decodes to eight, so columns that are too long are refused unread. */
+class ColumnLimitedReader extends protobuf.Reader {
+  #sampleBytes = 0;
+
+  override tag(): number {
+    this.#allowUpTo(this.pos);
+    return super.tag();
+  }
+
+  override uint32s(column?: number[]): number[] {
+    const start = this.pos;
+    this.#allowUpTo(Math.min(this.uint32() + start, this.len));
+    this.pos = start;
+    return super.uint32s(column);
+  }
+
+  override bytes(): Uint8Array {
+    const samples = super.bytes();
+    this.#sampleBytes += samples.length;
+    return samples;
+  }
+
+  #allowUpTo(end: number): void {
+    if (end - this.#sampleBytes <= MAX_COLUMN_BYTES) return;
+    const expected = `columns for at most ${MAX_BATCH_BURSTS} bursts`;
+    throw new BatchError(
+      'size',
+      `expected ${expected}, got over ${MAX_COLUMN_BYTES} bytes of them`,
+    );
+  }
+}
+
+/** Throws a `WireError` for bytes that are not protobuf, or a `BatchError`. */
 export function parseBursts(bytes: Uint8Array): ParsedBursts {
-  return decodeAs('BurstBatch', beamd.v1.BurstBatch, bytes);
+  return decodeAs('BurstBatch', bytes, () =>
+    beamd.v1.BurstBatch.decode(new ColumnLimitedReader(bytes)),
+  );
 }
 
 /** Throws a `BatchError` for an unknown enum value. Sizes and ranges are the beamformer's to check. */

@@ -1,5 +1,6 @@
 /** What every message carries besides its rows. */
 import type { beamd } from '../../generated/wire.js';
+import { BatchError } from '../beamformer/batches.js';
 
 export const DEFAULT_UPLINK = 'tcp://127.0.0.1:5610';
 export const DEFAULT_WEIGHTS = 'tcp://127.0.0.1:5611';
@@ -49,14 +50,11 @@ export const asRepeated = <T = number>(column: ArrayLike<number> | undefined): T
   (column ?? []) as unknown as T[];
 
 /** Runs a generated decoder, whose own errors speak only of indices and wire types. */
-export function decodeAs<T>(
-  name: string,
-  type: { decode(bytes: Uint8Array): T },
-  bytes: Uint8Array,
-): T {
+export function decodeAs<T>(name: string, bytes: Uint8Array, decode: () => T): T {
   try {
-    return type.decode(bytes);
+    return decode();
   } catch (cause) {
+    if (cause instanceof BatchError) throw cause;
     const problem = `${bytes.length} bytes that are cut short or are something else`;
     throw new WireError(`expected a ${name}, got ${problem} (${(cause as Error).message})`, {
       cause,

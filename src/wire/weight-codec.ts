@@ -1,4 +1,5 @@
 /** `beamd.v1.WeightBatch` to and from the batch that a beamformer gives. */
+import protobuf from 'protobufjs/minimal.js';
 import { beamd } from '../../generated/wire.js';
 import type { WeightBatch } from '../beamformer/batches.js';
 import {
@@ -16,9 +17,12 @@ export interface WeightMessage extends Envelope {
   readonly batch: WeightBatch;
 }
 
+/** Kept, because a new writer copies its contents each time that it doubles. */
+const writer = protobuf.Writer.create();
+
 /** Gives a new buffer each time, as a socket needs. */
 export function encodeWeights(batch: WeightBatch, envelope: OutgoingEnvelope = {}): Uint8Array {
-  return beamd.v1.WeightBatch.encode({
+  const message = {
     sector: envelope.sector,
     sequence: toLong(envelope.sequence),
     token: toLong(envelope.token),
@@ -34,12 +38,13 @@ export function encodeWeights(batch: WeightBatch, envelope: OutgoingEnvelope = {
     levelDb: asRepeated(batch.levelDb),
     spreadDeg: asRepeated(batch.spreadDeg),
     detected: asRepeated<boolean>(batch.detected),
-  }).finish();
+  };
+  return beamd.v1.WeightBatch.encode(message, writer.reset()).finish();
 }
 
 /** The result shares no memory with `bytes`. Throws a `WireError`. */
 export function decodeWeights(bytes: Uint8Array): WeightMessage {
-  const parsed = decodeAs('WeightBatch', beamd.v1.WeightBatch, bytes);
+  const parsed = decodeAs('WeightBatch', bytes, () => beamd.v1.WeightBatch.decode(bytes));
   const rows = parsed.channel.length;
   const full = <T>(name: string, column: T[]): T[] => {
     if (column.length === rows) return column;
