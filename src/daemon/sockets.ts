@@ -1,7 +1,7 @@
 /** The daemon's two ZeroMQ sockets: who may use them, and how much they may hold. */
 import { lstatSync } from 'node:fs';
 import { connect } from 'node:net';
-import { Context, Publisher, Pull, Reply } from 'zeromq';
+import { capability, Context, Publisher, Pull, Reply } from 'zeromq';
 import { encodeZ85 } from '../wire/key-files.js';
 import { formatHostPort, ipcPath, isLocalEndpoint, listenError, tcpAddress } from './addresses.js';
 import type { DaemonConfig } from './config.js';
@@ -18,6 +18,25 @@ const WEIGHTS_QUEUE_MESSAGES = 1024;
 const LAST_WEIGHTS_MS = 200;
 /** ZeroMQ's own limit drops the sender without a word, so it lies well above the one we report. */
 export const HARD_LIMIT_FACTOR = 4;
+
+/** Drops, after half a minute, a client whose machine or cable has gone. In seconds. */
+const KEEPALIVE = {
+  tcpKeepalive: 1,
+  tcpKeepaliveIdle: 15,
+  tcpKeepaliveInterval: 5,
+  tcpKeepaliveCount: 3,
+};
+
+/** ZMQ_OUT_BATCH_SIZE, a draft option that zeromq.js has no name for. */
+const OUT_BATCH_SIZE = 102;
+
+/** Writes an answer for up to 500 carriers in one system call, where the default takes eight. */
+class WeightsPublisher extends Publisher {
+  constructor(options: ConstructorParameters<typeof Publisher>[0]) {
+    super(options);
+    if (capability.draft) this.setInt32Option(OUT_BATCH_SIZE, 1 << 16);
+  }
+}
 
 export interface Sockets {
   readonly context: Context;
@@ -50,12 +69,14 @@ export function createSockets({ curve, maxMessageBytes }: DaemonConfig): Sockets
     uplink: new Pull({
       context,
       ...access,
+      ...KEEPALIVE,
       receiveHighWaterMark: UPLINK_QUEUE_MESSAGES,
       maxMessageSize: HARD_LIMIT_FACTOR * maxMessageBytes,
     }),
-    weights: new Publisher({
+    weights: new WeightsPublisher({
       context,
       ...access,
+      ...KEEPALIVE,
       sendHighWaterMark: WEIGHTS_QUEUE_MESSAGES,
       // A PUB never waits, and only with no timeout does zeromq.js always send within the call.
       sendTimeout: 0,
@@ -87,6 +108,9 @@ export async function bindSocket(
 ): Promise<string> {
   const socket = sockets[name];
   const address = tcpAddress(endpoint);
+  const reported = new Promise((resolve) => {
+    socket.events.on('bind:error', ({ error }) => resolve(error));
+  });
   try {
     if (address) {
       // ZeroMQ resolves no names when it binds.
@@ -99,7 +123,9 @@ export async function bindSocket(
       await socket.bind(endpoint);
     }
   } catch (cause) {
-    throw listenError(name, endpoint, cause);
+    // ZeroMQ may overwrite errno while it tells the socket's observer of the failure.
+    const overwritten = (cause as NodeJS.ErrnoException).code === 'EAGAIN';
+    throw listenError(name, endpoint, overwritten ? await reported : cause);
   }
   return socket.lastEndpoint!;
 }
