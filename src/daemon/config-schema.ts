@@ -129,9 +129,15 @@ const fileFields = z.strictObject({
 export type ConfigFile = z.output<typeof fileFields>;
 export type SectorEntry = ConfigFile['sectors'][number];
 
+/** Three ways to say one thing, so a sector's own replaces whichever is shared. */
+const SHAPE_KEYS = ['spacing_m', 'spacing_wavelengths', 'positions_m'];
+
 /** The beamformer's options that the file gives for a sector, its own before the shared ones. */
 export function optionsOf(file: ConfigFile, sector: SectorEntry): BeamformerOptions {
   const given: Record<string, unknown> = { ...file, ...sector };
+  if (SHAPE_KEYS.some((key) => key in sector)) {
+    for (const key of SHAPE_KEYS) if (!(key in sector)) given[key] = undefined;
+  }
   const entries = SETTING_KEYS.map((key) => [key, given[snakeCase(key)]] as const);
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }

@@ -164,11 +164,23 @@ export function coreMetrics(hub: Hub): Feature {
     labelNames: ['sector'],
     buckets: BUCKETS_S,
     registers: [hub.registry],
+    collect: showSectors,
   });
-  for (const { name } of hub.sectors) processing.zero({ sector: name });
+  let shown: readonly Sector[] = [];
+  /** prom-client shows a series from its first value on, and for ever after. */
+  function showSectors(): void {
+    for (const sector of shown) {
+      if (!hub.sectors.includes(sector)) processing.remove({ sector: sector.name });
+    }
+    for (const sector of hub.sectors) {
+      if (!shown.includes(sector)) processing.zero({ sector: sector.name });
+    }
+    shown = hub.sectors;
+  }
   return {
     metrics: [...trafficMetrics(hub), ...processMetrics(hub)],
     onBatch({ name }, _bursts, _weights, { arrivedMs, answeredMs }) {
+      if (shown !== hub.sectors) showSectors();
       processing.observe({ sector: name }, (answeredMs - arrivedMs) / 1000);
     },
   };

@@ -8,6 +8,7 @@ import { listenHttp } from './http.js';
 import { Hub } from './hub.js';
 import { createLog, type Logger } from './log.js';
 import { addMetric } from './metric-definition.js';
+import { reload } from './reload.js';
 import type { Route } from './routes.js';
 import { bindSocket, checkExposure, createSockets, doorkeeper } from './sockets.js';
 import { uplinkSource } from './uplink.js';
@@ -36,34 +37,6 @@ export const PRIVATE_ADDRESSES = {
   weights: 'tcp://127.0.0.1:0',
   http: '127.0.0.1:0',
 } as const;
-
-/** What is fixed once the sockets are bound, by its key in the file. */
-const FIXED_AT_START: Record<string, (config: DaemonConfig) => unknown> = {
-  uplink: (config) => config.uplink,
-  weights: (config) => config.weights,
-  http: (config) => config.http,
-  secret_key_file: (config) => config.curve?.secretKey,
-  max_message_mb: (config) => config.maxMessageBytes,
-};
-
-function reload(hub: Hub, load: () => DaemonConfig): boolean {
-  try {
-    const config = load();
-    for (const [key, read] of Object.entries(FIXED_AT_START)) {
-      if (read(config) !== read(hub.config)) throw new Error(`${key}: a change needs a restart`);
-    }
-    checkExposure(config);
-    hub.reconfigure(config);
-  } catch (error) {
-    hub.reloads.refused++;
-    hub.log.error(`reload refused, the old configuration stays: ${(error as Error).message}`);
-    return false;
-  }
-  hub.reloads.applied++;
-  hub.log.level = hub.config.logLevel;
-  hub.log.info({ sectors: hub.sectors.map(({ name }) => name) }, 'configuration reloaded');
-  return true;
-}
 
 function announce({ hub, uplink, weights, url }: Daemon): void {
   const { config, log, sectors } = hub;
