@@ -1,15 +1,18 @@
 /** A real `beamd serve` on ports of its own, and what a test needs to talk to it. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { onTestFinished, vi } from 'vitest';
+import { Push } from 'zeromq';
 import type { BurstBatch } from '../../src/beamformer/batches.js';
 import type { ClientOptions } from '../../src/wire/client-socket.js';
 import type { OutgoingEnvelope } from '../../src/wire/envelope.js';
 import { connectUplink } from '../../src/wire/uplink-sender.js';
 import type { WeightMessage } from '../../src/wire/weight-codec.js';
 import { subscribeWeights } from '../../src/wire/weights-subscriber.js';
-import { BEAMD } from './cli.js';
+import { BEAMD, scratchFolder } from './cli.js';
 
 export const PRIVATE_PORTS = {
   BEAMD_UPLINK: 'tcp://127.0.0.1:0',
@@ -95,4 +98,28 @@ export async function connect(
     return answer;
   }
   return { sender, answers, ask };
+}
+
+/** A bare PUSH socket, for bytes that no sender of ours would make. */
+export function rawSender(endpoint: string, options: object = {}) {
+  const socket = new Push({ linger: 0, ...options });
+  socket.connect(endpoint);
+  onTestFinished(() => socket.close());
+  return socket;
+}
+
+/** Writes a configuration file in a folder that goes when the test ends, and gives its path. */
+export function configFile(text: string, folder = scratchFolder()) {
+  const path = join(folder, 'beamd.yaml');
+  writeFileSync(path, text);
+  return path;
+}
+
+/** Sends SIGHUP, and gives the line with which the daemon took or refused it. */
+export async function reload(daemon: Served) {
+  const from = daemon.log.length;
+  daemon.child.kill('SIGHUP');
+  return eventually(
+    () => JSON.parse(daemon.log.slice(from).find((line) => /reload/.test(line))!).msg as string,
+  );
 }
