@@ -1,0 +1,115 @@
+/**
+ * The daemon through its sockets, beside two C++ libzmq servers that do no work: an echo of the
+ * same bytes, and a short echo whose reply is only as long as the daemon's.
+ *
+ * The servers take turns, and each figure is the median of the rounds.
+ * BEAMD_BENCH_ROUND_SECONDS sets the length of a turn.
+ */
+import { Beamformer } from '../src/beamformer/beamformer.js';
+import { fixed, formatTable } from '../src/text/table.js';
+import { encodeWeights } from '../src/wire/weight-codec.js';
+import {
+  compilePeers,
+  MAX_CARRIERS,
+  type Outcome,
+  requireTracking,
+  secondsFrom,
+  Server,
+  timeslotOf,
+} from './sockets/rig.js';
+
+const ROUNDS = 5;
+/** A load counts as held if this share is answered within a frame. */
+const HELD_SHARE = 0.99;
+const CARRIER_STEP = 16;
+
+type Mode = Parameters<Server['load']>[0];
+type Measure = readonly [name: string, read: (outcome: Outcome) => number, decimals: number];
+
+const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
+
+const CPU_MEASURES: readonly Measure[] = [
+  ['server CPU a message, µs', (o) => (1e6 * o.serverCpuSeconds) / o.answered, 0],
+  ["server's core busy, %", (o) => (100 * o.serverCpuSeconds) / o.seconds, 0],
+  ["client's core busy, %", (o) => (100 * o.clientCpuSeconds) / o.seconds, 0],
+];
+
+const PACED_MEASURES: readonly Measure[] = [
+  ['median round trip, µs', (o) => o.medianUs, 0],
+  ['p99 round trip, µs', (o) => o.p99Us, 0],
+  ['answered within 4.615 ms, %', (o) => (100 * o.inTime) / o.sent, 2],
+];
+
+async function compare(
+  title: string,
+  mode: Mode,
+  carriers: number,
+  seconds: number,
+  measures: readonly Measure[],
+): Promise<void> {
+  const replyBytes = encodeWeights(new Beamformer().process(timeslotOf(carriers, 0))).length;
+  const servers: Server[] = [];
+  try {
+    servers.push(await Server.daemon());
+    servers.push(await Server.echo(), await Server.echo(replyBytes));
+    const outcomes = servers.map((): Outcome[] => []);
+    // The first round warms up, and is not counted.
+    for (let round = 0; round <= ROUNDS; round++) {
+      for (const [k, server] of servers.entries()) {
+        const outcome = await server.load(mode, carriers, seconds);
+        if (round > 0) outcomes[k].push(outcome);
+      }
+    }
+    await requireTracking(servers[0]);
+    const rows = [...measures, ...CPU_MEASURES].map(([name, read, decimals]) => {
+      const [own, ...peers] = outcomes.map((rounds) => median(rounds.map(read)));
+      const beside = peers.flatMap((peer) => [fixed(peer, decimals), fixed(own / peer, 2)]);
+      return [name, fixed(own, decimals), ...beside];
+    });
+    console.log(formatTable([title, 'beamd', 'echo', 'ratio', 'short echo', 'ratio'], rows));
+  } finally {
+    await Promise.all(servers.map((server) => server.stop()));
+  }
+}
+
+/** By bisection. A load gets a second try, because one stall of the machine can spoil a turn. */
+async function mostCarriers(seconds: number): Promise<number> {
+  const daemon = await Server.daemon();
+  async function holds(carriers: number): Promise<boolean> {
+    const { inTime, sent } = await daemon.load('paced', carriers, seconds);
+    return inTime >= HELD_SHARE * sent;
+  }
+  try {
+    await holds(128);
+    let [held, missed] = [0, MAX_CARRIERS / CARRIER_STEP + 1];
+    while (missed - held > 1) {
+      const steps = (held + missed) >> 1;
+      const carriers = steps * CARRIER_STEP;
+      if ((await holds(carriers)) || (await holds(carriers))) held = steps;
+      else missed = steps;
+    }
+    return held * CARRIER_STEP;
+  } finally {
+    await daemon.stop();
+  }
+}
+
+export async function run(): Promise<void> {
+  const seconds = secondsFrom('BEAMD_BENCH_ROUND_SECONDS', 2);
+  if (!compilePeers()) return;
+  console.log(
+    '8 antennas, int16, TCP on loopback. Each server has one core, the client another.\n',
+  );
+  await compare('flat out, 128 bursts a message', 'flood', 128, seconds, [
+    ['thousand bursts a second', (o) => (128 * o.answered) / o.seconds / 1000, 0],
+  ]);
+  for (const carriers of [16, 128]) {
+    const title = `a message a timeslot, ${carriers} carriers`;
+    await compare(title, 'paced', carriers, seconds, PACED_MEASURES);
+  }
+  const carriers = await mostCarriers(seconds);
+  console.log(
+    `One core holds ${carriers} carriers (${8 * carriers} channels), ` +
+      `with ${100 * HELD_SHARE}% answered within a frame.`,
+  );
+}

@@ -1,0 +1,185 @@
+/** The processes of the socket benchmarks: a server on one core, and the load on another. */
+import { type ChildProcess, execFile, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import type { Readable } from 'node:stream';
+import { promisify } from 'node:util';
+import type { BurstBatch } from '../../src/beamformer/batches.js';
+import { PRIVATE_ADDRESSES } from '../../src/daemon/daemon.js';
+import { TIMESLOTS } from '../../src/gsm/frames.js';
+import { MAX_MOBILES } from '../../src/simulation/scenario.js';
+import { Simulator } from '../../src/simulation/simulator.js';
+import { encodeBursts } from '../../src/wire/burst-codec.js';
+
+const FOLDER = 'build-bench/sockets';
+const DCS1800 = { firstArfcn: 512, carriers: 374 };
+
+/** A field of /proc/PID/status. */
+export function processStatus(pid: number, field: string): string {
+  return new RegExp(`^${field}:\\s*(.*)`, 'm').exec(
+    readFileSync(`/proc/${pid}/status`, 'utf8'),
+  )![1];
+}
+
+/** Builds the C++ programs. False: that failed, and the reason was printed. */
+export function compilePeers(): boolean {
+  mkdirSync(FOLDER, { recursive: true });
+  for (const name of ['echo', 'load']) {
+    const files = [`bench/sockets/${name}.cpp`, '-o', `${FOLDER}/${name}`];
+    const { status, stderr } = spawnSync('c++', [
+      '-std=c++20',
+      '-O3',
+      ...files,
+      '-lzmq',
+      '-pthread',
+    ]);
+    if (status === 0) continue;
+    console.log(`Skipped: needs Linux and libzmq3-dev. ${String(stderr).split('\n', 1)[0]}`);
+    return false;
+  }
+  return true;
+}
+
+/** Arguments for `taskset`: the load gets the first core that we may use, a server the last. */
+function pinned(side: 'load' | 'server', ...command: string[]): string[] {
+  const cores = processStatus(process.pid, 'Cpus_allowed_list').split(/[,-]/);
+  return ['--cpu-list', cores.at(side === 'load' ? 0 : -1)!, ...command];
+}
+
+let simulated: Int16Array | undefined;
+
+/** A timeslot's bursts on each carrier: simulated mobiles on the TU channel, 8 antennas, int16. */
+export function timeslotOf(carriers: number, timeslot: number): BurstBatch {
+  simulated ??= Int16Array.from(
+    new Simulator({ mobiles: Array.from({ length: MAX_MOBILES }, () => ({})) }).next().batch
+      .samples,
+    (value) => value * 2 ** 15,
+  );
+  const values = simulated.length / MAX_MOBILES;
+  const channel = Array.from({ length: carriers }, (_, carrier) => timeslot * carriers + carrier);
+  const samples = new Int16Array(carriers * values);
+  for (const [row, id] of channel.entries()) {
+    const start = (id % MAX_MOBILES) * values;
+    samples.set(simulated.subarray(start, start + values), row * values);
+  }
+  return {
+    antennas: 8,
+    sampleFormat: 'ci16',
+    channel,
+    frameNumber: [0],
+    timeslot: [timeslot],
+    tsc: [0],
+    arfcn: channel.map((_, carrier) => DCS1800.firstArfcn + (carrier % DCS1800.carriers)),
+    samples,
+  };
+}
+
+/** What load.cpp reads. Channel numbers start at 128, so that every message has one size. */
+function frameFile(carriers: number): string {
+  const path = `${FOLDER}/frame.bin`;
+  const messages = Array.from({ length: TIMESLOTS }, (_, timeslot) => {
+    const batch = timeslotOf(carriers, timeslot);
+    const channel = Array.from(batch.channel, (id) => 128 + id);
+    return encodeBursts({ ...batch, channel, frameNumber: [] });
+  });
+  writeFileSync(path, Buffer.concat(messages));
+  return path;
+}
+
+/** The most that fit channel numbers of two bytes. */
+export const MAX_CARRIERS = (2 ** 14 - 128) / TIMESLOTS;
+
+/** Counts are of messages. */
+export interface Outcome {
+  readonly sent: number;
+  readonly answered: number;
+  /** Answered within a frame. Like the percentiles, it is measured only when paced. */
+  readonly inTime: number;
+  readonly medianUs: number;
+  readonly p99Us: number;
+  readonly seconds: number;
+  readonly clientCpuSeconds: number;
+  readonly serverCpuSeconds: number;
+}
+
+async function firstLine(child: ChildProcess, stream: Readable): Promise<string> {
+  const lines = createInterface(stream);
+  const [line] = await Promise.race([once(lines, 'line'), once(child, 'exit')]);
+  if (typeof line !== 'string') throw new Error(`${child.spawnargs.join(' ')} ended at once`);
+  return line;
+}
+
+export class Server {
+  #frames = 0;
+
+  private constructor(
+    private readonly child: ChildProcess,
+    private readonly endpoints: readonly string[],
+    /** Empty for an echo. */
+    readonly url = '',
+  ) {}
+
+  /** `beamd serve` with its defaults. */
+  static async daemon(): Promise<Server> {
+    const flags = Object.entries(PRIVATE_ADDRESSES).flatMap(([key, value]) => [`--${key}`, value]);
+    const command = pinned('server', process.execPath, 'dist/cli/main.js', 'serve', ...flags);
+    const child = spawn('taskset', command);
+    const line = await firstLine(child, child.stderr);
+    if (!line.includes('"listening"')) throw new Error(line);
+    const { uplink, weights, url } = JSON.parse(line) as Record<string, string>;
+    return new Server(child, [uplink, weights], url);
+  }
+
+  /** With no `replyBytes`, each message comes back whole. */
+  static async echo(replyBytes = 0): Promise<Server> {
+    const child = spawn('taskset', pinned('server', `${FOLDER}/echo`, String(replyBytes)));
+    return new Server(child, (await firstLine(child, child.stdout)).split(' '));
+  }
+
+  get pid(): number {
+    return this.child.pid!;
+  }
+
+  /** A message for each timeslot, with a burst on each carrier. Frames count on from the last load. */
+  async load(mode: 'paced' | 'flood', carriers: number, seconds: number): Promise<Outcome> {
+    const args = [...this.endpoints, frameFile(carriers), seconds, this.#frames, mode].map(String);
+    const before = this.#cpuSeconds();
+    const { stdout } = await promisify(execFile)(
+      'taskset',
+      pinned('load', `${FOLDER}/load`, ...args),
+    );
+    const outcome = JSON.parse(stdout) as Outcome;
+    this.#frames += Math.ceil(outcome.sent / TIMESLOTS);
+    return { ...outcome, serverCpuSeconds: this.#cpuSeconds() - before };
+  }
+
+  async stop(): Promise<void> {
+    if (this.child.kill()) await once(this.child, 'exit');
+  }
+
+  #cpuSeconds(): number {
+    const threads = `/proc/${this.pid}/task`;
+    return readdirSync(threads)
+      .map((thread) => parseInt(readFileSync(`${threads}/${thread}/schedstat`, 'utf8')) / 1e9)
+      .reduce((sum, seconds) => sum + seconds);
+  }
+}
+
+/** A length of time from the environment. */
+export function secondsFrom(variable: string, fallback: number): number {
+  const seconds = Number(process.env[variable] ?? fallback);
+  if (seconds > 0 && seconds <= 86_400) return seconds;
+  throw new Error(`${variable}: expected seconds, up to a day, got "${process.env[variable]}"`);
+}
+
+/** Throws unless the daemon did the whole work: a burst that is not tracked costs less. */
+export async function requireTracking({ url }: Server): Promise<void> {
+  const text = await (await fetch(`${url}/metrics`)).text();
+  const read = (pattern: string): number =>
+    Number(new RegExp(`^${pattern}.* (.+)`, 'm').exec(text)![1]);
+  const share = 1 - read('beamd_bursts_undetected_total') / read('beamd_bursts_total');
+  const tracked = read('beamd_beam_states_total.*"tracking"');
+  if (share > 0.95 && tracked > 0) return;
+  throw new Error(`expected the mobiles to be tracked, got ${(100 * share).toFixed(1)}% detected`);
+}
