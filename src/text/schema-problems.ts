@@ -63,7 +63,7 @@ function describeRange(min: number | undefined, max: number | undefined): string
   return low === high ? String(low) : `${low} to ${high}`;
 }
 
-function describeShape(shape: Shape): string {
+export function describeShape(shape: Shape): string {
   if (shape.const !== undefined) return String(shape.const);
   if (shape.enum) return `one of ${shape.enum.join(', ')}`;
   const name = TYPE_NAMES[String(shape.type)] ?? 'a value';
