@@ -156,6 +156,12 @@ export function cautionOf(plan: Plan): string | undefined {
           'can show three times its outage. Check with --method simulation, or use --s 3.'
       : 'The closed form of ssfr needs 16 or more channels in a power group; with fewer it is optimistic.';
   }
+  if (plan.s === 1 && plan.antennas < 5) {
+    return (
+      "With S=1 the closed forms leave out the site's other two sectors, which makes them far too " +
+      'optimistic below 5 antennas. Check with --method simulation.'
+    );
+  }
   if (plan.system !== 'ssfr' && (plan.handover === 'signal' || isFractional(plan.k))) {
     return (
       'Under signal-strength handover or partial load, the closed forms of rcs-won and rcs-win ' +

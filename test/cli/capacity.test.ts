@@ -36,6 +36,13 @@ describe('capacity outage', () => {
     ]);
   });
 
+  it('warns where a closed form is known to mislead, and only there', async () => {
+    expect((await capacity('outage --k 4 --s 1 --antennas 1')).stderr).toContain(
+      'other two sectors',
+    );
+    expect((await capacity('outage --k 4 --s 1 --antennas 8')).stderr).toBe('');
+  });
+
   it('simulates the same for a seed on any number of threads', async () => {
     const line = 'outage --k 1 --antennas 2 --method simulation --drops 6';
     const one = await json(`${line} --threads 1`);
