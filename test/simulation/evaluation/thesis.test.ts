@@ -17,21 +17,14 @@ async function defaultsScore(interference: ScenarioOptions['interference'], runs
 
 describe('MDP with the daemon’s defaults', () => {
   it.each([
+    ['fhs', -8],
     ['fhu', -8],
+    ['ffs', 3],
     ['ffu', -2],
   ] as const)('loses under 0.9 dB in %s from a C/I of %i dB', async (name, thresholdDb) => {
     const score = await defaultsScore({ case: name, ciDb: [thresholdDb, thresholdDb + 6] }, 40);
     expect(score.lossDb).toBeLessThan(0.9);
     expect(Math.abs(score.gainDb - 7.9)).toBeLessThan(0.4);
-  });
-
-  // Detection takes a synchronized interferer for the mobile in up to one silent slot in ten.
-  it.fails.each([
-    ['fhs', -8],
-    ['ffs', 3],
-  ] as const)('loses under 0.9 dB in %s from a C/I of %i dB', async (name, thresholdDb) => {
-    const score = await defaultsScore({ case: name, ciDb: [thresholdDb, thresholdDb + 6] }, 40);
-    expect(score.lossDb).toBeLessThan(0.9);
   });
 });
 
