@@ -1,20 +1,27 @@
 import { availableParallelism } from 'node:os';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { BeamformerSettings } from '../beamformer/options.js';
 import { compareEstimators } from '../simulation/evaluation/comparison.js';
 import { failureModel } from '../simulation/evaluation/failure-model.js';
 import type { Findings } from '../simulation/evaluation/findings.js';
 import { ciBins, type CiRange, type Effort } from '../simulation/evaluation/scores.js';
 import { thesisTables } from '../simulation/evaluation/thesis-tables.js';
-import { CASES, type Scenario } from '../simulation/scenario.js';
+import { arraySettings, CASES, type Scenario } from '../simulation/scenario.js';
 import { type Progress, startProgress } from '../text/progress.js';
 import { addContenderFlags, type ContenderFlags, contendersOf } from './contender-flags.js';
+import {
+  addCaptureInputFlags,
+  captureFindings,
+  type CaptureInputFlags,
+  readRecording,
+} from './evaluate-captures.js';
 import { type Format, formatFindings, FORMATS } from './evaluate-output.js';
 import { integerIn, listOf } from './flag-values.js';
 import { checkOutputPath, forceOption, writeOutputFile } from './output-file.js';
 import { addScenarioFlags, scenarioOf, type ScenarioFlags } from './scenario-flags.js';
 import { UsageError } from './usage-error.js';
 
-interface EvaluateFlags extends ScenarioFlags, ContenderFlags {
+interface EvaluateFlags extends ScenarioFlags, ContenderFlags, CaptureInputFlags {
   interference?: string[];
   thesis?: 'tables' | 'failures';
   runs?: number;
@@ -39,15 +46,29 @@ function binsOf({ interference }: Scenario, stepDb: number): CiRange[] {
   return ciBins(Math.floor(Math.min(...ends)), Math.ceil(Math.max(...ends)), stepDb);
 }
 
+/** One mobile, on the array that impulse responses were recorded with. */
+function onRecordedArray(scenario: Scenario, settings: BeamformerSettings): Scenario {
+  const array = { pattern: scenario.array.pattern, ...arraySettings({ array: settings }) };
+  return { ...scenario, array, mobiles: scenario.mobiles.slice(0, 1), samplesPerSymbol: 1 };
+}
+
 async function findingsOf(flags: EvaluateFlags, progress: Progress): Promise<Findings> {
-  const scenarios = (flags.interference ?? [undefined]).map((interference) =>
-    scenarioOf({ ...flags, interference } as ScenarioFlags, flags.thesis && 'thesis'),
-  );
+  if (flags.captures) return captureFindings(flags, progress);
+  const recorded = flags.impulseResponses ? await readRecording(flags, progress) : undefined;
+  const scenarios = (flags.interference ?? [undefined])
+    .map((interference) =>
+      scenarioOf({ ...flags, interference } as ScenarioFlags, flags.thesis && 'thesis'),
+    )
+    .map((scenario) => (recorded ? onRecordedArray(scenario, recorded.settings) : scenario));
   const [scenario] = scenarios;
   const runs = flags.runs ?? DEFAULT_RUNS[flags.thesis ?? 'comparison'];
   if (flags.thesis === 'failures') return failureModel(runs, scenario.seed);
 
-  const contenders = contendersOf(flags, scenario);
+  // The calibration has been taken out of recorded responses already.
+  const contenders = contendersOf(
+    recorded ? { ...flags, calibration: undefined } : flags,
+    scenario,
+  );
   const effort: Effort = {
     runs,
     bursts: flags.bursts,
@@ -60,12 +81,15 @@ async function findingsOf(flags: EvaluateFlags, progress: Progress): Promise<Fin
     }
     return thesisTables(scenario, contenders[0], effort);
   }
-  const experiments = scenarios.map((scenario) => ({ scenario, contenders }));
+  const recording = recorded?.recording;
+  const experiments = scenarios.map((scenario) => ({ scenario, contenders, recording }));
   return compareEstimators(experiments, binsOf(scenario, flags.ciStep), effort);
 }
 
 async function evaluate(flags: EvaluateFlags): Promise<void> {
-  const inputs = [flags.scenario, flags.calibration].filter((path) => path !== undefined);
+  const inputs = [flags.scenario, flags.calibration, flags.impulseResponses, flags.captures]
+    .flat()
+    .filter((path) => path !== undefined);
   const output = { force: flags.force, inputs };
   if (flags.report !== undefined) checkOutputPath(flags.report, output);
   const progress = startProgress('evaluating');
@@ -80,12 +104,14 @@ const EXAMPLES = `
 Examples:
   beamd evaluate --interference fhs,ffs --ci -30:10 --estimator mdp,mdp-irc --report loss.html
   beamd evaluate --scenario co-channel --ssfr --estimator mdp,generalized-sicr
+  beamd evaluate --impulse-responses route.sigmf-meta --interference fhs
+  beamd evaluate --captures mobile.npy other.npy --report nulling.html
   beamd evaluate --thesis tables`;
 
 export function register(program: Command): void {
   const command = program
     .command('evaluate')
-    .description('score estimators against the truth, on simulated bursts')
+    .description('score estimators against the truth, or judge nulling on two captures')
     .addHelpText('after', EXAMPLES);
   const options = [
     new Option('--thesis <part>', 'make tables 6.1 to 6.6, or example 6.1, again')
@@ -106,7 +132,7 @@ export function register(program: Command): void {
     forceOption(),
   ];
   for (const option of options) command.addOption(option);
-  addScenarioFlags(addContenderFlags(command)).action(evaluate);
+  addCaptureInputFlags(addScenarioFlags(addContenderFlags(command))).action(evaluate);
   // Here several cases can run in one go.
   command.options.find((option) => option.name() === 'interference')!.argParser(listOf(oneCase));
 }

@@ -112,7 +112,7 @@ export function addScenarioFlags(command: Command): Command {
 function setAt(target: object, [key, ...deeper]: string[], value: unknown): void {
   const fields = target as Record<string, unknown>;
   if (deeper.length === 0) fields[key] = value;
-  else setAt((fields[key] ??= {}) as object, deeper, value);
+  else setAt((fields[key] ??= {}), deeper, value);
 }
 
 function overridden(scenario: Scenario, flags: ScenarioFlags): Scenario {

@@ -1,5 +1,6 @@
 /** The Gaussian angle of arrival model (GAA) and its one-cluster form (GAAO), in closed form. */
-import { toRadians } from '../array/geometry.js';
+import { type Position, toRadians } from '../array/geometry.js';
+import { addOuterProduct } from './covariance.js';
 import { fromDb } from './statistics.js';
 
 export const PATH_LOSS_EXPONENT = 3.5;
@@ -31,6 +32,27 @@ export function gaaCovariance(
     }
   }
   return out;
+}
+
+/** The same for elements anywhere: `positions` in wavelengths, and their response at the azimuth. */
+export function clusterCovariance(
+  positions: readonly Position[],
+  response: ArrayLike<number>,
+  azimuthDeg: number,
+  spreadDeg: number,
+): Float64Array {
+  const size = positions.length;
+  const azimuth = toRadians(azimuthDeg);
+  const phaseSpreads = positions.map(
+    ([x, y]) =>
+      2 * Math.PI * (x * Math.sin(azimuth) + y * Math.cos(azimuth)) * toRadians(spreadDeg),
+  );
+  const planeWave = new Float64Array(2 * size * size);
+  addOuterProduct(planeWave, response);
+  return planeWave.map((value, at) => {
+    const apart = phaseSpreads[Math.floor(at / 2 / size)] - phaseSpreads[(at >> 1) % size];
+    return value * Math.exp(-0.5 * apart ** 2);
+  });
 }
 
 /** The spread is `nearSpreadDeg` out to `nearM`, then falls with distance. Zetterberg (2.36). */

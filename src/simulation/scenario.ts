@@ -155,10 +155,11 @@ export type Cluster = NonNullable<Mobile['clusters']>[number];
 export type Propagation = Pick<Mobile, 'model' | 'spreadDeg' | 'spreadFallsBeyondM' | 'clusters'>;
 export type Interference = NonNullable<Scenario['interference']>;
 
+type ArraySettings = Omit<Scenario['array'], 'pattern' | 'couplingDb' | 'coupling'>;
+
 /** The beamformer settings that describe a scenario's array. */
-export function arraySettings({
-  array: { antennas, band, spacingM, spacingWavelengths, positionsM },
-}: Scenario): Omit<Scenario['array'], 'pattern' | 'couplingDb' | 'coupling'> {
+export function arraySettings({ array }: { array: ArraySettings }): ArraySettings {
+  const { antennas, band, spacingM, spacingWavelengths, positionsM } = array;
   return { antennas, band, spacingM, spacingWavelengths, positionsM };
 }
 
@@ -169,7 +170,8 @@ export function* conflicts(scenario: Scenario): Generator<[KeyPath, string]> {
   try {
     antennas = resolveSettings(arraySettings(scenario)).antennas;
   } catch (error) {
-    return yield [['array'], (error as Error).message.replace(/^\w+: /, '')];
+    yield [['array'], (error as Error).message.replace(/^\w+: /, '')];
+    return;
   }
   for (const key of ['branchPhasesDeg', 'branchGainsDb'] as const) {
     const given = faults[key]?.length ?? antennas;

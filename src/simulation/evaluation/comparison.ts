@@ -72,7 +72,7 @@ function plotsByCi(experiment: Experiment, scores: readonly LabelledScore[]): Se
 }
 
 /** For each experiment: the bins that were reached, if more than one was, then all together. */
-export async function scoreExperiments(
+async function scoreExperiments(
   experiments: readonly Experiment[],
   bins: readonly CiRange[],
   effort: Effort,
@@ -99,7 +99,9 @@ export async function compareEstimators(
   const { sample, gain, loss, detection } = SCORE_COLUMNS;
   return {
     title: 'Estimators against the truth',
-    subtitle: 'Simulated data',
+    subtitle: experiments[0].recording
+      ? 'Simulated bursts on a channel from a file'
+      : 'Simulated data',
     rows: scores.flat().map(rowOf),
     tables: experiments.map((experiment, i) =>
       tableOf(headingOf(experiment), scores[i], [

@@ -23,6 +23,10 @@ function driving(mobile: Mobile): Mobile {
 export function traceSection(experiment: Experiment, heading: string): Section {
   const mobile = driving(experiment.scenario.mobiles[0]);
   const scenario = { ...experiment.scenario, mobiles: [mobile], firstFrame: 0 };
+  // One run would hold one C/I from a range. Shadowing and the route give a livelier one.
+  if (Array.isArray(scenario.interference?.ciDb)) {
+    scenario.interference = { ...scenario.interference, ciDb: undefined };
+  }
   const bursts = mobile.dtx ? (FRAMES * DTX_BURSTS) / DTX_FRAMES : FRAMES;
   const points: Observation[] = [];
   for (const seen of observe({ ...experiment, scenario }, 0, bursts)) {
