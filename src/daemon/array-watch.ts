@@ -41,6 +41,9 @@ function watchOf(sector: Sector): Watch {
 /** The latest verdict on each branch, those left out included. Empty until enough bursts came. */
 export const branchesOf = (sector: Sector): readonly BranchHealth[] => watchOf(sector).branches;
 
+export const spacingWarningOf = (sector: Sector): string | undefined =>
+  watchOf(sector).spacingWarning;
+
 export const faultsOf = (sector: Sector): BranchHealth[] =>
   branchesOf(sector).filter(
     ({ state, antenna }) =>

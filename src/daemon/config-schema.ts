@@ -79,7 +79,7 @@ export const daemonFields = {
     .min(0)
     .max(64)
     .default(0)
-    .describe("How many of each sector's lowest channels get metric series of their own."),
+    .describe('How many channels get metric series of their own, shared among the sectors.'),
 };
 
 const sectorName = z

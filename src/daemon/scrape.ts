@@ -1,23 +1,28 @@
 import type { Metric, Registry } from 'prom-client';
 import { newPace } from './pace.js';
 
+/** Received, answered, shed, refused and waiting: they balance only if read at one instant. */
+const BOOKS = /^beamd_(messages|bursts|backlog)_/;
+
+type Readable = Pick<Metric, 'get'>;
+
 /** prom-client has this method, but does not declare it. */
 interface Formatter {
-  getMetricsAsString(metric: Pick<Metric, 'get'>): Promise<string>;
+  getMetricsAsString(metric: Readable): Promise<string>;
 }
 
-/**
- * The text of `/metrics`. All values are read between the same two messages, so that the books
- * balance. Spelling them out takes longer, and gives way to bursts.
- */
+/** The text of `/metrics`, made a metric at a time so that bursts can come between. */
 export async function scrape(registry: Registry): Promise<string> {
   const pace = newPace();
-  const families = await registry.getMetricsAsJSON();
+  const metrics = registry.getMetricsAsArray() as unknown as (Readable & { name: string })[];
+  const books = await Promise.all(metrics.map(async (m) => (BOOKS.test(m.name) ? m.get() : null)));
   const texts: string[] = [];
-  for (const family of families) {
+  for (const [index, metric] of metrics.entries()) {
     await pace();
-    const frozen = { get: () => Promise.resolve(family) } as Pick<Metric, 'get'>;
-    texts.push(await (registry as Registry & Formatter).getMetricsAsString(frozen));
+    const family = books[index] ?? (await metric.get());
+    await pace();
+    const read = { get: () => Promise.resolve(family) };
+    texts.push(await (registry as Registry & Formatter).getMetricsAsString(read));
   }
   return `${texts.join('\n\n')}\n`;
 }

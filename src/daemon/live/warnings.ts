@@ -1,9 +1,7 @@
 /** What the live page and `beamd watch` say is wrong with a sector now. */
-import { ambiguityWarning } from '../../array/ambiguity.js';
 import { describeBranch } from '../../array/branch-health.js';
-import type { BeamformerSettings } from '../../beamformer/options.js';
 import { countText, durationText } from '../../web/format.js';
-import { calibrationAge, faultsOf } from '../array-watch.js';
+import { calibrationAge, faultsOf, spacingWarningOf } from '../array-watch.js';
 import type { Sector } from '../sector.js';
 import { type Counts, RECENT_PERIODS, TRAFFIC_PERIOD_MS } from './traffic.js';
 
@@ -11,13 +9,6 @@ import { type Counts, RECENT_PERIODS, TRAFFIC_PERIOD_MS } from './traffic.js';
 const LATE_SHARE = 0.01;
 const STALE_FILE_SECONDS = 86_400;
 const STALE_TONE_SECONDS = 600;
-
-const spacingWarnings = new WeakMap<BeamformerSettings, string | undefined>();
-
-function spacingWarning(settings: BeamformerSettings): string | undefined {
-  if (!spacingWarnings.has(settings)) spacingWarnings.set(settings, ambiguityWarning(settings));
-  return spacingWarnings.get(settings);
-}
 
 function* messageWarnings({ answered, late, lost, shed, rejected }: Counts): Generator<string> {
   const lately = (count: number): string =>
@@ -38,7 +29,7 @@ function* arrayWarnings(sector: Sector): Generator<string> {
   } else if (age > STALE_FILE_SECONDS) {
     yield `the calibration is ${durationText(age)} old`;
   }
-  const spacing = spacingWarning(beamformer.settings);
+  const spacing = spacingWarningOf(sector);
   if (spacing) yield spacing;
 }
 

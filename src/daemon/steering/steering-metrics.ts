@@ -40,27 +40,18 @@ const CHANNEL_METRICS: readonly (readonly [
 
 /** Read from the table at each scrape, so a series goes when its channel does. */
 function channelMetrics(hub: Hub): MetricDefinition[] {
-  let listed: (readonly [Sector, ChannelSnapshot])[] | undefined;
-  /** One reading of the table serves all of a scrape's metrics. */
-  function steeredChannels(): (readonly [Sector, ChannelSnapshot])[] {
-    if (!listed) queueMicrotask(() => (listed = undefined));
-    const { channelMetrics: limit } = hub.config;
-    return (listed ??= (limit > 0 ? hub.sectors : []).flatMap((sector) =>
-      sector.beamformer
-        .channels(limit)
-        .filter(({ state }) => state !== 'sector')
-        .map((channel) => [sector, channel] as const),
-    ));
-  }
   return CHANNEL_METRICS.map(([name, what, read]) => ({
     name: `beamd_channel_${name}`,
     type: 'gauge',
     help: `With \`channel_metrics\`: each steered channel's ${what}.`,
     labels: ['sector', 'channel'],
     *read(): Generator<Sample> {
-      for (const [sector, channel] of steeredChannels()) {
-        const value = read(channel);
-        if (value !== null) yield [Math.round(100 * value) / 100, sector.name, channel.channel];
+      const share = Math.ceil(hub.config.channelMetrics / hub.sectors.length);
+      for (const { name, beamformer } of share > 0 ? hub.sectors : []) {
+        for (const channel of beamformer.channels(share)) {
+          const value = channel.state === 'sector' ? null : read(channel);
+          if (value !== null) yield [Math.round(100 * value) / 100, name, channel.channel];
+        }
       }
     },
   }));
