@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { DEFAULT_HTTP, formatHostPort, parseHostPort } from '../daemon/addresses.js';
 import { printable } from '../text/table.js';
 import { followLive, type LinkProblem } from '../web/follow.js';
 import { durationText } from '../web/format.js';
@@ -71,9 +72,16 @@ function refusal({ problem, status }: LinkProblem, base: string): Error {
   return new Error(`${base}: ${printable(problem)}${hint}`);
 }
 
+/** `HOST:PORT` as `serve` takes it, or the address of the live page, which may be a proxy's. */
+function baseOf(address: string): string {
+  const hostPort = parseHostPort(address);
+  const base = hostPort ? `http://${formatHostPort(hostPort)}` : address;
+  if (/^https?:\/\//.test(base) && URL.canParse(base)) return base;
+  throw new UsageError(`--http: expected HOST:PORT or a URL, got "${printable(address)}"`);
+}
+
 async function watch(flags: WatchFlags): Promise<void> {
-  const base = /^https?:\/\//.test(flags.http) ? flags.http : `http://${flags.http}`;
-  if (!URL.canParse(base)) throw new UsageError(`--http: expected HOST:PORT, got "${flags.http}"`);
+  const base = baseOf(flags.http);
   const view = viewFor(flags);
   const stop = new AbortController();
   const shown = new Map<string, { count: number; atMs: number }>();
@@ -102,9 +110,9 @@ export function register(program: Command): void {
     .command('watch')
     .description("show a running daemon's beams in the terminal, or as JSON lines when piped")
     .addOption(
-      new Option('--http <host:port>', "the daemon's HTTP address")
+      new Option('--http <host:port>', "the daemon's HTTP address, or its live page's URL")
         .env('BEAMD_HTTP')
-        .default('127.0.0.1:9610'),
+        .default(DEFAULT_HTTP),
     )
     .option('--sector <name>', 'one sector instead of all')
     .option('--interval <seconds>', 'time between updates', numberIn(shortest, 3600), 1)

@@ -23,8 +23,13 @@ export function parseLiveLine(text: string): LiveLine {
   throw new Error(`expected a snapshot of beamd, got ${JSON.stringify(text.slice(0, 40))}`);
 }
 
-async function* linesOf(body: ReadableStream<Uint8Array>): AsyncGenerator<string> {
+async function* linesOf(
+  body: ReadableStream<Uint8Array>,
+  signal: AbortSignal,
+): AsyncGenerator<string> {
   const reader = body.getReader();
+  // Node's fetch can leave a read waiting for ever if it is aborted just as the body ends.
+  signal.addEventListener('abort', () => void reader.cancel().catch(() => undefined));
   const decoder = new TextDecoder();
   let pending = '';
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
@@ -33,6 +38,7 @@ async function* linesOf(body: ReadableStream<Uint8Array>): AsyncGenerator<string
     if (pending.length > MAX_LINE_CHARACTERS) throw new Error('a line is too long for a snapshot');
     yield* lines;
   }
+  signal.throwIfAborted();
 }
 
 async function refusalOf(response: Response): Promise<LinkProblem> {
@@ -49,9 +55,9 @@ async function* connection(url: URL, stop: AbortSignal): AsyncGenerator<LiveLine
   stop.addEventListener('abort', close);
   try {
     const response = await fetch(url, { signal: link.signal });
-    if (!response.ok || !response.body) return yield await refusalOf(response);
+    if (!response.ok || !response.body) return void (yield await refusalOf(response));
     let leastDelayMs = Infinity;
-    for await (const text of linesOf(response.body)) {
+    for await (const text of linesOf(response.body, link.signal)) {
       const line = parseLiveLine(text);
       const delayMs = performance.now() - 1000 * line.snapshot.uptime_s;
       leastDelayMs = Math.min(leastDelayMs, delayMs);

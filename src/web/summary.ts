@@ -32,14 +32,16 @@ function latencyReading({ latency, deadline_ms }: SectorSnapshot): Reading {
   };
 }
 
-function branchReading({ branches }: SectorSnapshot): Reading {
+function branchReading(snapshot: SectorSnapshot): Reading {
+  const { branches } = snapshot;
+  if (branches.length === 0) return { label: 'Branches', value: '–', detail: 'not measured yet' };
   const faults = branches.filter(({ state }) => state !== 'ok');
   const named = faults.map(({ antenna, state }) => `element ${antenna} ${state}`).join(', ');
-  const known = branches.length > 0;
+  const healthy = feedWarning(snapshot) ? 'when the feed stopped' : 'none dead, weak or clipping';
   return {
     label: 'Branches',
-    value: known ? `${branches.length - faults.length} of ${branches.length} healthy` : '–',
-    detail: known ? named || 'none dead, weak or clipping' : 'not measured',
+    value: `${branches.length - faults.length} of ${branches.length} ok`,
+    detail: named || healthy,
   };
 }
 
@@ -76,6 +78,10 @@ export function describeSector(snapshot: SectorSnapshot): string {
   return `${antennas}-element array${facing}, ${estimator}${simulated ? ', simulated feed' : ''}`;
 }
 
+/** The gain over one element that the estimator expects. */
+export const gainText = ({ power_db }: ChannelRow): string =>
+  fixedText(power_db === null ? null : -power_db);
+
 export function channelColumns({ bearing_deg, simulated }: SectorSnapshot): ChannelColumn[] {
   const bearing: ChannelColumn = {
     heading: 'Bearing',
@@ -93,7 +99,7 @@ export function channelColumns({ bearing_deg, simulated }: SectorSnapshot): Chan
     ...(simulated ? [truth] : []),
     { heading: 'Confidence dB', text: (row) => fixedText(row.confidence_db) },
     { heading: 'Level dBFS', text: (row) => fixedText(row.level_db) },
-    { heading: 'Gain dB', text: (row) => fixedText(row.power_db === null ? null : -row.power_db) },
+    { heading: 'Gain dB', text: gainText },
   ];
 }
 

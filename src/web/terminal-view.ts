@@ -9,15 +9,17 @@ import {
   unlistedNote,
 } from './summary.js';
 
-const DIAL_STEPS = 21;
+/** Steps on each side of broadside: as many as fit, between these. */
+const [LEAST_DIAL_STEPS, MOST_DIAL_STEPS] = [6, 15];
 
 /** Where the beam lies within the scan, left to right, with a bar at broadside. */
-function dial(azimuthDeg: number | null, [low, high]: readonly [number, number]): string {
-  const limitDeg = Math.max(90, -low, high);
-  const place = (deg: number): number => Math.round(((DIAL_STEPS - 1) * (deg / limitDeg + 1)) / 2);
-  const steps = Array.from({ length: DIAL_STEPS }, (_, i): string => (i === place(0) ? '|' : '.'));
-  if (azimuthDeg !== null) steps[Math.max(0, Math.min(DIAL_STEPS - 1, place(azimuthDeg)))] = '*';
-  return steps.join('');
+function dial(azimuthDeg: number | null, scanDeg: readonly number[], steps: number): string {
+  const limitDeg = Math.max(90, ...scanDeg.map(Math.abs));
+  const marks = [...'.'.repeat(steps), '|', ...'.'.repeat(steps)];
+  if (azimuthDeg !== null) {
+    marks[steps + Math.round(steps * Math.max(-1, Math.min(1, azimuthDeg / limitDeg)))] = '*';
+  }
+  return marks.join('');
 }
 
 function channelLines(snapshot: SectorSnapshot, room: number, width: number): string[] {
@@ -31,9 +33,10 @@ function channelLines(snapshot: SectorSnapshot, room: number, width: number): st
     rows.map((row) => columns.map(({ text }) => text(row).replace(/[−–]/, '-'))),
   );
   const [heading, ...body] = table.trimEnd().split('\n');
+  const steps = Math.min(MOST_DIAL_STEPS, Math.floor((width - heading.length - 3) / 2));
   const dialled = (line: string, i: number): string =>
-    `${line.padEnd(heading.length)}  ${dial(rows[i].azimuth_deg, snapshot.scan_deg)}`;
-  const roomForDial = heading.length + 2 + DIAL_STEPS <= width;
+    `${line.padEnd(heading.length)}  ${dial(rows[i].azimuth_deg, snapshot.scan_deg, steps)}`;
+  const roomForDial = steps >= LEAST_DIAL_STEPS;
   const note = unlistedNote(rows.length, snapshot);
   return [heading, ...(roomForDial ? body.map(dialled) : body), ...(note ? [note] : [])];
 }
@@ -49,5 +52,5 @@ export function sectorLines(snapshot: SectorSnapshot, width: number, height: num
     ),
     '',
   ];
-  return [...head.map(printable), ...channelLines(snapshot, height - head.length, width), ''];
+  return [...head.map(printable), ...channelLines(snapshot, height - head.length - 1, width), ''];
 }

@@ -33,6 +33,17 @@ export function extent(lists: readonly Values[]): [number, number] | undefined {
   return min <= max ? [min, max] : undefined;
 }
 
+/** Angles read best in steps that divide a right angle. */
+const ANGLE_STEPS = [
+  1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 45, 90, 180, 360, 3600,
+];
+
+/** Past two decades, the lines between them would crowd out the data. */
+const decadesOf = (splits: number[]): (number | null)[] =>
+  splits.map((value) =>
+    splits.length < 20 || value.toExponential(3).startsWith('1.000') ? value : null,
+  );
+
 export function axisOptions({ label, log }: Axis, side: 'x' | 'y'): uPlot.Axis {
   const lines = { stroke: themeColour('grid'), width: 1 };
   return {
@@ -41,9 +52,10 @@ export function axisOptions({ label, log }: Axis, side: 'x' | 'y'): uPlot.Axis {
     labelSize: 20,
     font: font(12),
     stroke: themeColour('muted'),
-    grid: lines,
+    grid: { ...lines, ...(log && { filter: (_, splits) => decadesOf(splits) }) },
+    ...(!log && label.endsWith('(°)') && { incrs: ANGLE_STEPS }),
     ticks: { ...lines, size: 4 },
-    space: side === 'x' ? 56 : log ? 18 : 28,
+    space: side === 'x' ? 56 : log ? 18 : 22,
     size: (_, labels: string[] | null) =>
       side === 'x' ? 26 : 14 + 7 * Math.max(4, ...(labels ?? []).map((text) => text.length)),
     values: (_, splits) => splits.map((value) => (isValue(value) ? numberText(value) : '')),

@@ -12,9 +12,10 @@ export interface Moment {
   readonly line?: LiveLine;
 }
 
-/** `history` with a line that came at `seconds`, less what has become too old. */
-export function remember(history: readonly Moment[], line: LiveLine, seconds: number): Moment[] {
-  const kept = history.filter((moment) => moment.seconds > seconds - HISTORY_SECONDS);
+/** `history` with a new line, less what is too old. Its time is the daemon's, free of jitter. */
+export function remember(history: readonly Moment[], line: LiveLine): Moment[] {
+  const seconds = Date.parse(line.snapshot.time) / 1000;
+  const kept = history.filter((m) => m.seconds > seconds - HISTORY_SECONDS && m.seconds < seconds);
   const last = kept.at(-1)?.seconds ?? seconds;
   const edge = GAP_SECONDS / 4;
   if (seconds - last > GAP_SECONDS)

@@ -91,18 +91,28 @@ function drawErrorBars(chart: uPlot, plot: LinePlot, context: CanvasRenderingCon
 
 function drawLimits(chart: uPlot, plot: LinePlot, context: CanvasRenderingContext2D): void {
   const { left, width } = chart.bbox;
-  context.strokeStyle = context.fillStyle = themeColour('text');
+  context.fillStyle = themeColour('text');
   context.font = font(12 * uPlot.pxRatio);
   context.textAlign = 'left';
   context.textBaseline = 'bottom';
-  context.setLineDash([3 * uPlot.pxRatio, 3 * uPlot.pxRatio]);
+  const px = uPlot.pxRatio;
   for (const { label, y } of plot.limits ?? []) {
     const py = chart.valToPos(y, 'y', true);
+    context.save();
+    context.strokeStyle = themeColour('text');
+    context.setLineDash([3 * px, 3 * px]);
     context.beginPath();
     context.moveTo(left, py);
     context.lineTo(left + width, py);
     context.stroke();
-    context.fillText(label, left + 6 * uPlot.pxRatio, py - 2 * uPlot.pxRatio);
+    context.restore();
+    // A rim of the background keeps the label readable where the data cross it.
+    context.save();
+    context.strokeStyle = themeColour('panel');
+    context.lineWidth = 4 * px;
+    context.strokeText(label, left + 6 * px, py - 3 * px);
+    context.fillText(label, left + 6 * px, py - 3 * px);
+    context.restore();
   }
 }
 

@@ -26,18 +26,28 @@ function timeAxis(history: readonly Moment[]): Axis {
   return { label: 'Time (s)', range: [-span, 0] };
 }
 
-/** The rows of a line, with the chosen channel even where the list stops short of it. */
+/** The rows of a line, with the chosen channel as its plots have it, listed or not. */
 export function rowsOf({ snapshot: { channels }, chosen }: LiveLine): readonly ChannelRow[] {
-  const listed = !chosen || channels.some(({ channel }) => channel === chosen.channel);
-  return listed ? channels : [...channels, chosen];
+  if (!chosen) return channels;
+  const others = channels.filter(({ channel }) => channel !== chosen.channel);
+  return [...others, chosen].sort((a, b) => a.channel - b.channel);
+}
+
+export function rowOf(
+  line: LiveLine | undefined,
+  channel: number | undefined,
+): ChannelRow | undefined {
+  if (line?.chosen && line.chosen.channel === channel) return line.chosen;
+  return line?.snapshot.channels.find((row) => row.channel === channel);
 }
 
 /** Taken over the whole history, so that the rings do not jump with each fade. */
-function levelRangeDb(history: readonly Moment[]): [number, number] {
-  const levels = history.map(({ line }) => line?.snapshot.channels.map((c) => c.level_db) ?? []);
+function levelRangeDb(now: LiveLine, history: readonly Moment[]): [number, number] {
+  const lines = [now, ...history.map(({ line }) => line)];
+  const levels = lines.map((line) => line?.snapshot.channels.map((c) => c.level_db) ?? []);
   const [low, high] = extent(levels) ?? [-40, -10];
-  const rim = 10 * Math.ceil((high + 3) / 10);
-  return [rim - 20 * Math.ceil((rim - low + 20) / 20), rim];
+  const rim = 10 * Math.ceil(high / 10);
+  return [rim - 40 * Math.ceil((rim - low + 5) / 40), rim];
 }
 
 export function beamsPlot(line: LiveLine, history: readonly Moment[], chosen?: number): PolarPlot {
@@ -52,7 +62,7 @@ export function beamsPlot(line: LiveLine, history: readonly Moment[], chosen?: n
     kind: 'polar',
     title: 'The direction of each beam',
     rays: [...beams, ...rows.flatMap(truthRays)],
-    rangeDb: levelRangeDb(history),
+    rangeDb: levelRangeDb(line, history),
     unit: 'dBFS',
     ...orientation(line.snapshot),
   };
@@ -82,7 +92,7 @@ const azimuthAxis = ({ scan_deg: [low, high] }: SectorSnapshot): Axis => ({
 
 export function trackPlot(now: LiveLine, history: readonly Moment[], chosen?: number): LinePlot {
   const x = secondsAgo(history);
-  const rows = history.map(({ line }) => line && rowsOf(line).find((r) => r.channel === chosen));
+  const rows = history.map(({ line }) => rowOf(line, chosen));
   const beam = rows.map((row) => row?.azimuth_deg ?? null);
   const truth = rows.map((row) => row?.true_azimuth_deg ?? null);
   const [low, high] = extent([beam, truth]) ?? [0, 0];

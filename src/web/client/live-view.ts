@@ -1,7 +1,7 @@
 /** Puts a sector on the page. */
-import { azimuthText, fixedText } from '../format.js';
+import { azimuthText, countText, fixedText } from '../format.js';
 import type { BranchRow, LiveLine, SectorSnapshot } from '../snapshot.js';
-import { channelColumns, describeSector, readingsOf, unlistedNote } from '../summary.js';
+import { channelColumns, describeSector, gainText, readingsOf, unlistedNote } from '../summary.js';
 import { mountChannelTable } from './channel-table.js';
 import { byId, html, setText } from './dom.js';
 import type { Moment } from './history.js';
@@ -49,11 +49,12 @@ function showSectors({ sectors, snapshot }: LiveLine): void {
 
 function chosenNote(line: LiveLine, chosen: number | undefined): string {
   if (chosen === undefined) return '';
-  const row = plots.rowsOf(line).find(({ channel }) => channel === chosen);
+  const row = plots.rowOf(line, chosen);
   if (!row) return 'is not active';
   if (row.azimuth_deg === null) return 'has the sector-wide weights';
   const state = row.pinned ? 'pinned' : row.state;
-  return `${state} at ${azimuthText(row.azimuth_deg)}, timeslot ${row.timeslot}`;
+  const burst = `timeslot ${row.timeslot}, frame ${row.frame_number}`;
+  return `${state} at ${azimuthText(row.azimuth_deg)}, gain ${gainText(row)} dB, ${burst}`;
 }
 
 export function mountLiveView(
@@ -80,6 +81,7 @@ export function mountLiveView(
     showHealth(snapshot);
     showChannels(channelColumns(snapshot), plots.rowsOf(line), chosen);
     setText(byId('channel-note'), snapshot.channel_count > 0 ? unlisted : 'No channel is active.');
+    setText(byId('channel-count'), `${countText(snapshot.channel_count)} active`);
     byId('find').hidden = !unlisted;
     setText(byId('chosen-name'), chosen === undefined ? 'No channel yet' : `Channel ${chosen}`);
     setText(byId('chosen-note'), chosenNote(line, chosen));

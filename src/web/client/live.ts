@@ -56,7 +56,7 @@ function receive(line: LiveLine): void {
   if (sector !== latest?.line.snapshot.sector) history = [];
   linkProblem = undefined;
   latest = { line, seconds: nowSeconds() };
-  history = remember(history, line, latest.seconds);
+  history = remember(history, line);
   const first = channels.find(({ state }) => state !== 'sector') ?? channels.at(0);
   const channel = picked || line.chosen ? query.channel : (first?.channel ?? query.channel);
   if (sector !== query.sector || channel !== query.channel) void follow({ sector, channel });

@@ -46,12 +46,14 @@ function frameOf(plot: PolarPlot, width: number, maxHeight: number): Frame {
 
 function grid(plot: PolarPlot, { radius, rangeDb: [min, max], fullCircle }: Frame): SVGElement {
   const group = svg('g', { class: 'grid' });
+  const crowded = fullCircle || plot.bearingDeg !== undefined;
   for (let ring = RINGS; ring > 0; ring--) {
     const r = (radius * ring) / RINGS;
     const d = `M${-r} 0A${r} ${r} 0 0 1 ${r} 0${fullCircle ? `A${r} ${r} 0 0 1 ${-r} 0` : ''}Z`;
     const level = numberText(min + ((max - min) * ring) / RINGS);
     group.append(svg('path', { d, class: ring === RINGS ? 'rim' : '' }));
-    group.append(svg('text', { x: r - (fullCircle ? 12 : 0), y: 22 }, level));
+    if (radius < 120 && ring % 2 === 1) continue;
+    group.append(svg('text', { x: r - (crowded ? 12 : 0), y: 22 }, level));
   }
   group.append(svg('text', { x: 0, y: 22 }, plot.unit ?? 'dB'));
   for (let deg = fullCircle ? -150 : -90; deg <= (fullCircle ? 180 : 90); deg += 30) {
@@ -89,12 +91,17 @@ const MARKS = {
   truth: 'M-5-5L5 5M-5 5L5-5',
 };
 
-/** Rays with their labels. A label that would cover an earlier one is left to the tooltip. */
+/** Rays with their labels. A label that finds no free place is left to the tooltip. */
 function rayGroups(rays: readonly Ray[], frame: Frame): SVGElement[] {
-  const placed: { x: number; y: number; half: number }[] = [];
+  const lengthOf = ({ gainDb }: Ray): number => Math.max(16, radiusOf(gainDb ?? Infinity, frame));
+  const taken = rays.map((ray) => {
+    const [x, y] = pointAt(ray.azimuthDeg, lengthOf(ray));
+    return { x, y, half: 6 };
+  });
   const byRank = rays.toSorted((a, b) => Number(b.emphasis ?? 0) - Number(a.emphasis ?? 0));
-  const groups = byRank.map(({ label, azimuthDeg, gainDb, mark = 'disc', emphasis, id }) => {
-    const length = Math.max(16, radiusOf(gainDb ?? Infinity, frame));
+  const groups = byRank.map((ray) => {
+    const { label, azimuthDeg, mark = 'disc', emphasis, id } = ray;
+    const length = lengthOf(ray);
     const tip = pathPoint(azimuthDeg, length);
     const group = svg(
       'g',
@@ -108,9 +115,19 @@ function rayGroups(rays: readonly Ray[], frame: Frame): SVGElement[] {
     const half = (LABEL_CHARACTER_PX * label.length) / 2;
     const clearance = 17 + half * Math.abs(Math.sin(toRadians(azimuthDeg)));
     const outward = length + 2 * clearance < frame.radius + 24;
-    const [x, y] = pointAt(azimuthDeg, length + (outward ? clearance : -clearance));
-    if (label && placed.every((p) => Math.abs(p.x - x) > p.half + half || Math.abs(p.y - y) > 14)) {
-      placed.push({ x, y, half });
+    const [tipX, tipY] = pointAt(azimuthDeg, length);
+    const places = [
+      pointAt(azimuthDeg, length + (outward ? clearance : -clearance)),
+      [tipX + half + 12, tipY],
+      [tipX - half - 12, tipY],
+    ];
+    const free = places.find(([x, y]) =>
+      taken.every((box) => Math.abs(box.x - x) > box.half + half || Math.abs(box.y - y) > 12),
+    );
+    const place = free ?? (emphasis ? places[0] : undefined);
+    if (label && place) {
+      const [x, y] = place;
+      taken.push({ x, y, half });
       group.append(svg('text', { x, y: y + 4 }, label));
     }
     return group;
