@@ -52,7 +52,7 @@ test('a report loads nothing, and shows every string as text', async (context) =
     MARKUP,
   );
   expect(await page.title()).toBe(MARKUP);
-  expect(await page.locator('td').allTextContents()).toEqual([MARKUP, '0.33333', '', '–']);
+  expect(await page.locator('.scroll td').allTextContents()).toEqual([MARKUP, '0.33333', '', '–']);
   expect(await page.locator('.u-label').allTextContents()).toEqual([MARKUP, MARKUP]);
   expect(await page.locator('.ray text').textContent()).toBe(MARKUP);
   expect(await page.locator('img, b').count()).toBe(0);
