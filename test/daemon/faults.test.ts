@@ -44,6 +44,65 @@ const received = (daemon: Served, count: number) =>
     return text;
   });
 
+test('at over ten times what it can serve, it sheds the old, answers the new and stays small', async ({
+  annotate,
+}) => {
+  // The dearest estimator, so that a sender on the same machine can outrun the daemon this far.
+  const daemon = await serve(['--antennas', '32', '--estimator', 'sicr', '--window', '1']);
+  const { answers, ask } = await connect(daemon);
+  const socket = rawSender(daemon.uplink, { sendHighWaterMark: 16 });
+  const bursts = burstsOf({ azimuthDeg: 20, antennas: 32, frames: 32 });
+  const samples = Int16Array.from(bursts.samples, (value) => value * 2 ** 15);
+  const batch = { ...bursts, sampleFormat: 'ci16', samples } as const;
+  const message = encodeBursts(batch);
+
+  let sent = 0;
+  let peakBytes = 0;
+  let overload = 0;
+  const goesOn = () => sent < 4000 || (overload < 10 && sent < 40_000);
+  const flood = async () => {
+    for (; goesOn(); sent++) await socket.send(message);
+  };
+  const watch = async () => {
+    while (goesOn()) {
+      const text = await daemon.scrape();
+      expectBooksToBalance(text);
+      for (const path of ['healthz', 'readyz']) {
+        expect((await fetch(`${daemon.url}/${path}`)).status).toBe(200);
+      }
+      peakBytes = Math.max(peakBytes, metricIn(text, 'process_resident_memory_bytes'));
+      const [offered, served] = ['received_total', 'total'].map((name) =>
+        metricIn(text, `beamd_messages_${name}`),
+      );
+      overload = Math.max(overload, served && offered / served);
+    }
+  };
+  await Promise.all([flood(), watch()]);
+  const calmMs = performance.now();
+  await socket.send(encodeBursts(batch, { token: 99 }));
+  const text = await received(daemon, sent + 1);
+
+  const recoveryMs = performance.now() - calmMs;
+  await annotate(
+    `${overload.toFixed(1)}×, ${peakBytes} bytes, clear after ${recoveryMs.toFixed()} ms`,
+  );
+  expect(overload).toBeGreaterThanOrEqual(10);
+  expectBooksToBalance(text);
+  expect(metricIn(text, 'beamd_bursts_shed_total')).toBe(
+    32 * metricIn(text, 'beamd_messages_shed_total'),
+  );
+  // Over 590 MB went in.
+  expect(peakBytes).toBeLessThan(150e6);
+  await eventually(() => expect(answers.at(-1)?.token).toBe(99n));
+  expect(answers).toHaveLength(metricIn(text, 'beamd_messages_total'));
+
+  // Nothing is left over that the next message must wait for.
+  expect((await ask(batch)).sequence).toBe(BigInt(answers.length));
+  expect(await daemon.metric('beamd_messages_shed_total')).toBe(
+    metricIn(text, 'beamd_messages_shed_total'),
+  );
+});
+
 test('a subscriber that stalls loses messages, sees that it did, and holds up nobody', async () => {
   const daemon = await serve();
   const stalled = new Subscriber({
