@@ -95,24 +95,25 @@ function plotsOf(routes: readonly FittedRoute[], pairs: readonly SectionPair[]):
       y: pairs.map((_, i) => (i + 0.5) / pairs.length),
     })),
   };
-  const against = (found: Method, predicted: Method): LinePlot => {
+  const against = (title: string, found: Method, predicted: Method): LinePlot => {
     const x = performanceDb(pairs, predicted);
-    const ends = [quantile(x, 0), quantile(x, 1)];
+    const y = performanceDb(pairs, found);
+    const ends = [0, 1].map((share) => quantile(x.concat(y), share));
     return {
       kind: 'lines',
-      title: `${METHODS[found]} against its prediction`,
+      title,
       x: { label: `${METHODS[predicted]} (dB)` },
       y: { label: 'On the captures (dB)' },
       series: [
-        { label: 'sections', x, y: performanceDb(pairs, found), style: 'points' },
+        { label: 'sections', x, y, style: 'points' },
         { label: 'equal', x: ends, y: ends, style: 'dashed' },
       ],
     };
   };
   const scatter = [
-    against('sicr', 'structured'),
-    against('sicr', 'model6'),
-    against('generalizedSicr', 'model3'),
+    against('SICR against its own fits', 'sicr', 'structured'),
+    against('SICR against the model', 'sicr', 'model6'),
+    against('Generalized SICR against the model', 'generalizedSicr', 'model3'),
   ];
   return [
     { heading: 'Along the routes', blocks: along },
