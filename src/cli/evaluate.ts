@@ -33,7 +33,8 @@ interface EvaluateFlags extends ScenarioFlags, ContenderFlags, CaptureInputFlags
   force?: boolean;
 }
 
-const DEFAULT_RUNS = { comparison: 500, tables: 800, failures: 200_000 };
+const DEFAULT_RUNS = 500;
+const DEFAULT_TRIALS = 200_000;
 
 function oneCase(text: string): string {
   if ((CASES as readonly string[]).includes(text.toLowerCase())) return text.toLowerCase();
@@ -61,8 +62,7 @@ async function findingsOf(flags: EvaluateFlags, progress: Progress): Promise<Fin
     )
     .map((scenario) => (recorded ? onRecordedArray(scenario, recorded.settings) : scenario));
   const [scenario] = scenarios;
-  const runs = flags.runs ?? DEFAULT_RUNS[flags.thesis ?? 'comparison'];
-  if (flags.thesis === 'failures') return failureModel(runs, scenario.seed);
+  if (flags.thesis === 'failures') return failureModel(flags.runs ?? DEFAULT_TRIALS, scenario.seed);
 
   // The calibration has been taken out of recorded responses already.
   const contenders = contendersOf(
@@ -70,7 +70,7 @@ async function findingsOf(flags: EvaluateFlags, progress: Progress): Promise<Fin
     scenario,
   );
   const effort: Effort = {
-    runs,
+    runs: flags.runs ?? DEFAULT_RUNS,
     bursts: flags.bursts,
     threads: flags.threads,
     onProgress: (done, total) => progress.update(done, total),
@@ -117,7 +117,7 @@ export function register(program: Command): void {
     new Option('--thesis <part>', 'make tables 6.1 to 6.6, or example 6.1, again')
       .choices(['tables', 'failures'])
       .conflicts(['scenario', 'model', 'distance', 'interference', 'mobiles']),
-    new Option('--runs <n>', `independent calls (default: ${DEFAULT_RUNS.comparison})`).argParser(
+    new Option('--runs <n>', `independent calls (default: ${DEFAULT_RUNS})`).argParser(
       integerIn(1, 1_000_000),
     ),
     new Option('--bursts <n>', 'scored in each run, once the window is full')

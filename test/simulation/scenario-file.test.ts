@@ -1,8 +1,15 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { stringify } from 'yaml';
-import { loadScenario, PRESETS, scenarioDocument } from '../../src/simulation/scenario-file.js';
+import { z } from 'zod';
+import {
+  loadScenario,
+  PRESETS,
+  scenarioDocument,
+  snakeCase,
+} from '../../src/simulation/scenario-file.js';
+import { scenarioFields } from '../../src/simulation/scenario.js';
 import { Simulator } from '../../src/simulation/simulator.js';
 import { ROOT, scratchFolder } from '../support/cli.js';
 
@@ -27,6 +34,18 @@ describe('a scenario file', () => {
     const scenario = loadScenario(name);
     expect(load(stringify(scenarioDocument(scenario)))).toEqual(scenario);
     expect(new Simulator(scenario).next(3).batch.samples.every(Number.isFinite)).toBe(true);
+  });
+
+  it('has each of its keys in the manual, whose example is valid', () => {
+    const manual = readFileSync(join(ROOT, 'docs/simulation.md'), 'utf8');
+    const keys: string[] = [];
+    const noting = (shape: z.ZodRawShape) => (
+      keys.push(...Object.keys(shape)),
+      z.strictObject(shape)
+    );
+    noting(scenarioFields(noting as typeof z.strictObject));
+    expect(keys.map(snakeCase).filter((key) => !manual.includes(`\`${key}`))).toEqual([]);
+    expect(load(/```yaml\n([^`]*)/.exec(manual)![1]).mobiles).toHaveLength(2);
   });
 
   it('reads the same when Windows saved it', () => {
