@@ -4,6 +4,8 @@ import { conjugate, over, phaseDegOf, plus, powerOf, scaled, times } from './com
 
 /** A wiring fits if it explains every branch's phase this well. Real arrays miss by 10° or so. */
 const FITS_WITHIN_DEG = 25;
+/** A bearing from a tape measure or a compass. 2° of it turns 8 elements' ends by 20° each. */
+const BEARING_WITHIN_DEG = 4;
 const SCAN_STEP_DEG = 0.5;
 
 export type Wiring =
@@ -25,8 +27,9 @@ export interface WiringMatch {
   readonly wiring: Wiring;
   /** Whether the fault was there when the calibration was measured, which then holds it too. */
   readonly inCalibration: boolean;
+  /** Where the source then is, near the bearing that was given. */
+  readonly azimuthDeg: number;
   readonly rmsDeg: number;
-  readonly worstDeg: number;
 }
 
 function* wirings(antennas: number): Generator<Wiring> {
@@ -65,34 +68,66 @@ function misfit(
   };
 }
 
+type Fit = Pick<WiringMatch, 'azimuthDeg' | 'rmsDeg'>;
+
+/** Of the azimuths from `lowDeg` to `highDeg`, the one that fits the phases best, if any fits. */
+function bestFit(
+  evidence: WiringEvidence,
+  [lowDeg, highDeg]: readonly [number, number],
+  expectedAt: (azimuthDeg: number) => readonly Complex[],
+): Fit | undefined {
+  let best: Fit | undefined;
+  for (let azimuthDeg = lowDeg; azimuthDeg <= highDeg; azimuthDeg += SCAN_STEP_DEG) {
+    const { rmsDeg, worstDeg } = misfit(evidence, expectedAt(azimuthDeg));
+    if (worstDeg <= FITS_WITHIN_DEG && rmsDeg < (best?.rmsDeg ?? Infinity))
+      best = { azimuthDeg, rmsDeg };
+  }
+  return best;
+}
+
 /** The wirings that explain the phases about equally well, best first. Empty if none does. */
 export function matchWirings(evidence: WiringEvidence): WiringMatch[] {
   const { responseAt, azimuthDeg, calibratedAtDeg } = evidence;
-  const response = responseAt(azimuthDeg);
+  const near = [azimuthDeg - BEARING_WITHIN_DEG, azimuthDeg + BEARING_WITHIN_DEG] as const;
   const then = calibratedAtDeg === undefined ? undefined : responseAt(calibratedAtDeg);
   const matches: WiringMatch[] = [];
-  for (const wiring of wirings(response.length)) {
-    const expected = rewired(response, wiring);
-    matches.push({ wiring, inCalibration: false, ...misfit(evidence, expected) });
+  for (const wiring of wirings(evidence.signature.length)) {
+    const plain = bestFit(evidence, near, (deg) => rewired(responseAt(deg), wiring));
+    if (plain) matches.push({ wiring, inCalibration: false, ...plain });
     if (!then || wiring.kind === 'straight') continue;
     // Calibrating through the fault forced that one bearing to look right.
-    const absorbed = rewired(then, wiring).map((seen, k) =>
-      times(expected[k], over(then[k], seen)),
+    const forced = rewired(then, wiring).map((seen, k) => over(then[k], seen));
+    const absorbed = bestFit(evidence, near, (deg) =>
+      rewired(responseAt(deg), wiring).map((value, k) => times(value, forced[k])),
     );
-    matches.push({ wiring, inCalibration: true, ...misfit(evidence, absorbed) });
+    if (absorbed) matches.push({ wiring, inCalibration: true, ...absorbed });
   }
-  const fitting = matches
-    .filter(({ worstDeg }) => worstDeg <= FITS_WITHIN_DEG)
-    .sort((a, b) => a.rmsDeg - b.rmsDeg);
-  return fitting.filter(({ rmsDeg }) => rmsDeg <= 1.5 * fitting[0].rmsDeg + 3);
+  matches.sort((a, b) => a.rmsDeg - b.rmsDeg);
+  const [best] = matches;
+  // A source that is just somewhere else can pass for a swap, less well.
+  const elsewhere = best?.wiring.kind === 'swapped' ? apparentSource(evidence) : undefined;
+  if (elsewhere && elsewhere.rmsDeg < best.rmsDeg) return [];
+  return matches.filter(({ rmsDeg }) => rmsDeg <= 1.5 * best.rmsDeg + 3);
 }
 
-/** The azimuth in front of the array whose plane wave fits the phases best, if any fits. */
-export function apparentAzimuthDeg(evidence: WiringEvidence): number | undefined {
-  let best: { azimuthDeg?: number; rmsDeg: number } = { rmsDeg: Infinity };
-  for (let azimuthDeg = -90; azimuthDeg <= 90; azimuthDeg += SCAN_STEP_DEG) {
-    const { rmsDeg, worstDeg } = misfit(evidence, evidence.responseAt(azimuthDeg));
-    if (worstDeg <= FITS_WITHIN_DEG && rmsDeg < best.rmsDeg) best = { azimuthDeg, rmsDeg };
-  }
-  return best.azimuthDeg;
+/** The plane wave from in front of the array that fits the phases best, if any fits. */
+export function apparentSource(evidence: WiringEvidence): Fit | undefined {
+  return bestFit(evidence, [-90, 90], evidence.responseAt);
+}
+
+/** The bearing at which no two elements are in phase, even if it is set a little wrong. */
+export function tellingAzimuthDeg(responseAt: WiringEvidence['responseAt']): number {
+  const closestDeg = (azimuthDeg: number): number => {
+    const response = responseAt(azimuthDeg);
+    const apartDeg = response.flatMap((value, k) =>
+      response.slice(0, k).map((other) => Math.abs(phaseDegOf(times(value, conjugate(other))))),
+    );
+    return Math.min(...apartDeg);
+  };
+  // A longer array is set up with more care: 2° for 8 elements.
+  const errorDeg = 16 / responseAt(0).length;
+  const marginsDeg = Array.from({ length: 46 }, (_, azimuthDeg) =>
+    Math.min(...[-1, -0.5, 0, 0.5, 1].map((share) => closestDeg(azimuthDeg + share * errorDeg))),
+  );
+  return marginsDeg.indexOf(Math.max(...marginsDeg));
 }

@@ -3,8 +3,9 @@ import type { Complex } from '../array/calibration.js';
 import { conjugate, over } from '../array/complex.js';
 import { elementsInUse } from '../array/response.js';
 import {
-  apparentAzimuthDeg,
+  apparentSource,
   matchWirings,
+  tellingAzimuthDeg,
   type Wiring,
   type WiringEvidence,
   type WiringMatch,
@@ -17,7 +18,6 @@ import type { Observation } from './observation.js';
 const MAX_NAMED = 4;
 /** Nearer than this to the calibration's own bearing, a check only repeats the calibration. */
 const SAME_BEARING_DEG = 3;
-const BETTER_BEARING = 'try a bearing of 15° to 20° to either side';
 
 export interface WiringDiagnosis {
   /** `unknown`: the capture cannot settle it. */
@@ -43,18 +43,22 @@ function listed(names: readonly string[]): string {
 
 function straightVerdict(evidence: WiringEvidence, matches: WiringMatch[]): WiringDiagnosis {
   const { azimuthDeg, calibratedAtDeg = Infinity } = evidence;
-  const { rmsDeg } = matches.find(({ wiring }) => wiring.kind === 'straight')!;
-  const fits = `the phases fit a source at ${azimuthDeg}° within ${rmsDeg.toFixed(1)}° rms`;
+  const straight = matches.find(({ wiring }) => wiring.kind === 'straight')!;
+  const [foundDeg, rmsDeg] = [straight.azimuthDeg.toFixed(1), straight.rmsDeg.toFixed(1)];
+  const fits = `the phases fit a source at ${foundDeg}° within ${rmsDeg}° rms`;
+  const stepDeg = tellingAzimuthDeg(evidence.responseAt);
   if (Math.abs(azimuthDeg - calibratedAtDeg) < SAME_BEARING_DEG) {
     const why =
       'the calibration was measured from this bearing and makes any wiring look right here: ' +
-      'move the source by 15° to 20°';
+      `move the source by ${stepDeg}°`;
     return { verdict: 'unknown', findings: [fits, why] };
   }
   const hidden = matches.filter(({ wiring }) => wiring.kind !== 'straight');
   if (hidden.length === 0) return { verdict: 'ok', findings: [`the wiring is right: ${fits}`] };
   const doubt = `from this bearing they would fit as well if ${listed(namesOf(hidden))}`;
-  return { verdict: 'unknown', findings: [fits, doubt, BETTER_BEARING] };
+  const from = Number.isFinite(calibratedAtDeg) ? "the calibration's" : 'broadside';
+  const advice = `try a bearing ${stepDeg}° to either side of ${from}`;
+  return { verdict: 'unknown', findings: [fits, doubt, advice] };
 }
 
 function faultVerdict(matches: WiringMatch[], iqOrderKnown: boolean): WiringDiagnosis {
@@ -78,7 +82,7 @@ function faultVerdict(matches: WiringMatch[], iqOrderKnown: boolean): WiringDiag
 }
 
 function unexplained(evidence: WiringEvidence, calibrated: boolean): WiringDiagnosis {
-  const apparent = apparentAzimuthDeg(evidence);
+  const apparent = apparentSource(evidence)?.azimuthDeg;
   if (apparent !== undefined) {
     const finding =
       `the phases fit a source at ${apparent}°, not at ${evidence.azimuthDeg}°: check the ` +

@@ -2,6 +2,7 @@
 import { type Command, Option } from 'commander';
 import { ambiguityWarning } from '../array/ambiguity.js';
 import type { Calibration } from '../array/calibration.js';
+import { tellingAzimuthDeg } from '../array/wiring.js';
 import {
   type BeamformerOptions,
   type BeamformerSettings,
@@ -9,6 +10,7 @@ import {
 } from '../beamformer/options.js';
 import { formatCalibration, parseCalibration, readCalibrationFile } from '../calibration/file.js';
 import { type LinkName, type LinkTables, withTables } from '../calibration/link-tables.js';
+import { uplinkResponse } from '../calibration/measure.js';
 import {
   calibrateFromBearing,
   calibrateFromLoopback,
@@ -146,9 +148,10 @@ function finish(flags: CalibrateFlags, settings: BeamformerSettings, measured?: 
   if (measured) console.log(`${measured.title}\n\n${formatFit(measured.report)}`);
   process.stdout.write(`Wrote ${printable(flags.out)}\n${describeContents(calibration)}`);
   if (flags.azimuth === undefined) return;
+  const stepDeg = tellingAzimuthDeg(uplinkResponse(settings));
   console.log(
-    '\nThese gains make any wiring look right from that one bearing. Move the source by 15° to ' +
-      '20°\nand check it with `beamd inspect --azimuth DEG --calibration FILE`.',
+    `\nThese gains make any wiring look right from that one bearing. Move the source by ${stepDeg}°` +
+      '\nand check it with `beamd inspect CAPTURE --azimuth DEG --calibration FILE`.',
   );
 }
 

@@ -39,7 +39,21 @@ async function diagnose(
 test('right wiring passes, also with the errors of a real array', async () => {
   const errors = [8, -9, 3, -7, 10, 0, -5, 6].map((degrees) => polar(1, degrees));
   expect(await diagnose(15, {})).toMatch(/^ok: the wiring is right/);
-  expect(await diagnose(-15, { response: through(errors, planeWave(-15)) })).toMatch(/^ok/);
+  expect(await diagnose(-12, { response: through(errors, planeWave(-12)) })).toMatch(/^ok/);
+});
+
+test('a bearing that is a few degrees off neither hides a swap nor invents one', async () => {
+  for (const trueDeg of [9, 10.5, 14, 15]) {
+    expect(await diagnose(12, { response: planeWave(trueDeg) })).toContain(
+      `ok: the wiring is right: the phases fit a source at ${trueDeg.toFixed(1)}°`,
+    );
+    expect(await diagnose(12, { response: swapped(planeWave(trueDeg), 2, 3) })).toMatch(
+      /^fault: the cables of elements 2 and 3 are swapped/,
+    );
+  }
+  for (const trueDeg of [5, 6, 18, 19, 20]) {
+    expect(await diagnose(12, { response: planeWave(trueDeg) })).not.toMatch(/^fault: the cables/);
+  }
 });
 
 test('each of the 28 swaps is named, and no other', async () => {
@@ -89,7 +103,7 @@ test('a fault that the calibration absorbed shows from a second bearing only', a
 
 test('says what a bearing cannot show', async () => {
   expect(await diagnose(0, { response: planeWave(0).toReversed() })).toMatch(
-    /^unknown: [^]*25 more/,
+    /^unknown: [^]*25 more\ntry a bearing 13° to either side of broadside$/,
   );
   // At 30° the phase steps by 90°, so elements four apart agree.
   expect(await diagnose(30, {})).toMatch(/^unknown: [^]*elements \d and \d are swapped/);
