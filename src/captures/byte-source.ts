@@ -8,6 +8,8 @@ import { constants } from 'node:zlib';
 
 export interface ByteSource {
   readonly size: number;
+  /** Where it starts, if it lies in one open file. */
+  readonly place?: { readonly descriptor: number; readonly offset: number };
   /** Fills `target`, or throws where the source ends first. */
   readInto(target: Uint8Array, offset: number): void;
 }
@@ -33,6 +35,7 @@ export function* piecesOf(source: ByteSource): Generator<Buffer> {
 export function slice(source: ByteSource, offset: number, length = Infinity): ByteSource {
   return {
     size: Math.max(0, Math.min(length, source.size - offset)),
+    place: source.place && { ...source.place, offset: source.place.offset + offset },
     readInto: (target, at) => source.readInto(target, offset + at),
   };
 }
@@ -67,9 +70,10 @@ export function writeFully(descriptor: number, bytes: Uint8Array): void {
   for (let done = 0; done < bytes.length;) done += fs.writeSync(descriptor, bytes, done);
 }
 
-function descriptorSource(descriptor: number): ByteSource {
+export function descriptorSource(descriptor: number): ByteSource {
   return {
     size: fs.fstatSync(descriptor).size,
+    place: { descriptor, offset: 0 },
     readInto(target, offset) {
       for (let done = 0; done < target.length;) {
         const read = fs.readSync(descriptor, target, done, target.length - done, offset + done);

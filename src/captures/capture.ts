@@ -29,6 +29,8 @@ export interface CaptureOptions extends GpsOptions {
   readonly interference?: boolean;
   /** False skips SigMF's SHA-512, which takes a pass over the whole file. */
   readonly checksum?: boolean;
+  /** With this, large files are checked in a thread meanwhile. Await the work before closing. */
+  readonly defer?: (work: Promise<void>) => void;
   /** A raw file's samples, by their SigMF name, such as `ci16_le`. */
   readonly datatype?: string;
   /** The array to read from a .npz or .mat file, or the recording from a SigMF archive. */

@@ -10,6 +10,7 @@ import { energyOf } from './training-taps.js';
 
 const MAX_PROBE_VALUES = 1 << 22;
 const PROBE_PLACES = 16;
+const GLANCE_SECONDS = 0.02;
 const USUAL_RATE_HZ = 1e6;
 const LONGER_BURSTS = [72, 144, 148, 156, 296, 592, 625];
 const FIRST_SET = [0, 1, 2, 3, 4, 5, 6, 7];
@@ -52,7 +53,15 @@ function framing(
 function probe(source: SampleSource, { sampleRateHz, tsc }: CaptureOptions): StreamProbe {
   const { antennas } = source;
   const [first, ...others] = probePieces(source, sampleRateHz);
-  const seen = probeStream(first(), { antennas, sampleRateHz, tsc });
+  const samples = first();
+  if (tsc === undefined && isFramable(sampleRateHz)) {
+    // A busy carrier shows its TSC within a few frames, which saves seven trials of the whole.
+    const start = samples.subarray(0, 2 * antennas * Math.ceil(GLANCE_SECONDS * sampleRateHz));
+    const guess = framing(start, { antennas, sampleRateHz });
+    const tried = guess && probeStream(samples, { antennas, sampleRateHz, tsc: guess.tsc });
+    if (tried?.agrees) return tried;
+  }
+  const seen = probeStream(samples, { antennas, sampleRateHz, tsc });
   if (seen.agrees || seen.fit?.iqSwapped || !isFramable(sampleRateHz)) return seen;
   const wanted = { antennas, sampleRateHz, tsc: seen.fit && tsc };
   const other = others.find((read) => framing(read(), wanted));

@@ -1,6 +1,10 @@
-/** Tells a capture's format from its name and first bytes, and opens it. */
+/**
+ * Tells a capture's format from its name and first bytes, and opens it. Readers that need a library
+ * are loaded on demand, since loading them all takes longer than most replays do.
+ */
 import { existsSync } from 'node:fs';
 import { createGunzip } from 'node:zlib';
+import { MAX_ANTENNAS } from '../array/geometry.js';
 import { arrayFile } from './arrays/array-file.js';
 import { MAT_HEADER_BYTES, mat5Arrays } from './arrays/mat5.js';
 import { NPY_MAGIC, readNpy } from './arrays/npy.js';
@@ -11,17 +15,14 @@ import { type ByteSource, LENIENT_END, OpenFiles, readBytes } from './byte-sourc
 import type { Capture, CaptureOptions } from './capture.js';
 import { fileCapture, withoutUndefined } from './file-capture.js';
 import { antennaFiles, rawFile } from './raw.js';
-import { openRecordingCapture } from './recording/open.js';
 import { isRecording, recordingIn } from './recording/parts.js';
 import { type SampleFile, stackAntennas } from './sample-file.js';
 import { diskFolder, tarArchive, zipArchive } from './sigmf/folder.js';
 import { metaOfDataset, openArchive, openCollection, openRecordings } from './sigmf/open.js';
-import { isManifest, readManifest } from './soundings/manifest.js';
-import { withGps } from './soundings/with-gps.js';
-import { ZIP_MAGIC, zipMembers } from './zip.js';
 
 type Opened = Omit<SampleFile, 'close'>;
 
+const ZIP_MAGIC = 'PK\x03\x04';
 const HDF5_MAGIC = '\x89HDF\r\n\x1a\n';
 /** MATLAB puts a header of its own before the HDF5 data. */
 const MAT73_HEADER_BYTES = 512;
@@ -54,7 +55,6 @@ async function arraysIn(
   const isMatlab = head.startsWith('MATLAB');
   if (head.startsWith(HDF5_MAGIC) || head.startsWith(HDF5_MAGIC, MAT73_HEADER_BYTES)) {
     if (path.endsWith('.gz')) throw new Error('it is HDF5 in gzip; run `gunzip` on it first');
-    // Loading the library takes longer than most captures do.
     const { hdf5Arrays } = await import('./arrays/hdf5.js');
     return [isMatlab ? 'MATLAB 7.3' : 'HDF5', await hdf5Arrays(path, isMatlab, files)];
   }
@@ -65,6 +65,16 @@ async function arraysIn(
   if (/\.mat$/i.test(path)) throw new Error('expected MATLAB level 5 or 7.3; use `save -v7`');
   if (/\.np[yz]$/i.test(path)) throw new Error("expected NumPy's header; if it is raw, rename it");
   return undefined;
+}
+
+/** A burst table beside an array settles what its shape may not, as with 8 bursts of 8 antennas. */
+function axesByTable(path: string, arrays: StoredArray[], files: OpenFiles): string[] | undefined {
+  const tablePath = burstTablePath(path);
+  if (arrays.length !== 1 || !existsSync(tablePath)) return undefined;
+  const [{ shape, datatype }] = arrays;
+  const fits = datatype.complex && shape.length === 3 && shape[2] <= MAX_ANTENNAS;
+  const isUsual = fits && shape[0] === readBurstTable(files.open(tablePath)).rows;
+  return isUsual ? ['burst', 'sample', 'antenna'] : undefined;
 }
 
 /** A file that says what it holds. Undefined means raw samples. */
@@ -80,7 +90,8 @@ async function selfDescribed(
     const archive = await tarArchive(source, options);
     return { ...openArchive(archive, options), format: 'SigMF archive', paths };
   }
-  if (head.startsWith(ZIP_MAGIC.toString('latin1'))) {
+  if (head.startsWith(ZIP_MAGIC)) {
+    const { zipMembers } = await import('./zip.js');
     const members = await zipMembers(source, files, options);
     if (!members.some(({ name }) => name.endsWith('.sigmf-meta'))) {
       return { ...(await arrayFile(npzArrays(members), options)), format: 'NumPy .npz', paths };
@@ -88,7 +99,10 @@ async function selfDescribed(
     return { ...openArchive(await zipArchive(members), options), format: 'SigMF archive', paths };
   }
   const [format, arrays] = (await arraysIn(path, source, head, files, options)) ?? [];
-  if (format && arrays) return { ...(await arrayFile(arrays, options)), format, paths };
+  if (format && arrays) {
+    const axes = options.axes ?? axesByTable(path, arrays, files);
+    return { ...(await arrayFile(arrays, { ...options, axes })), format, paths };
+  }
   const advice = NOT_READ.find(([start]) => start.test(head))?.[1];
   if (advice) throw new Error(advice);
   return undefined;
@@ -161,14 +175,18 @@ export async function openCapture(
   options: CaptureOptions = {},
 ): Promise<Capture> {
   const paths = [path].flat().map(recordingIn);
-  const manifest = isManifest(paths[0]) ? readManifest(paths[0]) : undefined;
+  const manifest = /\.ya?ml$/i.test(paths[0])
+    ? (await import('./soundings/manifest.js')).readManifest(paths[0])
+    : undefined;
   const known = { ...withoutUndefined(manifest?.options ?? {}), ...withoutUndefined(options) };
   const opened = isRecording(paths[0])
-    ? await openRecordingCapture(paths, known)
+    ? await (await import('./recording/open.js')).openRecordingCapture(paths, known)
     : await openSampleFile(manifest?.paths ?? paths, known);
   try {
     const capture = 'info' in opened ? opened : fileCapture(opened, known);
-    return withGps({ ...capture, info: manifest?.describe(capture.info) ?? capture.info }, known);
+    const described = { ...capture, info: manifest?.describe(capture.info) ?? capture.info };
+    if (known.gps === undefined) return described;
+    return (await import('./soundings/with-gps.js')).withGps(described, known);
   } catch (error) {
     opened.close();
     throw error;

@@ -38,12 +38,12 @@ export interface SampleFile {
 /** What a format's reader makes of files that it did not open itself. */
 export type SampleContent = Omit<SampleFile, 'format' | 'paths' | 'close'>;
 
-const BLOCK_VALUES = 1 << 18;
+const BLOCK_VALUES = 1 << 17;
 
 export function toFloats(samples: Samples): Float32Array {
   if (samples instanceof Float32Array) return samples;
   const floats = new Float32Array(samples.length);
-  for (let i = 0; i < samples.length; i++) floats[i] = samples[i] / 32768;
+  for (let i = 0; i < samples.length; i++) floats[i] = samples[i] * 2 ** -15;
   return floats;
 }
 
@@ -65,22 +65,31 @@ export function segmentsOf({ segments, source }: SampleFile): (Segment & { end: 
   }));
 }
 
-export interface FileBlock extends SampleBlock {
+export interface FileBlock extends Omit<SampleBlock, 'samples'> {
+  readonly samples: Samples;
   readonly start: number;
   readonly segment: Segment;
 }
 
 /** The whole file in blocks, none of which straddles two segments. */
-export function* blocksOf(file: SampleFile): Generator<FileBlock> {
+export function* storedBlocksOf(file: SampleFile): Generator<FileBlock> {
   const step = Math.ceil(BLOCK_VALUES / (2 * file.source.antennas));
   for (const segment of segmentsOf(file)) {
     for (let start = segment.start; start < segment.end; start += step) {
-      const samples = toFloats(file.source.read(start, Math.min(step, segment.end - start)));
+      const samples = file.source.read(start, Math.min(step, segment.end - start));
       const afterGap = start > 0 && start === segment.start && segment.lostSamples !== 0;
       yield { samples, afterGap, start, segment };
     }
   }
 }
+
+/** The same as floats. */
+export function* blocksOf(file: SampleFile): Generator<FileBlock & SampleBlock> {
+  for (const block of storedBlocksOf(file)) yield { ...block, samples: toFloats(block.samples) };
+}
+
+const wordsOf = ({ buffer, byteOffset, byteLength }: Samples): Int32Array =>
+  new Int32Array(buffer, byteOffset, byteLength / 4);
 
 /** Sources side by side as the antennas of one, as long as the shortest. */
 function stackSources(sources: readonly SampleSource[]): SampleSource {
@@ -90,19 +99,22 @@ function stackSources(sources: readonly SampleSource[]): SampleSource {
     antennas,
     length: Math.min(...sources.map((source) => source.length)),
     read(start, count) {
-      const stacked = new Float32Array(2 * antennas * count);
-      let first = 0;
-      for (const source of sources) {
-        const part = toFloats(source.read(start, count));
-        const width = 2 * source.antennas;
-        for (let i = 0; i < width; i += 2) {
-          for (let from = i, to = first + i; from < part.length; from += width) {
-            stacked[to] = part[from];
-            stacked[to + 1] = part[from + 1];
-            to += 2 * antennas;
+      const parts = sources.map((source) => source.read(start, count));
+      const integers = parts.every((part) => part instanceof Int16Array);
+      const stacked = new (integers ? Int16Array : Float32Array)(2 * antennas * count);
+      // Moving words, whatever they mean, keeps one fast loop for both types.
+      const out = wordsOf(stacked);
+      const sampleWords = integers ? 1 : 2;
+      const outWidth = sampleWords * antennas;
+      let lane = 0;
+      for (let k = 0; k < parts.length; k++) {
+        const words = wordsOf(integers ? parts[k] : toFloats(parts[k]));
+        const width = sampleWords * sources[k].antennas;
+        for (let first = 0; first < width; first++, lane++) {
+          for (let from = first, to = lane; from < words.length; from += width, to += outWidth) {
+            out[to] = words[from];
           }
         }
-        first += width;
       }
       return stacked;
     },

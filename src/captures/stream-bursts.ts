@@ -1,7 +1,7 @@
 /** A stored stream, cut into bursts by the framer. */
 import { type FramedBatch, Framer, type FramerStatus } from '../frontends/framer.js';
 import { type CapturedBursts, type CaptureOptions, DEFAULT_SECTOR } from './capture.js';
-import { blocksOf, type SampleFile, type Segment } from './sample-file.js';
+import { storedBlocksOf, type SampleFile, type Segment } from './sample-file.js';
 
 export interface StreamClaim extends CaptureOptions {
   readonly sampleRateHz: number;
@@ -37,7 +37,7 @@ export function* streamBursts(
   const { antennas, length } = file.source;
   const framer = new Framer({ antennas, sampleRateHz: known.sampleRateHz, tsc: known.tsc });
   const passages: Passage[] = [];
-  for (const { samples, start, segment } of blocksOf(file)) {
+  for (const { samples, start, segment } of storedBlocksOf(file)) {
     if (start === segment.start) {
       if (segment.lostSamples) framer.skip(segment.lostSamples);
       passages.push({ seconds: framer.status().streamSeconds, segment });

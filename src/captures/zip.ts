@@ -13,7 +13,7 @@ import {
 } from './byte-source.js';
 import type { CaptureOptions } from './capture.js';
 
-export const ZIP_MAGIC = Buffer.from('PK\x03\x04', 'latin1');
+const MEMBER_SIGNATURE = 0x04034b50;
 const HEADER_BYTES = 30;
 const [STORED, DEFLATED] = [0, 8];
 const ENCRYPTED = 1;
@@ -58,7 +58,7 @@ function salvage(source: ByteSource): Listed[] {
   const listed: Listed[] = [];
   for (let at = 0; listed.length <= MAX_MEMBERS; at += listed.at(-1)!.packed.size) {
     const header = readBytes(source, at, HEADER_BYTES);
-    if (header.length < HEADER_BYTES || !header.subarray(0, 4).equals(ZIP_MAGIC)) break;
+    if (header.length < HEADER_BYTES || header.readUInt32LE(0) !== MEMBER_SIGNATURE) break;
     const [nameBytes, extraBytes] = [header.readUInt16LE(26), header.readUInt16LE(28)];
     const fileName = readBytes(source, at + HEADER_BYTES, nameBytes).toString();
     const extra = readBytes(source, at + HEADER_BYTES + nameBytes, extraBytes);

@@ -2,7 +2,6 @@
 import { type Command, Option } from 'commander';
 import { MAX_BURST_SAMPLES } from '../beamformer/batches.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
-import { readCalibrationFile } from '../calibration/file.js';
 import { type Capture, CAPTURE_KINDS, type CaptureOptions } from '../captures/capture.js';
 import { openCapture } from '../captures/open.js';
 import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../frontends/framer.js';
@@ -86,10 +85,12 @@ export async function withCapture<T>(
 }
 
 /** What the beamformer's flags make of the settings that a capture states. */
-export function settingsOverride(
+export async function settingsOverride(
   flags: BeamformerFlags,
-): (stated: BeamformerOptions) => BeamformerOptions {
-  const calibration = flags.calibration ? readCalibrationFile(flags.calibration) : undefined;
+): Promise<(stated: BeamformerOptions) => BeamformerOptions> {
+  const calibration = flags.calibration
+    ? (await import('../calibration/file.js')).readCalibrationFile(flags.calibration)
+    : undefined;
   return (stated) => ({
     ...withBeamformerFlags(stated, flags),
     ...(calibration && { calibration }),

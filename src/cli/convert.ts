@@ -49,7 +49,7 @@ async function convert(names: string[], flags: ConvertFlags): Promise<void> {
   } catch (cause) {
     throw new UsageError((cause as Error).message, { cause });
   }
-  const override = settingsOverride(flags);
+  const override = await settingsOverride(flags);
   await withCapture(inputs, flags, (capture) => write(capture, path, flags, override));
 }
 

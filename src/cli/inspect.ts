@@ -86,7 +86,7 @@ async function describe(
 }
 
 async function inspect(paths: string[], flags: InspectFlags): Promise<void> {
-  const override = settingsOverride(flags);
+  const override = await settingsOverride(flags);
   const problems: string[] = [];
   await withCapture(
     paths,

@@ -64,7 +64,10 @@ export function replayFacts(capture: Capture, summary: ReplaySummary, last: Beam
   ];
   const facts: Fact[] = [
     ['capture', `${format}, ${kind}`],
-    ...stated.filter(([label]) => label === 'description'),
+    // Its first sentence. `inspect` gives the rest.
+    ...stated
+      .filter(([label]) => label === 'description')
+      .map(([label, text]): Fact => [label, text.split(/(?<=\.) /)[0]]),
     ...(capture.findings?.() ?? []),
     ['array', describeArray(last)],
     ['estimator', `${last.settings.estimator} over ${last.settings.window} bursts`],

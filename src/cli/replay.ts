@@ -44,11 +44,17 @@ type ReplayFlags = BeamformerFlags &
     force?: boolean;
   };
 
+interface Findings {
+  readonly warnings: string[];
+  /** They run meanwhile, and may add to the warnings. */
+  readonly checks: Promise<void>[];
+}
+
 async function beamform(
   capture: Capture,
   flags: ReplayFlags,
   override: ReplayOptions['override'],
-  warnings: readonly string[],
+  { warnings, checks }: Findings,
 ): Promise<void> {
   const { paths, antennas, refusal } = capture.info;
   const output = { force: flags.force, inputs: paths };
@@ -73,6 +79,7 @@ async function beamform(
   await replayCapture(capture, take, { override, byFrame: tracks !== undefined }).finally(() =>
     progress?.finish(),
   );
+  await Promise.all(checks);
   if (!beamformer) throw new Error('it holds no bursts');
   if (summary.bursts > 0 && summary.detected === 0) {
     const problem = `no mobile was detected in ${summary.bursts} bursts`;
@@ -113,13 +120,22 @@ async function replay(paths: string[], flags: ReplayFlags): Promise<void> {
   const { to } = flags;
   if (to !== undefined) return withCapture(paths, flags, (capture) => play(capture, flags, to));
   if (flags.speed !== undefined) throw new UsageError('--speed needs --to');
-  const override = settingsOverride(flags);
-  const warnings: string[] = [];
+  const override = await settingsOverride(flags);
+  const findings: Findings = { warnings: [], checks: [] };
+  const warn = (message: string): void => {
+    printWarning(message);
+    findings.warnings.push(message);
+  };
+  const defer = (check: Promise<void>): void => {
+    // A replay that fails closes the files under its checks, whose errors then mean nothing.
+    check.catch(() => undefined);
+    findings.checks.push(check);
+  };
   await withCapture(
     paths,
-    flags,
-    (capture) => beamform(capture, flags, override, warnings),
-    (message) => (printWarning(message), warnings.push(message)),
+    { ...flags, defer },
+    (capture) => beamform(capture, flags, override, findings),
+    warn,
   );
 }
 

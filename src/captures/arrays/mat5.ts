@@ -131,6 +131,14 @@ async function arraysOf(
   return arrays;
 }
 
+function unpackedHead({ data }: Element): ByteSource {
+  try {
+    return bytesSource(inflateSync(readBytes(data, 0, HEAD_BYTES), LENIENT_END));
+  } catch (cause) {
+    throw new Error(`a compressed variable is damaged: ${(cause as Error).message}`, { cause });
+  }
+}
+
 /** The numeric variables, and the numeric fields of structs as NAME.FIELD. */
 export async function mat5Arrays(
   source: ByteSource,
@@ -143,9 +151,7 @@ export async function mat5Arrays(
     if (element.data.size < element.size) warn?.('the last variable is cut short');
     const packed = element.type === COMPRESSED;
     const firstOf = (bytes: ByteSource): Element | undefined => elementsIn(bytes, bigEndian, 1)[0];
-    const start = packed
-      ? firstOf(bytesSource(inflateSync(readBytes(element.data, 0, HEAD_BYTES), LENIENT_END)))
-      : element;
+    const start = packed ? firstOf(unpackedHead(element)) : element;
     const head = matrixOf(start, bigEndian);
     // The nameless last variable is the inside of MATLAB's objects.
     if (!head?.name) continue;

@@ -1,19 +1,28 @@
 /**
  * Reads an MCAP file from the front, so that one with no summary opens too. The library parses
- * the records; the walk is here so that no claimed length is believed before it is checked.
+ * the rare records; the walk is here so that no claimed length is believed before it is checked.
  */
 import { crc32 } from 'node:zlib';
-import { MCAP_MAGIC, McapStreamReader, Opcode, type TypedMcapRecord } from '@mcap/core';
+import {
+  MCAP_MAGIC,
+  McapStreamReader,
+  Opcode,
+  type TypedMcapRecord,
+  type TypedMcapRecords,
+} from '@mcap/core';
 import { type ByteSource, readBytes } from '../byte-source.js';
 
 const RECORD_HEADER_BYTES = 9;
 const MAX_RECORD_BYTES = 256 << 20;
 /** Offsets in a chunk's body. */
 const [CHUNK_CRC, CHUNK_COMPRESSION] = [24, 28];
+/** Offsets in a message's body. */
+const [MESSAGE_LOG_TIME, MESSAGE_DATA] = [6, 22];
 const PARSED = [Opcode.HEADER, Opcode.SCHEMA, Opcode.CHANNEL, Opcode.MESSAGE, Opcode.METADATA];
 
 export type McapItem =
-  | TypedMcapRecord
+  | Exclude<TypedMcapRecord, { type: 'Message' }>
+  | Pick<TypedMcapRecords['Message'], 'type' | 'channelId' | 'logTime' | 'data'>
   /** A part of the file could not be read. */
   | { readonly type: 'Damage'; readonly problem: string };
 
@@ -30,6 +39,27 @@ function chunkRecords(body: Buffer, whole: boolean): Buffer | undefined {
   const records = body.subarray(start + 8, start + 8 + Number(body.readBigUInt64LE(start)));
   const crc = body.readUInt32LE(CHUNK_CRC);
   return !whole || crc === 0 || crc === crc32(records) ? records : undefined;
+}
+
+/** The whole records of a run. Messages are views: the library's copies would take a third longer. */
+function* parsed(records: Buffer, parser: McapStreamReader): Generator<McapItem> {
+  for (let at = 0, end; at + RECORD_HEADER_BYTES <= records.length; at = end) {
+    const body = at + RECORD_HEADER_BYTES;
+    end = body + records.readUInt32LE(at + 1) + 2 ** 32 * records.readUInt32LE(at + 5);
+    if (end > records.length) return;
+    const opcode: Opcode = records[at];
+    if (opcode === Opcode.MESSAGE && end >= body + MESSAGE_DATA) {
+      yield {
+        type: 'Message',
+        channelId: records.readUInt16LE(body),
+        logTime: records.readBigUInt64LE(body + MESSAGE_LOG_TIME),
+        data: records.subarray(body + MESSAGE_DATA, end),
+      };
+    } else if (PARSED.includes(opcode)) {
+      parser.append(records.subarray(at, end));
+      for (let next; (next = parser.nextRecord());) yield next;
+    }
+  }
 }
 
 /** `onProgress` gets the bytes read so far. */
@@ -63,8 +93,7 @@ export function* mcapItems(
       continue;
     }
     try {
-      parser.append(records);
-      for (let next; (next = parser.nextRecord());) yield next;
+      yield* parsed(records, parser);
     } catch (error) {
       return yield damage(`it is damaged at byte ${at} (${(error as Error).message})`);
     }

@@ -2,14 +2,15 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { layoutOf } from '../../beamformer/batch-block.js';
+import type { BurstBatch } from '../../beamformer/batches.js';
 import { parseControlEvent } from '../../beamformer/control-events.js';
 import type { BeamformerOptions } from '../../beamformer/options.js';
 import { parseCalibration, calibrationDocument } from '../../calibration/file.js';
-import { decodeBursts } from '../../wire/burst-codec.js';
+import { batchOf, parseBursts } from '../../wire/burst-codec.js';
 import { samplesOf } from '../batch-samples.js';
 import { OpenFiles } from '../byte-source.js';
 import type { Capture, CapturedBursts, CaptureEvent, CaptureOptions, Fact } from '../capture.js';
-import { toFloats } from '../sample-file.js';
+import { swapIq, toFloats } from '../sample-file.js';
 import { JSON_MESSAGES, RECORDING_VERSION } from './format.js';
 import { mcapItems } from './mcap-reader.js';
 import { describePart, laterParts, type Part } from './parts.js';
@@ -63,7 +64,7 @@ function* messagesOf(
         if (item.type === 'Channel') {
           const [kind, ...sector] = item.topic.split('/');
           topics.set(item.id, [kind, sector.join('/')]);
-        } else if (item.type === 'Message') {
+        } else if (item.type === 'Message' && topics.has(item.channelId)) {
           const [kind, sector] = topics.get(item.channelId)!;
           yield { kind, sector, timeNs: item.logTime, data: item.data };
         } else if (item.type === 'Damage') {
@@ -92,13 +93,14 @@ function* eventsOf(
   /** Sectors whose state is known without the configuration that each file repeats. */
   const followed = new Set<string>();
   const lost = new Map<string, number>();
-  let waiting: CapturedBursts | undefined;
+  let waiting: (CapturedBursts & { type: 'bursts'; published?: Uint8Array }) | undefined;
   let trueAzimuthDeg: number[] | undefined;
   for (const message of messages) {
     if (message && message.sector !== (options.sector ?? message.sector)) continue;
     if (waiting) {
       const answers = message?.kind === 'weights' && message.sector === waiting.sector;
-      yield { type: 'bursts', ...waiting, published: answers ? message.data : undefined };
+      if (answers) waiting.published = message.data;
+      yield waiting;
       waiting = undefined;
     }
     if (!message) {
@@ -109,9 +111,10 @@ function* eventsOf(
     const { kind, sector } = message;
     try {
       if (kind === 'uplink') {
-        const { batch } = decodeBursts(message.data);
+        const batch = overridden(batchOf(parseBursts(message.data)), options);
         layoutOf(batch);
-        waiting = { sector, batch, trueAzimuthDeg, loggedSeconds: Number(message.timeNs) / 1e9 };
+        const loggedSeconds = Number(message.timeNs) / 1e9;
+        waiting = { type: 'bursts', sector, batch, trueAzimuthDeg, loggedSeconds };
         trueAzimuthDeg = undefined;
       } else if (kind === 'truth') {
         trueAzimuthDeg = JSON_MESSAGES.truth.parse(jsonOf(message)).azimuthDeg.map((a) => a ?? NaN);
@@ -133,7 +136,7 @@ function* eventsOf(
       throw new Error(`a message on ${kind}/${sector}: ${(cause as Error).message}`, { cause });
     }
   }
-  if (waiting) yield { type: 'bursts', ...waiting };
+  if (waiting) yield waiting;
   for (const [sector, count] of lost) {
     options.warn?.(
       `${count} messages of sector ${sector} were lost while recording, as the disk was slow or ` +
@@ -143,24 +146,26 @@ function* eventsOf(
 }
 
 /** What the flags say of a batch beats what was recorded, as for any capture. */
-function overridden(event: CaptureEvent, { tsc, arfcn }: CaptureOptions): CaptureEvent {
-  if (event.type !== 'bursts' || (tsc === undefined && arfcn === undefined)) return event;
-  const batch = {
-    ...event.batch,
+function overridden(batch: BurstBatch, { tsc, arfcn, swapIq: swap }: CaptureOptions): BurstBatch {
+  if (tsc === undefined && arfcn === undefined && !swap) return batch;
+  layoutOf(batch);
+  return {
+    ...batch,
     ...(tsc !== undefined && { tsc: [tsc] }),
     ...(arfcn !== undefined && { arfcn: [arfcn] }),
+    ...(swap && { samples: swapIq(samplesOf(batch)) }),
   };
-  return { ...event, batch };
 }
 
 export function openRecordingCapture(paths: readonly string[], options: CaptureOptions): Capture {
   const parts = partsOf(paths, options);
   const totalBytes = parts.reduce((sum, part) => sum + part.bytes, 0);
   let readBytes = 0;
-  function* events(chosen = options): Generator<CaptureEvent> {
-    const messages = messagesOf(parts, chosen, (bytes) => (readBytes = bytes));
-    for (const event of eventsOf(messages, chosen)) yield overridden(event, chosen);
-  }
+  const events = (chosen = options): Generator<CaptureEvent> =>
+    eventsOf(
+      messagesOf(parts, chosen, (bytes) => (readBytes = bytes)),
+      chosen,
+    );
   function* bursts(): Generator<CapturedBursts> {
     for (const event of events()) if (event.type === 'bursts') yield event;
   }

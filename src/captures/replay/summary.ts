@@ -127,11 +127,11 @@ export class ReplaySummary {
 
   #compare({ weights }: Replayed, message: Uint8Array): void {
     const { published } = this;
-    const sent = decodeWeights(message).batch;
     published.messages++;
-    const alike = (a: ArrayBufferView, b: ArrayBufferView): boolean =>
-      Buffer.compare(bytesOf(a), bytesOf(b)) === 0;
-    if (alike(sent.weights, weights.weights)) return;
+    // The weights lie in the message as they are, and finding them is far quicker than decoding.
+    const bytes = Buffer.from(message.buffer, message.byteOffset, message.length);
+    if (bytes.includes(bytesOf(weights.weights))) return;
+    const sent = decodeWeights(message).batch;
     published.differing++;
     sent.state.forEach((state, row) => {
       if (state === BeamState.sector || weights.state[row] === BeamState.sector) return;

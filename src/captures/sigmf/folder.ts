@@ -3,7 +3,6 @@ import { existsSync } from 'node:fs';
 import { posix } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { extract } from 'tar-stream';
 import { type ByteSource, type OpenFiles, piecesOf, slice } from '../byte-source.js';
 import type { CaptureOptions } from '../capture.js';
 import type { ZipMember } from '../zip.js';
@@ -23,6 +22,7 @@ export const diskFolder =
 const isWanted = (path: string): boolean => !posix.basename(path).startsWith('._');
 
 export async function tarArchive(source: ByteSource, { warn }: CaptureOptions): Promise<Archive> {
+  const { extract } = await import('tar-stream');
   const archive: Archive = new Map();
   const tar = extract().on('entry', (header, body, next) => {
     const { byteOffset } = header as typeof header & { byteOffset: number };

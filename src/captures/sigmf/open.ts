@@ -4,10 +4,11 @@ import { quoted } from '../../text/decode.js';
 import { burstTablePath, readBurstTable } from '../burst-table.js';
 import type { CaptureOptions } from '../capture.js';
 import { type SampleFile, stackAntennas } from '../sample-file.js';
+import { sha512Of } from './checksum.js';
 import { sigmfFacts } from './facts.js';
 import type { Archive, Folder } from './folder.js';
 import { type ElementGeometry, parseCollectionMeta, parseRecordingMeta } from './meta.js';
-import { matchesSha512, openRecording, type Recording } from './recording.js';
+import { openRecording, type Recording } from './recording.js';
 
 type Opened = Omit<SampleFile, 'close'>;
 
@@ -133,7 +134,7 @@ export function openCollection(
       throw new Error(`core:streams: expected a name within the folder, got ${quoted(name)}`);
     }
     const recording = openRecording(folder, stemOf(sigmfStem(name)), options);
-    if (hash && !matchesSha512(folder(recording.metaPath)!, hash)) {
+    if (hash && sha512Of(folder(recording.metaPath)!) !== hash.toLowerCase()) {
       options.warn?.(`${basename(recording.metaPath)} fails the collection's SHA-512 checksum`);
     }
     return recording;

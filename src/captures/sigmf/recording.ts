@@ -1,13 +1,13 @@
 /** One SigMF recording: a metadata file and its dataset. */
-import { createHash } from 'node:crypto';
 import { basename, dirname, join } from 'node:path';
 import { toRadians } from '../../array/geometry.js';
 import { quoted } from '../../text/decode.js';
 import { parseDatatype, sampleBytesOf } from '../arrays/number-types.js';
 import { headerlessSource } from '../arrays/stored-array.js';
-import { type ByteSource, concatenate, piecesOf, slice } from '../byte-source.js';
+import { type ByteSource, concatenate, slice } from '../byte-source.js';
 import type { CaptureOptions } from '../capture.js';
 import { type SampleSource, type Segment, toFloats } from '../sample-file.js';
+import { sha512InThread, sha512Of } from './checksum.js';
 import type { Folder } from './folder.js';
 import { parseRecordingMeta, type RecordingMeta } from './meta.js';
 import { EXTENSION_VERSION } from './write-meta.js';
@@ -30,11 +30,25 @@ export interface Recording {
 const KNOWN_EXTENSIONS = ['spatial', 'antenna', 'beamd'];
 /** Time stamps are seldom better than this. */
 const LEAST_GAP_SECONDS = 0.002;
+/** Below this, a thread takes longer to start than the checksum does. */
+const THREAD_BYTES = 16 << 20;
 
-export function matchesSha512(source: ByteSource, expected: string): boolean {
-  const hash = createHash('sha512');
-  for (const piece of piecesOf(source)) hash.update(piece);
-  return hash.digest('hex') === expected.toLowerCase();
+function checksumOf(
+  data: ByteSource | undefined,
+  name: string,
+  expected: string | undefined,
+  { checksum, defer, warn }: CaptureOptions,
+): Recording['checksum'] {
+  if (expected === undefined) return 'absent';
+  if (!data || checksum === false) return 'not checked';
+  const judge = (found: string): Recording['checksum'] => {
+    if (found === expected.toLowerCase()) return 'matches';
+    warn?.(`${name} fails its SHA-512 checksum: it is damaged or cut short`);
+    return 'DOES NOT MATCH';
+  };
+  if (!defer || !data.place || data.size < THREAD_BYTES) return judge(sha512Of(data));
+  defer(sha512InThread(data).then((found) => void judge(found)));
+  return 'not checked';
 }
 
 /** Starts count from `core:offset` where none lies below it, and otherwise from the file's start. */
@@ -158,14 +172,7 @@ export function openRecording(folder: Folder, stem: string, options: CaptureOpti
     );
   }
 
-  const sha512 = global['core:sha512'];
-  let checksum: Recording['checksum'] = sha512 === undefined ? 'absent' : 'not checked';
-  if (sha512 !== undefined && data && options.checksum !== false) {
-    checksum = matchesSha512(data, sha512) ? 'matches' : 'DOES NOT MATCH';
-  }
-  if (checksum === 'DOES NOT MATCH') {
-    options.warn?.(`${basename(dataPath)} fails its SHA-512 checksum: it is damaged or cut short`);
-  }
+  const checksum = checksumOf(data, basename(dataPath), global['core:sha512'], options);
   const refusals = [
     unsupported(meta),
     !data && `there is only metadata: ${basename(dataPath)} is missing`,

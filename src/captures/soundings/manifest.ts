@@ -67,8 +67,6 @@ export interface Manifest {
   describe(info: CaptureInfo): CaptureInfo;
 }
 
-export const isManifest = (path: string): boolean => /\.ya?ml$/i.test(path);
-
 /** `source` is the manifest's path, which the others are relative to. */
 export function parseManifest(text: string, source: string): Manifest {
   const file = parseYaml(text, schema, source);
