@@ -23,6 +23,9 @@ constexpr float kWideShare = 0.93F;
 // With two echoes that far apart, the stronger has at least this much in three taps.
 constexpr float kEchoShare = 0.35F;
 
+// Three taps of another sequence hold about this share of what seven of them would.
+constexpr float kLongShare = 0.9F;
+
 // No other sequence may correlate better than this against the channel's own.
 constexpr float kMostRivalShare = 0.9F;
 
@@ -111,7 +114,9 @@ bool Detector::is_likely(const Window& window, const float* steering, BeamFit fi
   const bool may_be_long = fit.explained >= kEchoShare * fit.power && 4 * noise < fit.power;
   if (!fits && !may_be_long) return false;
   search_.beam_signal(window.rows, steering, stride_, signal_.data());
-  return (fits || fits_long_channel(window.sequence)) && beats_rivals(window.sequence);
+  if (fits) return beats_rivals(window.sequence);
+  const float explained = fit_long_channel(window.sequence);
+  return explained > 0 && beats_rivals(window.sequence, explained);
 }
 
 bool Detector::in_adapted_beam(const Window& window, const float* weights, int timing,
@@ -122,7 +127,7 @@ bool Detector::in_adapted_beam(const Window& window, const float* weights, int t
   return beats_rivals(window.sequence);
 }
 
-bool Detector::fits_long_channel(int sequence) {
+float Detector::fit_long_channel(int sequence) {
   const float* first = signal_.data() + 2 * (kWideTaps - 1);
   // Output 2t is the real part at timing t, and output 2t + 1 the imaginary part.
   matrices_.mix(bases(sequence).wide.data(), kWideRows, kBasisLanes, first, {1, 2},
@@ -131,12 +136,13 @@ bool Detector::fits_long_channel(int sequence) {
     const float* parts = products_.data() + 2 * timing * kBasisLanes;
     const float* y = first + 2 * timing;
     const float power = std::inner_product(y, y + 2 * kWideRows, y, 0.0F);
-    if (matrices_.dot(parts, parts, 2 * kBasisLanes) >= kWideShare * power) return true;
+    const float explained = matrices_.dot(parts, parts, 2 * kBasisLanes);
+    if (explained >= kWideShare * power) return explained / kWideRows;
   }
-  return false;
+  return 0;
 }
 
-bool Detector::beats_rivals(int sequence) {
+bool Detector::beats_rivals(int sequence, float explained) {
   matrices_.mix(sequences_.data(), kTrainingBits, kSequenceLanes, signal_.data(), {1, 2}, 2 * kTaps,
                 products_.data());
   float taps[kTaps][kSequenceLanes];
@@ -151,7 +157,8 @@ bool Detector::beats_rivals(int sequence) {
       best[i] = std::max(best[i], taps[timing][i] + taps[timing + 1][i] + taps[timing + 2][i]);
     }
   }
-  const float limit = kMostRivalShare * std::exchange(best[sequence], 0.0F);
+  const float limit =
+      kMostRivalShare * std::max(std::exchange(best[sequence], 0.0F), kLongShare * explained);
   return std::all_of(best, best + kTrainingSequences, [=](float rival) { return rival < limit; });
 }
 

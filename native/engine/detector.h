@@ -45,9 +45,11 @@ class Detector {
   }
 
   bool is_likely(const Window& window, const float* steering, BeamFit fit);
-  // These two read `signal_`.
-  bool fits_long_channel(int sequence);
-  bool beats_rivals(int sequence);
+  // These two read `signal_`. The first returns the mean power that seven taps explain, or 0 if
+  // that is not nearly all.
+  float fit_long_channel(int sequence);
+  // `explained` may speak for the sequence where its best three taps do not.
+  bool beats_rivals(int sequence, float explained = 0);
 
   const SearchKernels& search_;
   const MatrixKernels<float>& matrices_;

@@ -16,6 +16,7 @@ struct Evidence {
   const float* cells = nullptr;  // [timings][slots]
   Cell best{};
   float level = 0;  // the mobile's power at one element
+  float noise = 0;  // at one element; only the whitened search estimates it
 };
 
 struct HistoryShape {

@@ -66,7 +66,9 @@ bool Sector::receive(Channel& channel, const BurstLabel& label, const std::byte*
   channel.heard_frame = label.frame;
   channel.timing = evidence.best.timing;
   choose_direction(channel, channel.history.add(kernels_, shape_, evidence, peaks_.data()));
-  if (sicr_) sicr_->add(channel, window, beams.steering(grid_.slot_of(channel.direction.beam)));
+  if (sicr_)
+    sicr_->add(channel, window, beams.steering(grid_.slot_of(channel.direction.beam)),
+               evidence.noise);
   return true;
 }
 

@@ -12,8 +12,10 @@ constexpr int kRenewalBursts = 4;
 // another training sequence up to 0.8.
 constexpr float kLeakShare = 0.5F;
 
-// What the prior allows the mobile in directions where it has not been seen.
+// What the prior allows the mobile in directions where it has not been seen: a share of its own
+// power, and enough over the noise that noise alone does not narrow it.
 constexpr float kOpenShare = 0.02F;
+constexpr float kOpenNoises = 5;
 
 }  // namespace
 
@@ -49,10 +51,10 @@ void Sicr::note(Channel& channel, bool is_access) {
   if (sharing_ && !is_access) sharing_->note(channel);
 }
 
-void Sicr::add(Channel& channel, const Window& window, const float* steering) {
+void Sicr::add(Channel& channel, const Window& window, const float* steering, float noise) {
   SicrState& state = *channel.sicr;
   if (sharing_) fit_jointly(channel, window);
-  clean_taps(channel, steering);
+  clean_taps(channel, steering, noise);
 
   state.bursts = std::min(state.bursts + 1, config_.window);
   const float share = 1.0F / static_cast<float>(state.bursts);
@@ -84,7 +86,7 @@ void Sicr::fit_jointly(const Channel& channel, const Window& window) {
 // A Wiener filter, C·(C + leak·Q)⁻¹. The prior C is half the mobile's covariance so far and half
 // the beam that the search has found. Q is this very burst's residual, so it holds the
 // interferer as it is fading now, and the filter removes just that.
-void Sicr::clean_taps(const Channel& channel, const float* steering) {
+void Sicr::clean_taps(const Channel& channel, const float* steering, float noise) {
   const SicrState& state = *channel.sicr;
   const int numbers = size_ * stride_;
   const float level = std::exp2(channel.direction.level_db / kDbPerOctave);
@@ -92,7 +94,8 @@ void Sicr::clean_taps(const Channel& channel, const float* steering) {
   floats_.outer_sum(steering, steering, 1, size_, stride_, prior_.data());
   floats_.blend(in_beam / 2, prior_.data(), 0.5F, state.signal.measured.data(), numbers,
                 prior_.data());
-  for (int k = 0; k < size_; ++k) prior_[k * (stride_ + 2)] += kOpenShare * level;
+  for (int k = 0; k < size_; ++k)
+    prior_[k * (stride_ + 2)] += kOpenShare * level + kOpenNoises * noise;
   const float leak = kLeakShare / static_cast<float>(std::max(fit_.free_rows(), 1));
   floats_.blend(1, prior_.data(), leak, fit_.residual(), numbers, burst_.data());
   if (!inverse_.invert(burst_.data(), 0)) return;

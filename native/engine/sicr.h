@@ -17,8 +17,8 @@ class Sicr {
   void note(Channel& channel, bool is_access);
 
   // For a burst that the mobile sent, once the channel's direction has taken it in.
-  // `steering` is the uplink beam of that direction.
-  void add(Channel& channel, const Window& window, const float* steering);
+  // `steering` is the uplink beam of that direction, and `noise` the power of it at one element.
+  void add(Channel& channel, const Window& window, const float* steering, float noise);
 
   // Sets the channel's weights. False where a covariance is empty or singular.
   bool steer(Channel& channel);
@@ -28,7 +28,7 @@ class Sicr {
  private:
   void fit_jointly(const Channel& channel, const Window& window);
   // Takes out of the taps what interference has leaked into them.
-  void clean_taps(const Channel& channel, const float* steering);
+  void clean_taps(const Channel& channel, const float* steering, float noise);
   void renew_models(Channel& channel);
   // Sets `out` to a channel's own covariance at unit power, or returns false if it is empty.
   bool unit_signal(const SicrState& state, double downlink_scale, double* out);

@@ -21,7 +21,7 @@ double scale_at(const Manifold& manifold, long step) {
 
 Translation decide(Translation wanted, const Manifold& uplink, const Manifold& downlink) {
   if (wanted != Translation::kAuto) return wanted;
-  return uplink.matches(downlink) ? Translation::kMatched : Translation::kCompensation;
+  return uplink.matches(downlink) ? Translation::kMatched : Translation::kRays;
 }
 
 }  // namespace

@@ -22,10 +22,11 @@ Response broadened_beam(const Manifold& downlink, const std::vector<Response>& s
   const int antennas = downlink.antennas();
   Response best{};
   double best_cost = std::numeric_limits<double>::infinity();
-  for (const double curvature : {0.7, 1.0}) {
+  for (const double curvature : {0.6, 0.8, 1.0, 1.3, 1.7, 2.2}) {
     Response w{};
     for (int k = 0; k < antennas; ++k) {
-      const double offset = k - (antennas - 1) / 2.0;
+      // Off centre, because a symmetric start stays symmetric and misses the best patterns.
+      const double offset = k - antennas / 2.0 + 0.25;
       const double phase = curvature * std::numbers::pi * offset * offset / antennas;
       if (downlink.in_use(k)) w[k] = std::polar(1.0, phase);
     }
