@@ -31,7 +31,7 @@ const median = (values: number[]): number => values.sort((a, b) => a - b)[values
 const CPU_MEASURES: readonly Measure[] = [
   ['server CPU a message, µs', (o) => (1e6 * o.serverCpuSeconds) / o.answered, 0],
   ["server's core busy, %", (o) => (100 * o.serverCpuSeconds) / o.seconds, 0],
-  ["client's core busy, %", (o) => (100 * o.clientCpuSeconds) / o.seconds, 0],
+  ['client busy, % of a core', (o) => (100 * o.clientCpuSeconds) / o.seconds, 0],
 ];
 
 const PACED_MEASURES: readonly Measure[] = [
@@ -98,7 +98,8 @@ export async function run(): Promise<void> {
   const seconds = secondsFrom('BEAMD_BENCH_ROUND_SECONDS', 2);
   if (!compilePeers()) return;
   console.log(
-    '8 antennas, int16, TCP on loopback. Each server has one core, the client another.\n',
+    '8 antennas, int16, TCP on loopback. Each server has one core, the client the rest.\n' +
+      'Where a server is not kept busy flat out, judge it by its CPU a message.\n',
   );
   await compare('flat out, 128 bursts a message', 'flood', 128, seconds, [
     ['thousand bursts a second', (o) => (128 * o.answered) / o.seconds / 1000, 0],

@@ -1,4 +1,4 @@
-/** The processes of the socket benchmarks: a server on one core, and the load on another. */
+/** The processes of the socket benchmarks: a server on one core, and the load on the rest. */
 import { type ChildProcess, execFile, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
@@ -41,10 +41,16 @@ export function compilePeers(): boolean {
   return true;
 }
 
-/** Arguments for `taskset`: the load gets the first core that we may use, a server the last. */
+/** Arguments for `taskset`: a server gets the last core that we may use, the load all others. */
 function pinned(side: 'load' | 'server', ...command: string[]): string[] {
-  const cores = processStatus(process.pid, 'Cpus_allowed_list').split(/[,-]/);
-  return ['--cpu-list', cores.at(side === 'load' ? 0 : -1)!, ...command];
+  const cores = processStatus(process.pid, 'Cpus_allowed_list')
+    .split(',')
+    .map((range) => range.split('-').map(Number))
+    .flatMap(([first, last = first]) =>
+      Array.from({ length: last - first + 1 }, (_, k) => first + k),
+    );
+  const own = side === 'load' && cores.length > 1 ? cores.slice(0, -1) : cores.slice(-1);
+  return ['--cpu-list', own.join(), ...command];
 }
 
 let simulated: Int16Array | undefined;
