@@ -111,7 +111,10 @@ class ApplyWeights(gr.sync_block):
         while True:
             batch = weight_pb2.WeightBatch.FromString(socket.recv_multipart()[1])
             latest = self.weights.copy()
-            latest[list(batch.timeslot)] = np.frombuffer(batch.weights, "<c8").reshape(-1, ANTENNAS)
+            rows = np.frombuffer(batch.weights, "<c8").reshape(-1, ANTENNAS)
+            for channel, row in zip(batch.channel, rows):
+                if channel < 8:  # The timeslot. Channel 8 answers a calibration tone.
+                    latest[channel] = row
             self.weights = latest
 
     def work(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:

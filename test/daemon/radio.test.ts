@@ -7,11 +7,11 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { Push, Reply, XPublisher } from 'zeromq';
 import { BeamState } from '../../src/beamformer/batches.js';
 import { FRAME_SECONDS } from '../../src/gsm/frames.js';
-import { bytesOf, tagged } from '../frontends/gnuradio/sink-messages.js';
+import { bytesOf, pmt, tagged } from '../frontends/gnuradio/sink-messages.js';
 import { beamd, ROOT, scratchFolder } from '../support/cli.js';
 import { connect, eventually, serve, type Served } from '../support/daemon.js';
 import { needProgram, needPython } from '../support/needs.js';
-import { simulateStream } from '../support/stream.js';
+import { addFrom, simulateStream } from '../support/stream.js';
 
 const RATE = '520000';
 const streamFrom = (azimuthDeg: number) =>
@@ -95,6 +95,24 @@ describe('a sink played by the test', () => {
     expect(new Set(rows().map(({ azimuthDeg }) => azimuthDeg))).toEqual(new Set([10]));
     expect(await daemon.metric('beamd_radio_messages_refused_total')).toBe(2);
     await logged(daemon, "the sink's vector length must equal --antennas");
+  });
+
+  test('a tagged tone calibrates the receivers', async () => {
+    const { endpoint, rows } = await serveRadio();
+    // Cables that each add as much phase as 30° of azimuth would put a mobile at 0° there.
+    const stream = streamFrom(30);
+    const tone = new Float32Array(2 * 280).map((_, i) => (i % 2 === 0 ? 1 : 0));
+    addFrom(stream, 8, tone, { at: 100, azimuthDeg: 30, gain: 0.3, turnPerSample: 0.8 });
+    const push = await bound(new Push(), endpoint);
+    await push.send(
+      tagged(0, stream.subarray(0, 16 * 500), [
+        { index: 100, key: 'calibration', value: pmt.int32(280) },
+      ]),
+    );
+    await push.send(tagged(500, stream.subarray(16 * 500)));
+    await eventually(() => expect(rows()).toHaveLength(27));
+    expect(rows()[0]).toMatchObject({ channel: 8, state: BeamState.sector });
+    expect(Math.abs(rows()[26].azimuthDeg)).toBe(0);
   });
 
   test('another kind of socket is named', async () => {

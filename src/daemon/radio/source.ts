@@ -1,4 +1,5 @@
 /** One sector's connection to a flowgraph, feeding the hub. */
+import type { BurstBatch } from '../../beamformer/batches.js';
 import { followSink } from '../../frontends/gnuradio/connection.js';
 import type { RadioSettings } from '../../frontends/gnuradio/settings.js';
 import { type RadioCounters, RadioStream } from '../../frontends/gnuradio/stream.js';
@@ -25,8 +26,11 @@ export class RadioSource {
     const { endpoint, key } = settings;
     const where = { sector: sector.name, endpoint };
     this.antennas = sector.beamformer.settings.antennas;
+    const submit = (batch: BurstBatch): void =>
+      void hub.submit(batch, { sector: sector.name }, this.#arrivedMs);
     this.stream = new RadioStream(settings, this.antennas, counters, {
-      onBursts: (batch) => void hub.submit(batch, { sector: sector.name }, this.#arrivedMs),
+      onBursts: submit,
+      onCalibration: submit,
       onRenumbered: () => hub.control(sector, { type: 'releaseIdle' }),
       onProblem: (topic, message) => this.#warn(topic, message),
     });

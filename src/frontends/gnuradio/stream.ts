@@ -1,6 +1,8 @@
 /** Turns a sink's messages into bursts, and keeps time across whatever is lost on the way. */
+import type { BurstBatch } from '../../beamformer/batches.js';
 import { FRAME_SECONDS, HYPERFRAME } from '../../gsm/frames.js';
 import { type FramedBatch, Framer, type FramerStatus } from '../framer.js';
+import { CalibrationTone } from './calibration-tone.js';
 import { adviceFor, LockAdvisor } from './lock-advisor.js';
 import { parseSinkMessage, type RadioTime, radioTimeOf, type Tag } from './message.js';
 import { MalformedMessage } from './pmt.js';
@@ -21,6 +23,7 @@ export class RadioCounters {
 
 export interface StreamListener {
   onBursts(batch: FramedBatch): void;
+  onCalibration(batch: BurstBatch): void;
   /** Timeslots are numbered anew, so a channel may now be another mobile. */
   onRenumbered(): void;
   /** `topic` is the same for each repeat of one problem. */
@@ -41,6 +44,7 @@ const MIRROR_CHECK_BURSTS = 100;
 interface Run {
   readonly framer: Framer;
   readonly advisor: LockAdvisor;
+  readonly tone: CalibrationTone;
   /** Samples since the run began, lost ones included. */
   position: number;
   bursts: number;
@@ -53,6 +57,7 @@ export class RadioStream {
   #last: { index: number; bytes: number } | undefined;
   #itemBytes = { value: 0, repeats: 0 };
   #itemSizeConfirmed = false;
+  #frameNumber = 0;
 
   constructor(
     private readonly settings: RadioSettings,
@@ -159,7 +164,9 @@ export class RadioStream {
     const framer = new Framer(options);
     // Frames count from the start of the flowgraph, however late beamd joined it.
     framer.skip(Math.round(index % (HYPERFRAME * FRAME_SECONDS * sampleRateHz)));
-    return { framer, advisor: new LockAdvisor(options, advise), position: 0, bursts: 0 };
+    const format = this.settings.sample_format ?? 'cf32';
+    const tone = new CalibrationTone(this.antennas, format, this.#sampleBytes);
+    return { framer, advisor: new LockAdvisor(options, advise), tone, position: 0, bursts: 0 };
   }
 
   #obey(run: Run, tag: Tag): void {
@@ -167,6 +174,12 @@ export class RadioStream {
     const { key, value } = tag;
     if (key === 'rx_rate' && typeof value === 'number' && Math.abs(value / rateHz - 1) > 1e-5) {
       this.listener.onProblem('rate', `the radio runs at ${value} samples/s, not ${rateHz}`);
+    }
+    if (!run.tone.obey(tag)) {
+      this.listener.onProblem(
+        'tone',
+        "expected a number of samples as the calibration tag's value",
+      );
     }
     const time = radioTimeOf(tag);
     if (!time) return;
@@ -196,6 +209,7 @@ export class RadioStream {
   }
 
   #skip(run: Run, samples: number): void {
+    run.tone.abandon();
     run.framer.skip(samples);
     run.position += samples;
   }
@@ -222,6 +236,8 @@ export class RadioStream {
       }
       this.#deliver(batch);
       if (batch) this.#checkMirror(run, batch.channel.length);
+      const tone = run.tone.push(piece, this.#frameNumber);
+      if (tone) this.listener.onCalibration(tone);
     }
   }
 
@@ -233,6 +249,8 @@ export class RadioStream {
   }
 
   #deliver(batch: FramedBatch | undefined): void {
-    if (batch) this.listener.onBursts(batch);
+    if (!batch) return;
+    this.#frameNumber = batch.frameNumber.at(-1)!;
+    this.listener.onBursts(batch);
   }
 }

@@ -18,13 +18,19 @@ const part = (from: number, to: number) => SAMPLES.subarray(8 * from, 8 * to);
 
 function radio(settings: Partial<RadioSettings> = {}, antennas = 4) {
   const counters = new RadioCounters();
-  const seen = { rows: rowsOf(undefined), problems: [] as string[], renumbered: 0 };
+  const seen = {
+    rows: rowsOf(undefined),
+    problems: [] as string[],
+    tones: [] as Buffer[],
+    renumbered: 0,
+  };
   const stream = new RadioStream(
     { endpoint: '', sample_rate_hz: RATE_HZ, tsc: 0, ...settings },
     antennas,
     counters,
     {
       onBursts: (batch) => seen.rows.push(...rowsOf(batch)),
+      onCalibration: (batch) => seen.tones.push(bytesOf(batch.samples)),
       onRenumbered: () => seen.renumbered++,
       onProblem: (_, message) => seen.problems.push(message),
     },
@@ -131,6 +137,15 @@ test.for([2, 8])('a sink of 4 antennas is not read as %d', (antennas) => {
   send(0, 20 * FRAME);
   expect(seen.problems.at(-1)).toMatch(`(${antennas} × cf32), got 32 bytes (4 × cf32)`);
   expect(seen.rows).toEqual([]);
+});
+
+test('a calibration tag cuts its samples across messages, but not across a gap', () => {
+  const { send, seen } = radio();
+  const tone = (index: number, value = pmt.int32(300)) => ({ index, key: 'calibration', value });
+  send(0, 3000, 0, [tone(100, pmt.nil), tone(900), tone(2900)]);
+  send(4000, 5000);
+  expect(seen.tones).toEqual([bytesOf(part(900, 1200))]);
+  expect(seen.problems[0]).toMatch(/expected a number of samples/);
 });
 
 test('another rx_rate is named', () => {
