@@ -36,11 +36,11 @@ export function channelTable(
   };
 }
 
-function describeArray({ settings }: Beamformer): string {
+function describeArray({ settings, receiveGains }: Beamformer): string {
   const { antennas, band, spacingM, spacingWavelengths = 0.5, positionsM, calibration } = settings;
   const spacing = spacingM === undefined ? `${spacingWavelengths} wavelengths` : `${spacingM} m`;
   const shape = positionsM ? 'at the stated positions' : `in a line, ${spacing} apart`;
-  return `${antennas} elements ${shape}, ${band}, ${calibration ? '' : 'not '}calibrated`;
+  return `${antennas} elements ${shape}, ${band}, ${calibration || receiveGains ? '' : 'not '}calibrated`;
 }
 
 function describeMatch({ published }: ReplaySummary, here: string, recorded = here): string {

@@ -136,7 +136,9 @@ function checkSequence(reader: Reader, records: Float32Array[], perSymbol: numbe
 
 /** A burst of GMSK has a constant envelope. A response has most of its power in a few symbols. */
 function checkResponses(reader: Reader, records: Float32Array[]): void {
-  const peaks = records.map(reader.profile).map((shares) => Math.max(...shares) * shares.length);
+  const peaks = records
+    .map((record) => reader.profile(record))
+    .map((shares) => Math.max(...shares) * shares.length);
   if (upperQuartile(peaks) >= 2) return;
   throw new Error(
     'the records have no peak, as an impulse response would; check --kind and --axes',
