@@ -180,7 +180,7 @@ export async function openCapture(
     : undefined;
   const known = { ...withoutUndefined(manifest?.options ?? {}), ...withoutUndefined(options) };
   const opened = isRecording(paths[0])
-    ? await (await import('./recording/open.js')).openRecordingCapture(paths, known)
+    ? (await import('./recording/open.js')).openRecordingCapture(paths, known)
     : await openSampleFile(manifest?.paths ?? paths, known);
   try {
     const capture = 'info' in opened ? opened : fileCapture(opened, known);
