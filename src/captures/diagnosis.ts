@@ -1,4 +1,5 @@
 /** Checks what was claimed of a file against its samples, and says what would fit instead. */
+import { isTone } from '../array/tone.js';
 import { Framer, MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../frontends/framer.js';
 import { PROBE_SECONDS, probeStream, type StreamProbe } from '../frontends/probe.js';
 import { WINDOW_SYMBOLS } from '../gsm/bursts.js';
@@ -85,8 +86,14 @@ function adviceOn(layouts: readonly Layout[], margin: number): string | undefine
   return chosen && `it holds GSM with ${chosen.flags}`;
 }
 
-const otherReadingsOf = (file: SampleFile): { flags: string; source: SampleSource }[] =>
-  (file.otherReadings?.() ?? []).filter(({ source }) => source.length > 0);
+function otherReadingsOf(file: SampleFile): { flags: string; source: SampleSource }[] {
+  const { antennas, length } = file.source;
+  const half = Math.floor(length / 2);
+  // A tone was read right, and its bytes read wrongly can resemble a training sequence.
+  const middle = toFloats(file.source.read(half, Math.min(half, 4096)));
+  if (isTone(middle, antennas, [1009, 2003])) return [];
+  return (file.otherReadings?.() ?? []).filter(({ source }) => source.length > 0);
+}
 
 /** The flags with which a file that does not state its layout is a stream of GSM, if any. */
 function asOtherStream(file: SampleFile, { sampleRateHz }: CaptureOptions): string | undefined {

@@ -1,4 +1,5 @@
 /** Finds out which training sequences a file of bursts holds, from a sample of its bursts. */
+import { isTone } from '../array/tone.js';
 import { DUMMY_MIDAMBLE, TAPS, TRAINING_BITS, TRAINING_SEQUENCES } from '../gsm/bursts.js';
 import type { BurstShape } from './burst-shape.js';
 import { type SampleSource, swapIq, toFloats } from './sample-file.js';
@@ -27,7 +28,6 @@ const LEAST_FIT = 0.08;
 /** A twin explains 0.85 to 1 of what its sequence does, and any other sequence 0.7 at most. */
 const TWIN_FIT = 0.8;
 const TONE_LAGS = [3, 4, 5];
-const TONE_LIKENESS = 0.45;
 
 const CANDIDATES = [...TRAINING_SEQUENCES, DUMMY_MIDAMBLE];
 
@@ -62,18 +62,6 @@ function sampleWindows(source: SampleSource, shape: BurstShape): Float32Array[] 
   found.sort((a, b) => b.energy - a.energy);
   const judged = Math.min(found.length, BURSTS_JUDGED);
   return Array.from({ length: judged }, (_, k) => found[Math.floor((k * loud) / judged)].window);
-}
-
-/** A tone is like itself at every lag, and would vote for one sequence each time. */
-function isTone(window: Float32Array, width: number): boolean {
-  return TONE_LAGS.every((lag) => {
-    let [re, im] = [0, 0];
-    for (let i = 0, j = lag * width; j < window.length; i += 2, j += 2) {
-      re += window[i] * window[j] + window[i + 1] * window[j + 1];
-      im += window[i] * window[j + 1] - window[i + 1] * window[j];
-    }
-    return Math.hypot(re, im) > TONE_LIKENESS * energyOf(window, lag * width);
-  });
 }
 
 /** The share of a window's power that each candidate explains, the swapped ones last. */
@@ -130,7 +118,8 @@ export function surveyBursts(
 ): TrainingFit[] {
   const width = 2 * source.antennas;
   const fits = sampleWindows(source, shape)
-    .filter((window) => !isTone(window, width))
+    // A tone would vote for the same sequence each time.
+    .filter((window) => !isTone(window, source.antennas, TONE_LAGS))
     .map((window) => fitsOf(window, width));
   const winners = fits.map((fit) => fit.indexOf(Math.max(...fit)));
   settleTwins(fits, winners, claimedTsc);

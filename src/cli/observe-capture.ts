@@ -1,4 +1,5 @@
 /** Joins captures to calibration, for `calibrate` and for `inspect --azimuth`. */
+import { isTone } from '../array/tone.js';
 import type { BurstBatch } from '../beamformer/batches.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
 import { diagnoseWiring, type WiringDiagnosis } from '../calibration/diagnosis.js';
@@ -14,6 +15,7 @@ import { bandEdges, carrierOf } from '../gsm/bands.js';
 
 /** A radio tunes a little outside the band to keep its DC off the lowest or highest carrier. */
 const TUNING_MARGIN_HZ = 10e6;
+const TONE_LAGS = [72, 96];
 
 export interface SourceChoice {
   /** Only this channel's bursts. */
@@ -27,6 +29,16 @@ const isInjected = (batch: BurstBatch): boolean => batch.kind === 'calibration';
 const isEmpty = ({ stretches }: Observation): boolean => stretches.length === 0;
 /** A capture whose GSM is all mirrored refuses to give bursts, and names the flag that helps. */
 const isMirrored = (error: unknown): boolean => String(error).includes('--swap-iq');
+
+/** Whether only a search through its samples can give bursts, none of them calibration bursts. */
+const isBare = ({ info }: Capture): boolean =>
+  info.kind === 'stream' ||
+  (info.format === 'raw IQ' && !info.paths.some((path) => path.endsWith('.npy')));
+
+function holdsTone({ stretches, antennas }: Observation): boolean {
+  const some = stretches.filter((_, i) => i % 32 === 0);
+  return some.length > 0 && some.every((samples) => isTone(samples, antennas, TONE_LAGS));
+}
 
 /** The samples that are marked as a calibration signal, or those that are not. */
 function observeSamples(capture: Capture, marked: boolean): Promise<Observation> {
@@ -45,7 +57,7 @@ export async function observeInjected(
 ): Promise<Observed | undefined> {
   const marked = (): Promise<Observation> => observeSamples(capture, true);
   // A file with no GSM in it gives no bursts. Any other trouble comes up again with its samples.
-  const observation = await (capture.info.kind === 'stream'
+  const observation = await (isBare(capture)
     ? marked()
     : observeBursts(capture.bursts(), settings, isInjected).catch(marked));
   return isEmpty(observation) ? undefined : { name: capture.info.paths[0], observation };
@@ -78,19 +90,23 @@ export async function observeSource(
 ): Promise<Observed> {
   const wanted = (batch: BurstBatch, row: number): boolean =>
     !isInjected(batch) && (channel === undefined || batch.channel[row] === channel);
+  const mustBeGsm = (channel ?? tsc) !== undefined;
+  const bare = isBare(capture) ? await observeSamples(capture, false) : undefined;
   let bursts: Observation | undefined;
   try {
-    bursts = await observeBursts(capture.bursts(), settings, wanted);
+    // Searching a tone for GSM takes seconds.
+    if (mustBeGsm || !bare || !holdsTone(bare)) {
+      bursts = await observeBursts(capture.bursts(), settings, wanted);
+    }
   } catch (error) {
-    if (isMirrored(error) || (channel ?? tsc) !== undefined) throw error;
+    if (mustBeGsm || isMirrored(error)) throw error;
   }
   if (bursts && isEmpty(bursts)) {
     if (channel !== undefined) throw new Error(`no bursts of channel ${channel}`);
     bursts = undefined;
   }
-  const isFramed = bursts && capture.info.kind === 'stream';
-  const unframed = isFramed ? await observeSamples(capture, false) : undefined;
-  let found = bursts ?? (await observeSamples(capture, false));
+  const unframed = bursts && capture.info.kind === 'stream' ? bare : undefined;
+  let found = bursts ?? bare ?? (await observeSamples(capture, false));
   // SigMF marks a source at a known bearing as a calibration signal too.
   if (isEmpty(found)) found = await observeSamples(capture, true);
   const frequencyHz =
