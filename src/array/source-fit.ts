@@ -203,8 +203,19 @@ function dcOffsetsOf(
   // An error here comes back as a false source at this bearing, so it must lie under the noise.
   const noise = 10 ** (-Math.max(...used.map((k) => branches[k].snrDb)) / 10);
   if (!own || own.variance > noise / 4) return undefined;
-  const removed = scaled(own.value, -1);
-  return pairsOf(mean).map((value, k) => plus(value, times(branches[k].signature, removed)));
+  const means = pairsOf(mean);
+  const without = (share: Complex): Complex[] =>
+    means.map((value, k) => plus(value, times(branches[k].signature, scaled(share, -1))));
+  // A repeated training sequence repeats its error, so more bursts do not lessen it. The DC that
+  // cannot be the source tells how large DC is here; if that is small, the doubtful rest is error.
+  const doubt = own.variance * stretches.length;
+  const along = pairsOf(combiner)
+    .map((weight, k) => times(means[k], conjugate(weight)))
+    .reduce(plus);
+  const across = without(along);
+  const typical = used.reduce((sum, k) => sum + powerOf(across[k]), 0) / total / (used.length - 1);
+  const doubtful = powerOf(plus(along, scaled(own.value, -1))) < 9 * doubt;
+  return doubtful && typical < doubt ? across : without(own.value);
 }
 
 /** Only the branches in `used` shape the fit, but all are reported. Needs two samples or more. */

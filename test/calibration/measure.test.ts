@@ -105,6 +105,16 @@ describe('gain, phase and DC', () => {
     expect(dcError(found.dcOffsets)).toBeLessThan(0.0005);
   });
 
+  test('a filtered source whose phase stands still leaves no DC where there is none', async () => {
+    const scene = { response: planeWave(0), chains, steady: true, bursts: 500 };
+    const source = receive(new Random(3), scene);
+    // Through a channel filter, GMSK no longer lies on a circle.
+    const x = source.samples;
+    const samples = x.map((value, i) => value + 0.2 * ((x[i - 16] ?? 0) + (x[i + 16] ?? 0)));
+    const { dcOffsets } = await calibrate([{ ...source, samples }], 0);
+    expect(Math.max(...dcOffsets!.map((offset) => Math.hypot(...offset)))).toBeLessThan(0.0002);
+  });
+
   test('the reported SNR and phase error are the planted ones', async () => {
     const { fit } = await fitOf([
       receive(new Random(4), { response: planeWave(9), chains, snrDb: 10 }),
