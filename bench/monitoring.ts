@@ -10,6 +10,7 @@ import { quantile } from '../src/simulation/statistics.js';
 import { fixed, formatTable } from '../src/text/table.js';
 import { connectUplink } from '../src/wire/uplink-sender.js';
 import { subscribeWeights } from '../src/wire/weights-subscriber.js';
+import type { Pauses } from './monitoring/daemon.js';
 import type { Seen } from './monitoring/watchers.js';
 
 const SPELLS = 6;
@@ -61,26 +62,26 @@ export async function run(): Promise<void> {
   const [alone, watched] = [false, true].map((watch) => ({
     watch,
     roundTripsMs: [] as number[],
-    openingMs: [] as number[],
-    pausesMs: [] as number[],
+    opening: [] as Pauses[],
+    steady: [] as Pauses[],
   }));
 
   /** The probe keeps the daemon awake, so latency is timed without it. */
-  async function longestPauseMs(watch?: boolean): Promise<number> {
-    const [pauseMs] = await Promise.all([
-      reply<number>(daemon, SPELL_MS),
+  async function longestPauses(watch?: boolean): Promise<Pauses> {
+    const [pauses] = await Promise.all([
+      reply<Pauses>(daemon, SPELL_MS),
       radio.roundTripsMs(SPELL_MS),
       watch === undefined || reply(watchers, watch),
     ]);
-    return pauseMs;
+    return pauses;
   }
 
   await radio.roundTripsMs(SPELL_MS);
-  await longestPauseMs();
+  await longestPauses();
   for (let spell = 0; spell < SPELLS; spell++) {
-    for (const { watch, roundTripsMs, openingMs, pausesMs } of [alone, watched]) {
-      openingMs.push(await longestPauseMs(watch));
-      pausesMs.push(await longestPauseMs());
+    for (const { watch, roundTripsMs, opening, steady } of [alone, watched]) {
+      opening.push(await longestPauses(watch));
+      steady.push(await longestPauses());
       roundTripsMs.push(...(await radio.roundTripsMs(SPELL_MS)));
     }
   }
@@ -88,6 +89,8 @@ export async function run(): Promise<void> {
   await radio.close();
   for (const child of [daemon, watchers]) child.disconnect();
 
+  const work = (spells: Pauses[]) => spells.map(({ workMs }) => workMs);
+  const garbage = (spells: Pauses[]) => spells.map(({ collectingMs }) => collectingMs);
   const row = (label: string, read: (side: typeof alone) => number) => [
     label,
     ...[alone, watched].map((side) => fixed(read(side), 3)),
@@ -98,10 +101,11 @@ export async function run(): Promise<void> {
       [
         row('round trip, median', (side) => quantile(side.roundTripsMs, 0.5)),
         row('round trip, p99', (side) => quantile(side.roundTripsMs, 0.99)),
-        row('pause, median spell', (side) => quantile(side.pausesMs, 0.5)),
-        row('pause, worst spell', (side) => Math.max(...side.pausesMs)),
-        row('pause as pages open, first time', (side) => side.openingMs[0]),
-        row('pause as pages open, worst later', (side) => Math.max(...side.openingMs.slice(1))),
+        row('pause, median spell', (side) => quantile(work(side.steady), 0.5)),
+        row('pause, worst spell', (side) => Math.max(...work(side.steady))),
+        row('pause while pages open, worst', (side) => Math.max(...work(side.opening))),
+        row('garbage collection, median spell', (side) => quantile(garbage(side.steady), 0.5)),
+        row('garbage collection, worst spell', (side) => Math.max(...garbage(side.steady))),
       ],
     ),
   );

@@ -6,6 +6,7 @@ import type { Feature, FeatureFactory } from './feature.js';
 import { STANDARD_FEATURES } from './features.js';
 import { listenHttp } from './http.js';
 import { Hub } from './hub.js';
+import { rehearse } from './live/rehearse.js';
 import { createLog, type Logger } from './log.js';
 import { addMetric } from './metric-definition.js';
 import { reload } from './reload.js';
@@ -114,6 +115,7 @@ export async function startDaemon(
       close,
       reload: (load: () => DaemonConfig) => reload(hub, load),
     };
+    await rehearse(daemon.url);
     announce(daemon);
     return daemon;
   } catch (error) {

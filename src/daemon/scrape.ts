@@ -14,6 +14,7 @@ interface Formatter {
 /** The text of `/metrics`, made a metric at a time so that bursts can come between. */
 export async function scrape(registry: Registry): Promise<string> {
   const pace = newPace();
+  await pace();
   const metrics = registry.getMetricsAsArray() as unknown as (Readable & { name: string })[];
   const books = await Promise.all(metrics.map(async (m) => (BOOKS.test(m.name) ? m.get() : null)));
   const texts: string[] = [];

@@ -24,4 +24,6 @@ export function durationText(seconds: number): string {
   return `${Math.floor(seconds / 86_400)} days`;
 }
 
-export const countText = (count: number): string => Math.round(count).toLocaleString('en-US');
+/** Not `toLocaleString`, whose first call loads locale data for tens of milliseconds. */
+export const countText = (count: number): string =>
+  String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');

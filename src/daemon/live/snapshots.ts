@@ -67,6 +67,7 @@ export async function snapshotOf(
   pace: Pace,
 ): Promise<SectorSnapshot> {
   const { beamformer } = sector;
+  await pace();
   const listed = beamformer.channels(MAX_LISTED_CHANNELS);
   const channelCount = beamformer.counters().channels;
   await pace();

@@ -106,7 +106,9 @@ export class Viewers {
     for (const { channel, response } of audience) {
       await pace();
       if (channel !== undefined && !endings.has(channel)) {
-        endings.set(channel, `${JSON.stringify(await chosenOf(sector, channel, pace))}}\n`);
+        const chosen = await chosenOf(sector, channel, pace);
+        await pace();
+        endings.set(channel, `${JSON.stringify(chosen)}}\n`);
         await pace();
       }
       response.cork();
@@ -114,6 +116,5 @@ export class Viewers {
       response.write(endings.get(channel));
       response.uncork();
     }
-    await pace();
   }
 }
