@@ -51,12 +51,23 @@ function cellText(cell: Cell): string {
   return cell === null || Number.isNaN(cell) ? '–' : String(rounded(cell, 5));
 }
 
+/** Past this many characters a fact is folded away, and a column's text may wrap. */
+const [LONG_FACT, LONG_CELL] = [160, 24];
+
+function factHtml([label, value]: readonly [string, Cell]): string {
+  const text = cellText(value);
+  if (text.length <= LONG_FACT) return `<div>${tag('dt', label)}${tag('dd', text)}</div>`;
+  const folded = `${tag('summary', `${text.slice(0, LONG_FACT / 2)}…`)}${tag('pre', text)}`;
+  return `<div class="long">${tag('dt', label)}<dd><details>${folded}</details></dd></div>`;
+}
+
+function columnClass(texts: readonly string[]): string {
+  if (texts.every((text) => /^([-+−±<>]?\s?\d|–?$)/.test(text))) return ' class="number"';
+  return texts.every((text) => text.length <= LONG_CELL) ? ' class="short"' : '';
+}
+
 function tableHtml({ title, columns, rows }: Table): string {
-  const alignment = columns.map((_, i) =>
-    rows.every((row) => /^([-+−±<>]?\s?\d|–?$)/.test(cellText(row[i] ?? null)))
-      ? ' class="number"'
-      : '',
-  );
+  const alignment = columns.map((_, i) => columnClass(rows.map((row) => cellText(row[i] ?? null))));
   const head = columns.map((name, i) => tag('th', name, ` scope="col"${alignment[i]}`));
   const body = rows.map(
     (row) => `<tr>${row.map((cell, i) => tag('td', cellText(cell), alignment[i])).join('')}</tr>`,
@@ -83,12 +94,8 @@ function blockHtml(block: Block): string {
       return tag('p', block.text, ' class="warning"');
     case 'code':
       return tag('pre', block.text);
-    case 'facts': {
-      const facts = block.facts.map(
-        ([label, value]) => `<div>${tag('dt', label)}${tag('dd', cellText(value))}</div>`,
-      );
-      return `<dl class="facts">${facts.join('')}</dl>`;
-    }
+    case 'facts':
+      return `<dl class="facts">${block.facts.map(factHtml).join('')}</dl>`;
     case 'table':
       return tableHtml(block);
     default:

@@ -36,7 +36,13 @@ test('a report loads nothing, and shows every string as text', async (context) =
     context,
     [
       { kind: 'text', text: MARKUP },
-      { kind: 'facts', facts: [[MARKUP, MARKUP]] },
+      {
+        kind: 'facts',
+        facts: [
+          [MARKUP, MARKUP],
+          ['long', MARKUP.repeat(9)],
+        ],
+      },
       {
         kind: 'table',
         title: MARKUP,
@@ -54,7 +60,9 @@ test('a report loads nothing, and shows every string as text', async (context) =
   expect(await page.title()).toBe(MARKUP);
   expect(await page.locator('.scroll td').allTextContents()).toEqual([MARKUP, '0.33333', '', '–']);
   expect(await page.locator('.u-label').allTextContents()).toEqual([MARKUP, MARKUP]);
-  expect(await page.locator('.ray text').textContent()).toBe(MARKUP);
+  expect(await page.locator('.ray text').textContent()).toBe('A');
+  expect(await page.locator('.legend').textContent()).toBe(`A${MARKUP}`);
+  expect(await page.locator('details pre').textContent()).toBe(MARKUP.repeat(9));
   expect(await page.locator('img, b').count()).toBe(0);
   expect(await page.content()).toContain('Permission is hereby granted');
   expect(requests).toEqual([page.url()]);

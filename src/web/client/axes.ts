@@ -55,7 +55,7 @@ export function axisOptions({ label, log }: Axis, side: 'x' | 'y'): uPlot.Axis {
     grid: { ...lines, ...(log && { filter: (_, splits) => decadesOf(splits) }) },
     ...(!log && label.endsWith('(°)') && { incrs: ANGLE_STEPS }),
     ticks: { ...lines, size: 4 },
-    space: side === 'x' ? 56 : log ? 18 : 22,
+    space: side === 'x' ? 64 : log ? 18 : (_, _axis, _min, _max, px) => Math.max(22, px / 12),
     size: (_, labels: string[] | null) =>
       side === 'x' ? 26 : 14 + 7 * Math.max(4, ...(labels ?? []).map((text) => text.length)),
     values: (_, splits) => splits.map((value) => (isValue(value) ? numberText(value) : '')),

@@ -24,17 +24,21 @@ function aligned(plot: LinePlot): uPlot.AlignedData {
   return [xs, ...ys];
 }
 
-function seriesOptions(series: Series, index: number): uPlot.Series {
+function seriesOptions(series: Series, index: number, all: readonly Series[]): uPlot.Series {
   const { label, style = 'line', colour = index } = series;
   const stroke = seriesColour(colour);
   const marked = style === 'points' || style === 'line-points' || series.x.length === 1;
-  const size = series.x.length > 200 ? 3 : 8;
+  const dense = series.x.length > 300;
+  const size = dense ? 3 : 8;
+  // Beside a dashed reference in its own colour, a line is told by being solid.
+  const paired = all.some((other, i) => other.style === 'dashed' && (other.colour ?? i) === colour);
+  const dash = style === 'dashed' ? [4, 4] : paired ? [] : seriesDash(colour);
   const fill = index % 2 === 1 && size > 3 ? themeColour('panel') : stroke;
   return {
     label,
     stroke,
-    width: 2,
-    dash: (style === 'dashed' ? [4, 4] : seriesDash(colour)).map((px) => px * uPlot.pxRatio),
+    width: dense ? 1.25 : 2,
+    dash: dash.map((px) => px * uPlot.pxRatio),
     points: { show: marked && style !== 'bars', size, width: 1.5, fill },
     value: (_, value) => (isValue(value) ? numberText(Number(value.toPrecision(4))) : ''),
     ...(style === 'points' && { paths: () => null, dash: [] }),
@@ -120,7 +124,7 @@ function drawLimits(chart: uPlot, plot: LinePlot, context: CanvasRenderingContex
 function decorateLegend(chart: uPlot, plot: LinePlot): void {
   const markers = [...chart.root.querySelectorAll('.u-marker')].slice(-plot.series.length);
   plot.series.forEach((series, index) => {
-    const { stroke, dash, points } = seriesOptions(series, index);
+    const { stroke, dash, points } = seriesOptions(series, index, plot.series);
     const marks = { dash: dash?.map((px) => px / uPlot.pxRatio), line: series.style !== 'points' };
     const dot = points?.show ? (points.fill as string) : undefined;
     markers[index].replaceChildren(swatch(stroke as string, { ...marks, dot }));

@@ -10,6 +10,8 @@ import { seriesColour, seriesDash } from './theme.js';
 const RINGS = 4;
 const MARGIN_PX = 40;
 const LABEL_CHARACTER_PX = 7.5;
+/** As long as a channel's number can be. */
+const LONGEST_LABEL = 10;
 
 interface Frame {
   readonly radius: number;
@@ -135,11 +137,24 @@ function rayGroups(rays: readonly Ray[], frame: Frame): SVGElement[] {
   return groups.reverse();
 }
 
+/** A wordy label would cover the patterns, so its ray gets a letter and a place in the legend. */
+function lettered(rays: readonly Ray[]): { rays: Ray[]; keys: HTMLElement[] } {
+  const keys: HTMLElement[] = [];
+  const short = rays.map((ray) => {
+    if (ray.label.length <= LONGEST_LABEL || keys.length >= 26) return ray;
+    const label = String.fromCharCode(65 + keys.length);
+    keys.push(html('span', {}, html('strong', {}, label), ray.label));
+    return { ...ray, label };
+  });
+  return { rays: short, keys };
+}
+
 export function drawPolar(host: HTMLElement, first: PolarPlot): Drawing<PolarPlot> {
   const width = host.clientWidth;
   const maxHeight = parseFloat(getComputedStyle(host).getPropertyValue('--polar-height')) || 380;
   const update = (plot: PolarPlot): boolean => {
-    const { patterns = [], rays = [] } = plot;
+    const { patterns = [] } = plot;
+    const { rays, keys: rayKeys } = lettered(plot.rays ?? []);
     const frame = frameOf(plot, width, maxHeight);
     const above = frame.radius + MARGIN_PX;
     const height = above + (frame.fullCircle ? above : 28);
@@ -155,7 +170,7 @@ export function drawPolar(host: HTMLElement, first: PolarPlot): Drawing<PolarPlo
     const keys = patterns.map(({ label }, index) =>
       html('span', {}, swatch(seriesColour(index), { dash: seriesDash(index) }), label),
     );
-    host.replaceChildren(picture, html('div', { class: 'legend' }, ...keys));
+    host.replaceChildren(picture, html('div', { class: 'legend' }, ...keys, ...rayKeys));
     return true;
   };
   update(first);
