@@ -82,7 +82,7 @@ describe('the simulated route', () => {
     const report = join(scratchFolder(), 'route.html');
     const { status, stdout } = await beamd(['replay', ROUTE, '--refine', '--report', report]);
     expect(status).toBe(0);
-    expect(stdout).toContain('Nothing here was measured');
+    expect(stdout).toContain('Simulated by');
     const [names, values] = stdout
       .trim()
       .split('\n')
