@@ -59,6 +59,8 @@ export interface CaptureInfo {
   readonly sampleRateHz?: number;
   /** The centre frequency, where it is known. */
   readonly frequencyHz?: number;
+  /** That frequency is no uplink carrier, so the bursts carry no ARFCN for it. */
+  readonly offCarrier?: boolean;
   /** The antenna count, and whatever else the capture says about its array and band. */
   readonly beamformer: BeamformerOptions;
   /** Where it is stated or given. */

@@ -1,5 +1,7 @@
 /** From a capture's centre frequency to GSM's band and ARFCN. */
+import type { BeamformerOptions } from '../beamformer/options.js';
 import { ARFCN_COUNT, type Band, bandMiddle, carrierOf } from '../gsm/bands.js';
+import type { CaptureInfo } from './capture.js';
 
 const BANDS: readonly Band[] = ['gsm850', 'gsm900', 'dcs1800', 'pcs1900'];
 const HALF_CARRIER_HZ = 100_000;
@@ -17,4 +19,33 @@ export function nearestBand(frequencyHz: number): Band {
   const distance = (band: Band): number => Math.abs(bandMiddle(band).uplinkHz - frequencyHz);
   const holding = BANDS.find((band) => uplinkArfcn(band, frequencyHz) !== undefined);
   return holding ?? BANDS.toSorted((a, b) => distance(a) - distance(b))[0];
+}
+
+/** Further off than this, the stated frequency is an IF or a placeholder. */
+const MAX_TUNING_RATIO = 4;
+
+/**
+ * The beamformer knows only GSM's carriers, and takes the band's middle for any other frequency.
+ * An array in metres is therefore scaled, so that it is as many wavelengths long there as it was
+ * on the air. Otherwise a testbed outside the uplink band would get wrong azimuths.
+ */
+export function atTunedFrequency(
+  options: BeamformerOptions,
+  { offCarrier, frequencyHz = NaN }: CaptureInfo,
+  warn?: (message: string) => void,
+): BeamformerOptions {
+  const { band = 'dcs1800', spacingM, positionsM } = options;
+  if (!offCarrier || !(spacingM ?? positionsM)) return options;
+  const ratio = frequencyHz / bandMiddle(band).uplinkHz;
+  const problem = `${frequencyHz / 1e6} MHz is no uplink carrier of ${band}`;
+  if (!(ratio > 1 / MAX_TUNING_RATIO && ratio < MAX_TUNING_RATIO)) {
+    warn?.(`${problem}, so the band's middle is assumed; --arfcn gives the carrier`);
+    return options;
+  }
+  warn?.(`${problem}; the array is scaled by ${ratio.toFixed(4)} to keep the azimuths right`);
+  return {
+    ...options,
+    spacingM: spacingM && Number((spacingM * ratio).toPrecision(6)),
+    positionsM: positionsM?.map(([x, y]) => [x * ratio, y * ratio]),
+  };
 }

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { resolveSettings } from '../beamformer/options.js';
 import type { Capture } from './capture.js';
+import { atTunedFrequency } from './carrier.js';
 import { capturePaths, createCapture } from './create.js';
 import { writeArchive } from './sigmf/write-archive.js';
 import type { CaptureWriter, WriterOptions } from './writer.js';
@@ -91,7 +92,9 @@ export async function convertCapture(
     if (unheld.length > 0) options.warn?.(`.npy does not hold ${unheld.join(' or ')}; SigMF does`);
   }
   const description = facts.find(([label]) => label === 'description')?.[1];
-  const stated = { beamformer, description, sampleRateHz, frequencyHz, tsc, force };
+  // MCAP holds no frequency but its bursts' carriers.
+  const array = isMcap ? atTunedFrequency(beamformer, capture.info, options.warn) : beamformer;
+  const stated = { beamformer: array, description, sampleRateHz, frequencyHz, tsc, force };
   const writer = createCapture(path, stated);
   try {
     const count = asStream

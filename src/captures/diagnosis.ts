@@ -13,10 +13,14 @@ const MAX_PROBE_VALUES = 1 << 22;
 const PROBE_PLACES = 16;
 const GLANCE_SECONDS = 0.02;
 const USUAL_RATE_HZ = 1e6;
-const LONGER_BURSTS = [72, 144, 148, 156, 296, 592, 625];
+const LONGER_BURSTS = [72, 144, 148, 156, 157, 296, 312, 592, 624, 625];
+/** Unrelated windows have about 0.2. */
+const LEAST_COHERENCE = 0.4;
 const FIRST_SET = [0, 1, 2, 3, 4, 5, 6, 7];
 /** A misread file's training bits can explain a sixth of its power by chance. */
 const LEAST_LAYOUT_FIT = 0.25;
+/** Below this, the file may be a stream that was cut blindly. */
+const LEAST_BURSTS_FIT = 0.15;
 const SWAP_ADVICE = 'add --swap-iq, without which every azimuth would be mirrored';
 
 /** Pieces from all over a stream, each as long as a probe reads. The loud ones come first. */
@@ -39,13 +43,13 @@ function probePieces(source: SampleSource, rateHz = USUAL_RATE_HZ): (() => Float
 function framing(
   samples: Float32Array,
   claim: { antennas: number; sampleRateHz: number; tsc?: number },
-): { tsc: number; quality: number } | undefined {
+): { tsc: number; quality: number; windows: Float32Array } | undefined {
   const trials = (claim.tsc === undefined ? FIRST_SET : [claim.tsc]).flatMap((tsc) => {
     const framer = new Framer({ ...claim, tsc });
-    framer.push(samples);
-    framer.finish();
+    const batches = [framer.push(samples), framer.finish()];
     const { bursts, locks, meanFit } = framer.status();
-    return bursts > 2 && locks <= 2 ? [{ tsc, quality: meanFit }] : [];
+    if (bursts <= 2 || locks > 2) return [];
+    return [{ tsc, quality: meanFit, windows: (batches[0] ?? batches[1])!.samples }];
   });
   return trials.sort((a, b) => b.quality - a.quality).at(0);
 }
@@ -83,7 +87,7 @@ interface Layout {
 function adviceOn(layouts: readonly Layout[], margin: number): string | undefined {
   const best = Math.max(...layouts.map(({ quality }) => quality));
   const chosen = layouts.find(({ quality }) => quality >= best - margin);
-  return chosen && `it holds GSM with ${chosen.flags}`;
+  return chosen && `no GSM fits as it was read, but it does with ${chosen.flags}`;
 }
 
 function otherReadingsOf(file: SampleFile): { flags: string; source: SampleSource }[] {
@@ -95,13 +99,29 @@ function otherReadingsOf(file: SampleFile): { flags: string; source: SampleSourc
   return (file.otherReadings?.() ?? []).filter(({ source }) => source.length > 0);
 }
 
+/** Whether the first two antennas hear the same, which two stretches of one antenna do not. */
+function isOneArray(windows: Float32Array, antennas: number): boolean {
+  const size = 2 * antennas * WINDOW_SYMBOLS;
+  let shared = 0;
+  for (let first = 0; antennas > 1 && first < windows.length; first += size) {
+    let [re, im] = [0, 0];
+    for (let i = first; i < first + size; i += 2 * antennas) {
+      re += windows[i] * windows[i + 2] + windows[i + 1] * windows[i + 3];
+      im += windows[i] * windows[i + 3] - windows[i + 1] * windows[i + 2];
+    }
+    shared += Math.hypot(re, im);
+  }
+  return antennas === 1 || shared > (LEAST_COHERENCE * energyOf(windows)) / antennas;
+}
+
 /** The flags with which a file that does not state its layout is a stream of GSM, if any. */
 function asOtherStream(file: SampleFile, { sampleRateHz }: CaptureOptions): string | undefined {
   if (!isFramable(sampleRateHz)) return undefined;
   const layouts = otherReadingsOf(file).flatMap(({ flags, source }) => {
     const [read] = probePieces(source, sampleRateHz);
     const fit = framing(read(), { antennas: source.antennas, sampleRateHz });
-    return fit ? [{ flags: `${flags} --tsc ${fit.tsc}`, quality: fit.quality }] : [];
+    if (!fit || !isOneArray(fit.windows, source.antennas)) return [];
+    return [{ flags: `${flags} --tsc ${fit.tsc}`, quality: fit.quality }];
   });
   return adviceOn(layouts, 0.03);
 }
@@ -142,11 +162,15 @@ function describeFits(fits: readonly TrainingFit[]): string {
 /** Where no sequence fits the file as bursts: the stream that it is, if it is one. */
 function asStream(file: SampleFile, known: CaptureOptions): string | undefined {
   if (file.stated.samplesPerBurst) return undefined;
-  const { fit, message } = probe(file.source, { tsc: known.tsc });
-  if (!fit) return undefined;
-  const rate = Number(fit.sampleRateHz.toFixed(2));
-  const flags = `--kind stream --sample-rate ${rate} --tsc ${fit.tsc}`;
-  return `it is a stream, in which ${message.split(';')[0]}; try ${flags}`;
+  const single = otherReadingsOf(file).filter(({ source }) => source.antennas === 1);
+  for (const { flags, source } of [{ flags: '', source: file.source }, ...single.slice(0, 1)]) {
+    const { fit, message } = probe(source, { tsc: known.tsc });
+    if (!fit) continue;
+    const rate = Number(fit.sampleRateHz.toFixed(2));
+    const all = [flags, `--sample-rate ${rate} --tsc ${fit.tsc}`, fit.iqSwapped && '--swap-iq'];
+    return `it is a stream, in which ${message.split(';')[0]}; try ${all.filter(Boolean).join(' ')}`;
+  }
+  return undefined;
 }
 
 export function noGsmInBursts(file: SampleFile, shape: BurstShape): string {
@@ -163,7 +187,10 @@ export function checkBursts(file: SampleFile, shape: BurstShape, known: CaptureO
   const fits = surveyBursts(file.source, shape, known.tsc);
   const mobiles = fits.filter(isMobile);
   // Misread samples repeat from burst to burst too, and some sequence may fit them weakly.
-  const layout = explained(fits) < CLEAR_FIT && asOtherBursts(file, known, 1.5 * explained(fits));
+  const share = explained(fits);
+  const layout =
+    (share < CLEAR_FIT && asOtherBursts(file, known, 1.5 * share)) ||
+    (share < LEAST_BURSTS_FIT && asStream(file, known));
   if (layout) throw new Error(layout);
   if (known.tsc === undefined && mobiles.length > 1) {
     const others = mobiles.slice(1).map((fit) => fit.tsc);
@@ -174,7 +201,7 @@ export function checkBursts(file: SampleFile, shape: BurstShape, known: CaptureO
     known.warn?.(`TSC ${fitting.tsc} fits best, but weakly; give --tsc if it is known`);
   }
   if (fitting) return fitting.tsc!;
-  const instead = fits.length > 0 ? describeFits(fits) : asStream(file, known);
+  const instead = fits.length > 0 ? describeFits(fits) : undefined;
   if (known.tsc === undefined) throw new Error(instead ?? noGsmInBursts(file, shape));
   const problem = `TSC ${known.tsc} does not fit${instead ? `: ${instead}` : ' clearly'}`;
   const isRival = fits.some(isMobile);
@@ -192,7 +219,7 @@ export function noGsmInStream(file: SampleFile, known: CaptureOptions, seen?: St
   if (fit?.iqSwapped) return `${message}; ${SWAP_ADVICE}`;
   const sameRate = fit !== undefined && fit.sampleRateHz === known.sampleRateHz;
   const layout = sameRate ? undefined : (asOtherStream(file, known) ?? asOtherBursts(file, known));
-  if (fit && layout) return `${message}. Or else ${layout}`;
+  if (fit && layout) return `${message}. Or else: ${layout}`;
   return layout ?? message;
 }
 

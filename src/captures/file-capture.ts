@@ -2,6 +2,7 @@
 import { MAX_ANTENNAS } from '../array/geometry.js';
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
 import { burstShapeOf } from './burst-shape.js';
+import { NO_ARFCN, valueAt } from './burst-table.js';
 import type { Capture, CapturedBursts, CaptureKind, CaptureOptions, Fact } from './capture.js';
 import { nearestBand, uplinkArfcn } from './carrier.js';
 import { checkBursts, checkStream, noGsmInBursts, noGsmInStream } from './diagnosis.js';
@@ -60,6 +61,12 @@ function prepared(file: SampleFile, known: CaptureOptions): SampleFile {
   };
 }
 
+function isOffCarrier({ segments, table }: SampleFile, known: CaptureOptions): boolean {
+  const listed = table?.rows ? valueAt(table.read(0, 1).arfcn, 0) : undefined;
+  const arfcn = known.arfcn ?? segments?.[0].arfcn ?? listed ?? NO_ARFCN;
+  return Boolean(segments?.[0].frequencyHz) && arfcn === NO_ARFCN;
+}
+
 export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture {
   const known = knowledgeOf(opened, given);
   const file = prepared(opened, known);
@@ -115,6 +122,7 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
       samples: length,
       sampleRateHz: isStream ? known.sampleRateHz : undefined,
       frequencyHz: file.segments?.[0].frequencyHz,
+      offCarrier: isOffCarrier(file, known),
       tsc: known.tsc,
       refusal,
       beamformer: withoutUndefined({

@@ -25,6 +25,9 @@ const LEAST_BURSTS = 4;
 /** The share of a burst's power in its best tap: 0.75 when clean, and 0.35 with a wrong TSC. */
 export const CLEAR_FIT = 0.5;
 const LEAST_FIT = 0.08;
+/** What swapped I and Q, or a sequence that few networks use, has to explain to be believed. */
+const UNLIKELY_FIT = 0.25;
+const FIRST_SET_SIZE = 8;
 /** A twin explains 0.85 to 1 of what its sequence does, and any other sequence 0.7 at most. */
 const TWIN_FIT = 0.8;
 const TONE_LAGS = [3, 4, 5];
@@ -133,7 +136,9 @@ export function surveyBursts(
       const k = index % CANDIDATES.length;
       const tsc = k < TRAINING_SEQUENCES.length ? k : undefined;
       const found = { tsc, iqSwapped: k !== index, share, quality: meanOf(won) };
-      return sure && share >= LEAST_SHARE ? [found] : [];
+      const isLikely = k === index && (k < FIRST_SET_SIZE || k === claimedTsc);
+      const believed = isLikely || found.quality >= UNLIKELY_FIT;
+      return sure && believed && share >= LEAST_SHARE ? [found] : [];
     })
     .sort((a, b) => b.share - a.share);
 }

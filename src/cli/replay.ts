@@ -46,6 +46,7 @@ type ReplayFlags = BeamformerFlags &
 
 interface Findings {
   readonly warnings: string[];
+  readonly warn: (message: string) => void;
   /** They run meanwhile, and may add to the warnings. */
   readonly checks: Promise<void>[];
 }
@@ -54,13 +55,13 @@ async function beamform(
   capture: Capture,
   flags: ReplayFlags,
   override: ReplayOptions['override'],
-  { warnings, checks }: Findings,
+  { warnings, warn, checks }: Findings,
 ): Promise<void> {
   const { paths, antennas, refusal } = capture.info;
   const output = { force: flags.force, inputs: paths };
   if (refusal) throw new Error(refusal);
   if (flags.report !== undefined) checkOutputPath(flags.report, output);
-  if (antennas === 1) printWarning('one antenna cannot tell a direction: ignore the azimuths');
+  if (antennas === 1) warn('one antenna cannot tell a direction: ignore the azimuths');
   const rows = { table: undefined, jsonl: jsonLines, csv: csvRows() }[flags.format];
   const tracks = flags.report === undefined ? undefined : new Tracks();
   const [summary, clock] = [new ReplaySummary(), new CaptureClock()];
@@ -76,15 +77,15 @@ async function beamform(
     if (!rows || process.stdout.write(rows(step, seconds))) return undefined;
     return once(process.stdout, 'drain');
   };
-  await replayCapture(capture, take, { override, byFrame: tracks !== undefined }).finally(() =>
-    progress?.finish(),
+  await replayCapture(capture, take, { override, warn, byFrame: tracks !== undefined }).finally(
+    () => progress?.finish(),
   );
   await Promise.all(checks);
   if (!beamformer) throw new Error('it holds no bursts');
   if (summary.bursts > 0 && summary.detected === 0) {
     const problem = `no mobile was detected in ${summary.bursts} bursts`;
     // A daemon that heard nobody is replayed faithfully all the same.
-    if (summary.published.messages > 0) printWarning(problem);
+    if (summary.published.messages > 0) warn(problem);
     else throw new Error([problem, capture.explain?.()].filter(Boolean).join(': '));
   }
   const facts = replayFacts(capture, summary, beamformer);
@@ -121,11 +122,11 @@ async function replay(paths: string[], flags: ReplayFlags): Promise<void> {
   if (to !== undefined) return withCapture(paths, flags, (capture) => play(capture, flags, to));
   if (flags.speed !== undefined) throw new UsageError('--speed needs --to');
   const override = await settingsOverride(flags);
-  const findings: Findings = { warnings: [], checks: [] };
   const warn = (message: string): void => {
     printWarning(message);
     findings.warnings.push(message);
   };
+  const findings: Findings = { warnings: [], warn, checks: [] };
   const defer = (check: Promise<void>): void => {
     // A replay that fails closes the files under its checks, whose errors then mean nothing.
     check.catch(() => undefined);

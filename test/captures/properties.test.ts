@@ -179,7 +179,9 @@ test('any range of an array in any order gives each value its place', async () =
         const file = await openSampleFile([path], { axes: order.map((k) => names[k]) });
         const start = a % (bursts * samples);
         const count = 1 + (b % (bursts * samples - start));
-        const read = [...toFloats(file.source.read(start, count))];
+        // At once, or as a walk, which may read ahead.
+        const pieces = a % 2 ? [count] : Array<number>(count).fill(1);
+        const read = pieces.flatMap((n, k) => [...toFloats(file.source.read(start + k, n))]);
         file.close();
         expect(read).toEqual(
           Array.from({ length: 2 * antennas * count }, (_, i) => 2 * antennas * start + i),

@@ -88,6 +88,7 @@ describe('a wrong claim gives advice, and no angle', () => {
     ['I and Q of a stream', () => swapIq(streamOf()), rate, /--swap-iq/],
     ['the antennas of a stream', () => streamOf({ antennas: 4 }), rate, /--antennas 4/],
     ['one antenna after another', () => byAntenna(streamOf()), rate, /--axes antenna,sample/],
+    ['a single antenna', () => streamOf({ antennas: 1, frames: 35 }), rate, /with --antennas 1 /],
     ['dummy bursts', () => streamOf({ mobiles: dummies }), rate, /only dummy bursts/],
     ['noise as a stream', () => noise(16 * 20_000), rate, /no GSM here/],
   ] as const)('%s', async ([, make, options, message]) => {

@@ -187,13 +187,14 @@ describe('a recording', () => {
     });
   });
 
-  test('loses only the chunk that is damaged', async () => {
+  test.for([100_000, 1_500_000])('loses only the chunk that is damaged at byte %i', async (at) => {
     const { path } = await recorded(600);
     const bytes = fs.readFileSync(path);
-    bytes[1_500_000] ^= 1;
+    bytes[at] ^= 1;
     fs.writeFileSync(path, bytes);
     const { rows, warnings } = await readBack(path);
-    expect([rows[0].frame, rows.at(-1)?.frame, rows.length < 1800]).toEqual([0, 599, true]);
+    expect(rows.at(-1)?.frame).toBe(599);
+    expect(rows.length > 1200 && rows.length < 1800).toBe(true);
     expect(warnings.join()).toMatch(/fails its checksum/);
   });
 

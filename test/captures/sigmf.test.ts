@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { SYMBOL_RATE_HZ } from '../../src/gsm/frames.js';
-import { BEAM_DEG, bytesOf, readBack, windows } from '../support/captures.js';
+import { BEAM_DEG, bytesOf, readBack, replayRows, windows } from '../support/captures.js';
 import { beamd, scratchFolder } from '../support/cli.js';
 import { needData, needPython } from '../support/needs.js';
 import { simulateStream } from '../support/stream.js';
@@ -111,6 +111,18 @@ describe('the spatial extension', () => {
     expect(Math.abs(rows.at(-1)!.azimuthDeg - sign * BEAM_DEG)).toBeLessThan(3);
   });
 
+  test.for([953.6e6, 2.45e9])(
+    'a testbed at %d Hz, off the uplink, gets its azimuth',
+    async (hz) => {
+      const geometry = { 'spatial:element_geometry': line(299_792_458 / hz / 2) };
+      const path = record(bytesOf(windows({ azimuthDeg: 50 })), {}, [
+        { ...first, ...geometry, 'core:frequency': hz },
+      ]);
+      const rows = await replayRows([path, '--refine']);
+      expect(Math.abs(rows.at(-1).azimuth_deg - 50)).toBeLessThan(0.7);
+    },
+  );
+
   test("a collection's geometry serves its recordings", async () => {
     const path = collection(scratchFolder(), { 'spatial:element_geometry': line(-halfWave) });
     expect((await readBack(path)).rows.at(-1)!.azimuthDeg).toBeLessThan(-19);
@@ -164,6 +176,13 @@ for name in ("one", "all"):
     const { samples, warnings } = await readBack(join(folder, name));
     expect([name, samples.equals(bytesOf(x)), warnings]).toEqual([name, true, []]);
   }
+});
+
+test('a large file is checked in a thread, and its damage reported', async () => {
+  const data = Buffer.concat(Array(200).fill(bytesOf(x)));
+  const replay = (hash: string) => beamd(['replay', record(data, { 'core:sha512': hash })]);
+  expect(await replay(sha512(data))).toMatchObject({ status: 0, stderr: '' });
+  expect((await replay(sha512(bytesOf(x)))).stderr).toMatch(/fails its SHA-512/);
 });
 
 test('a wrong checksum is a warning, and the samples are read', async () => {

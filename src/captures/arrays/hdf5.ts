@@ -16,7 +16,7 @@ type Library = Awaited<typeof h5wasm.ready>;
 const [INTEGER, FLOAT] = [0, 1];
 const MAX_GROUP_DEPTH = 4;
 /** The most that is read ahead so that a compressed chunk is unpacked only once. */
-const MAX_READ_AHEAD_BYTES = 24 << 20;
+const MAX_READ_AHEAD_BYTES = 10 << 20;
 
 function datatypeOf(metadata: Metadata): Datatype | undefined {
   const members = metadata.compound_type?.members;
@@ -35,13 +35,14 @@ function datatypeOf(metadata: Metadata): Datatype | undefined {
     : undefined;
 }
 
-/** The bytes as stored. `Dataset.slice` would make a JavaScript array of each complex number. */
+/** The bytes, in `spare` if they fit. `Dataset.slice` would make a JavaScript array of each complex number. */
 function readRange(
   library: Library,
   dataset: Dataset,
   axis: number,
   start: number,
   count: number,
+  spare: Uint8Array,
 ): Uint8Array {
   const { shape, size } = dataset.metadata;
   const lengths = shape!.with(axis, count);
@@ -53,7 +54,9 @@ function readRange(
     const [counts, steps] = [lengths.map(BigInt), lengths.map(() => 1n)];
     const { file_id, path } = dataset;
     library.get_dataset_data(file_id, path, counts, offsets, steps, BigInt(pointer));
-    return library.HEAPU8.slice(pointer, pointer + bytes);
+    const copy = spare.length >= bytes ? spare : new Uint8Array(bytes);
+    copy.set(library.HEAPU8.subarray(pointer, pointer + bytes));
+    return copy;
   } catch (cause) {
     throw new Error(`${dataset.path}: the HDF5 data is damaged`, { cause });
   } finally {
@@ -70,6 +73,7 @@ function datasetReader(
   // The library hands over little-endian numbers, however they are stored.
   const datatype = { ...array.datatype, bigEndian: false };
   const { chunks } = dataset.metadata;
+  let buffer: Uint8Array = new Uint8Array();
   let held: { axis: number; start: number; end: number; reader: ArrayReader } | undefined;
   return {
     elements: elementsOf(shape),
@@ -77,9 +81,12 @@ function datasetReader(
       if (held?.axis !== axis || start < held.start || start + count > held.end) {
         const stored = columnMajor ? shape.length - 1 - axis : axis;
         const rowBytes = (sampleBytesOf(datatype) * elementsOf(shape)) / shape[axis];
-        const ahead = Math.min(chunks?.[stored] ?? 0, Math.floor(MAX_READ_AHEAD_BYTES / rowBytes));
+        const chunk = chunks?.[stored] ?? 1;
+        const toChunkEnd = Math.ceil((start + count) / chunk) * chunk - start - count;
+        const ahead = Math.min(toChunkEnd, Math.floor(MAX_READ_AHEAD_BYTES / rowBytes));
         const rows = Math.min(shape[axis] - start, count + ahead);
-        const bytes = bytesSource(readRange(library, dataset, stored, start, rows));
+        buffer = readRange(library, dataset, stored, start, rows, buffer);
+        const bytes = bytesSource(buffer);
         const layout = { shape: shape.with(axis, rows), columnMajor };
         held = {
           axis,

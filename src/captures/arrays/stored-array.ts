@@ -49,6 +49,10 @@ export interface Axes {
 /** Above any capture, and low enough that byte offsets stay exact. */
 const MAX_ARRAY_BYTES = 2 ** 44;
 
+/** Where a slab takes more reads than this, a walk fetches this many values at a time. */
+const MANY_RUNS = 64;
+const AHEAD_VALUES = 1 << 20;
+
 export const elementsOf = (shape: readonly number[]): number => shape.reduce((a, b) => a * b, 1);
 
 export const describeShape = (shape: readonly number[]): string => shape.join(' × ') || 'scalar';
@@ -155,16 +159,29 @@ export function arraySource(array: Described, reader: ArrayReader, axes: Axes): 
   const antennas = axes.antenna === undefined ? 1 : shape[axes.antenna];
   const leading = axes.burst ?? axes.sample;
   const rowSamples = axes.burst === undefined ? 1 : shape[axes.sample];
+  const wholeRows = wholeLength(array, leading, reader.elements);
+  const isScattered = elementsOf(shape) / (stridesOf(array)[leading] * shape[leading]) > MANY_RUNS;
+  const aheadRows = isScattered ? Math.ceil(AHEAD_VALUES / (2 * antennas * rowSamples)) : 0;
+  /** What the last read fetched beyond its end, which was sample `next`. */
+  let rest: Samples = new Float32Array();
+  let next = -1;
   return {
     antennas,
-    length: wholeLength(array, leading, reader.elements) * rowSamples,
+    length: wholeRows * rowSamples,
     read(start, count) {
-      const first = Math.floor(start / rowSamples);
-      const rows = Math.ceil((start + count) / rowSamples) - first;
-      const part = { ...array, shape: shape.with(leading, rows) };
-      const skip = 2 * antennas * (start - first * rowSamples);
-      const samples = gather(reader.read(leading, first, rows), part, axes);
-      return samples.subarray(skip, skip + 2 * antennas * count);
+      const values = 2 * antennas * count;
+      if (start !== next || rest.length < values) {
+        const first = Math.floor(start / rowSamples);
+        const needed = Math.ceil((start + count) / rowSamples) - first;
+        const times = start === next ? Math.ceil(aheadRows / needed) : 1;
+        const rows = Math.max(needed, Math.min(times * needed, wholeRows - first));
+        const part = { ...array, shape: shape.with(leading, rows) };
+        const skip = 2 * antennas * (start - first * rowSamples);
+        rest = gather(reader.read(leading, first, rows), part, axes).subarray(skip);
+      }
+      const samples = rest.subarray(0, values);
+      [rest, next] = [rest.subarray(values), start + count];
+      return samples;
     },
   };
 }

@@ -108,12 +108,13 @@ export class McapFile {
     this.#records.reset();
   }
 
+  /** Outside the chunks, so that a damaged chunk costs only its own messages. */
   #addChannel(topic: Topic): Channel & { messages: number } {
     let schema = this.#schemas.get(topic.schema.name);
     if (!schema) {
       schema = { ...topic.schema, id: this.#schemas.size + 1 };
       this.#schemas.set(schema.name, schema);
-      this.#chunk.addSchema(schema);
+      this.#records.writeSchema(schema);
     }
     const channel = {
       id: this.#channels.size + 1,
@@ -124,7 +125,7 @@ export class McapFile {
       messages: 0,
     };
     this.#channels.set(topic.name, channel);
-    this.#chunk.addChannel(channel);
+    this.#records.writeChannel(channel);
     return channel;
   }
 

@@ -5,6 +5,7 @@ import { applyControlEvent } from '../../beamformer/control-events.js';
 import type { BeamformerOptions } from '../../beamformer/options.js';
 import { splitByFrame } from '../batch-parts.js';
 import type { Capture, CapturedBursts, CaptureEvent } from '../capture.js';
+import { atTunedFrequency } from '../carrier.js';
 
 export interface Replayed {
   readonly bursts: CapturedBursts;
@@ -18,6 +19,7 @@ export interface ReplayOptions {
   readonly override?: (recorded: BeamformerOptions) => BeamformerOptions;
   /** Steps of one frame, for a caller that looks into the beamformer. The weights are the same. */
   readonly byFrame?: boolean;
+  readonly warn?: (message: string) => void;
 }
 
 class Sectors {
@@ -59,9 +61,11 @@ class Sectors {
 export async function replayCapture(
   capture: Capture,
   take: (step: Replayed) => Promise<unknown> | undefined,
-  { override = (recorded) => recorded, byFrame }: ReplayOptions = {},
+  { override = (recorded) => recorded, byFrame, warn }: ReplayOptions = {},
 ): Promise<void> {
-  const sectors = new Sectors(capture.info.beamformer, override);
+  const sectors = new Sectors(capture.info.beamformer, (stated) =>
+    atTunedFrequency(override(stated), capture.info, warn),
+  );
   const step = (bursts: CapturedBursts): Promise<unknown> | undefined => {
     const beamformer = sectors.of(bursts.sector);
     return take({ bursts, weights: beamformer.process(bursts.batch), beamformer });
