@@ -47,7 +47,8 @@ async function convert(names: string[], flags: ConvertFlags): Promise<void> {
   try {
     convertedPaths(path);
   } catch (cause) {
-    throw new UsageError((cause as Error).message, { cause });
+    const expected = 'a name that ends in .sigmf-meta, .sigmf, .npy or .mcap';
+    throw new UsageError(`expected the output last, as ${expected}; got ${path}`, { cause });
   }
   const override = await settingsOverride(flags);
   await withCapture(inputs, flags, (capture) => write(capture, path, flags, override));

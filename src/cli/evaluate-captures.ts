@@ -67,7 +67,8 @@ function read(
 ): Promise<BeamformerSettings> {
   const given = { ...flags, estimator: undefined };
   return withCapture([path], given, async (capture) => {
-    const settings = resolveSettings(settingsOverride(given)(capture.info.beamformer));
+    const override = await settingsOverride(given);
+    const settings = resolveSettings(override(capture.info.beamformer));
     let count = 0;
     for await (const response of responsesOf(capture, settings, channel)) {
       if (++count > most)

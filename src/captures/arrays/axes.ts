@@ -17,8 +17,8 @@ export interface Reading<T extends Described = StoredArray> {
 }
 
 function* assignments(names: readonly string[], length: number): Generator<string[]> {
-  if (length === 0) return yield [];
-  for (const name of names) {
+  if (length === 0) yield [];
+  for (const name of length > 0 ? names : []) {
     const others = names.filter((other) => other !== name);
     for (const rest of assignments(others, length - 1)) yield [name, ...rest];
   }

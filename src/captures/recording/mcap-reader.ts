@@ -80,7 +80,8 @@ export function* mcapItems(
     if (header[0] === 0) break;
     if (opcode !== Opcode.CHUNK && !PARSED.includes(opcode)) continue;
     if (length > MAX_RECORD_BYTES) {
-      return yield damage(`a record at byte ${at} claims ${length} bytes; the limit is 256 MiB`);
+      yield damage(`a record at byte ${at} claims ${length} bytes; the limit is 256 MiB`);
+      return;
     }
     const record = readBytes(source, at, end - at);
     const records =
@@ -95,7 +96,8 @@ export function* mcapItems(
     try {
       yield* parsed(records, parser);
     } catch (error) {
-      return yield damage(`it is damaged at byte ${at} (${(error as Error).message})`);
+      yield damage(`it is damaged at byte ${at} (${(error as Error).message})`);
+      return;
     }
   }
   yield damage('it is cut short, or still being written; reading what is whole');

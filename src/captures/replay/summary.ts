@@ -2,7 +2,6 @@
 import { BeamState } from '../../beamformer/batches.js';
 import { SLOT_SECONDS } from '../../gsm/frames.js';
 import { decodeWeights } from '../../wire/weight-codec.js';
-import { bytesOf } from '../../wire/envelope.js';
 import { valueAt } from '../burst-table.js';
 import type { Replayed } from './run.js';
 
@@ -11,6 +10,9 @@ const BINS_A_DEGREE = 10;
 
 /** From `b` to `a`, the short way round. */
 const turnDeg = (a: number, b: number): number => a - b - 360 * Math.round((a - b) / 360);
+
+const bufferOf = (view: ArrayBufferView): Buffer =>
+  Buffer.from(view.buffer, view.byteOffset, view.byteLength);
 
 export class ChannelSummary {
   bursts = 0;
@@ -129,8 +131,7 @@ export class ReplaySummary {
     const { published } = this;
     published.messages++;
     // The weights lie in the message as they are, and finding them is far quicker than decoding.
-    const bytes = Buffer.from(message.buffer, message.byteOffset, message.length);
-    if (bytes.includes(bytesOf(weights.weights))) return;
+    if (bufferOf(message).includes(bufferOf(weights.weights))) return;
     const sent = decodeWeights(message).batch;
     published.differing++;
     sent.state.forEach((state, row) => {
