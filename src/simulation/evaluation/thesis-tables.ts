@@ -1,7 +1,16 @@
 /** Tables 6.1 to 6.6 of the thesis, made again and set beside what it printed. */
-import type { Section } from '../../web/report.js';
+import { fixed } from '../../text/table.js';
+import type { Section, Table } from '../../web/report.js';
 import type { Scenario } from '../scenario.js';
-import { ciPositionDb, type Findings, rowOf, SCORE_COLUMNS, tableOf } from './findings.js';
+import { mean } from '../statistics.js';
+import {
+  ciPositionDb,
+  type Column,
+  type Findings,
+  rowOf,
+  SCORE_COLUMNS,
+  tableOf,
+} from './findings.js';
 import { PUBLISHED_TABLES, type PublishedTable } from './published-gain.js';
 import type { Contender } from './runs.js';
 import {
@@ -17,7 +26,9 @@ const BINS = ciBins(-10, 10, 2);
 const PUBLISHED_RANGES: CiRange[] = [...BINS, [4, Infinity]];
 
 /** The C/I above which the thesis concludes that MDP loses less than 0.9 dB (6.4). */
-export const THRESHOLDS_DB = { fhs: -8, fhu: -8, ffs: 3, ffu: -2 } as const;
+const THRESHOLDS_DB = { fhs: -8, fhu: -8, ffs: 3, ffu: -2 } as const;
+
+const TOLERATED_LOSS_DB = 0.9;
 
 interface Entry extends Score {
   readonly publishedGainDb: number;
@@ -28,10 +39,47 @@ const LEGEND =
   'gain: the interference reduction (6.53). loss: against generalized SICR on the true ' +
   'covariance. thesis: the published figure. ±: the 95% confidence interval, over independent ' +
   'runs. missed, false: sent bursts that were not detected, and silent ones that were. The last ' +
-  'row of each table holds every C/I above the threshold that the thesis gives for the case.';
+  'row of each table holds every C/I above the threshold that the thesis gives for the case. ' +
+  'The summary sets that row beside the mean of the published bins. holds from: the C/I above ' +
+  `which every bin loses less than ${TOLERATED_LOSS_DB} dB.`;
 
 const titleOf = (table: PublishedTable): string =>
   `${table.model.toUpperCase()} at ${table.distanceM} m, ${table.case.toUpperCase()}`;
+
+/** The C/I from which no bin loses as much as is tolerated. */
+function holdsFrom(entries: readonly Entry[], key: 'lossDb' | 'publishedLossDb'): string {
+  const bad = entries.slice(0, BINS.length).findLast((entry) => entry[key] >= TOLERATED_LOSS_DB);
+  return bad ? String(fixed(bad.ciToDb, 0) ?? 'never') : '<-10';
+}
+
+function summaryTable(entries: readonly (readonly Entry[])[]): Table {
+  const items = PUBLISHED_TABLES.map((table, i) => {
+    const good = entries[i].at(-1)!;
+    const above = entries[i].slice(0, BINS.length).filter(({ ciToDb }) => ciToDb > good.ciFromDb);
+    return { table, all: entries[i], good, above };
+  });
+  type Item = (typeof items)[number];
+  const ofGood = ([heading, cell]: Column<Score>): Column<Item> => [
+    heading,
+    ({ good }) => cell(good),
+  ];
+  const published = (
+    key: 'publishedGainDb' | 'publishedLossDb',
+    decimals: number,
+  ): Column<Item> => [
+    'thesis',
+    ({ above }) => fixed(mean(above.map((entry) => entry[key])), decimals),
+  ];
+  return tableOf('Summary', items, [
+    ['channel', ({ table }) => titleOf(table)],
+    ...[...SCORE_COLUMNS.sample.slice(0, 2), ...SCORE_COLUMNS.gain].map(ofGood),
+    published('publishedGainDb', 1),
+    ...SCORE_COLUMNS.loss.map(ofGood),
+    published('publishedLossDb', 2),
+    ['holds from', ({ all }) => holdsFrom(all, 'lossDb')],
+    ['thesis', ({ all }) => holdsFrom(all, 'publishedLossDb')],
+  ]);
+}
 
 function gainPlots(entries: readonly (readonly Entry[])[]): Section {
   const blocks = PUBLISHED_TABLES.map((table, i) => {
@@ -84,16 +132,19 @@ export async function thesisTables(
     rows: PUBLISHED_TABLES.flatMap(({ model, distanceM, case: interference }, i) =>
       entries[i].map((entry) => rowOf({ model, distanceM, interference, ...entry })),
     ),
-    tables: PUBLISHED_TABLES.map((table, i) =>
-      tableOf(titleOf(table), entries[i], [
-        ...sample,
-        ...gain,
-        ['thesis', (entry) => printed(entry.publishedGainDb)],
-        ...loss,
-        ['thesis', (entry) => printed(entry.publishedLossDb)],
-        ...detection,
-      ]),
-    ),
+    tables: [
+      ...PUBLISHED_TABLES.map((table, i) =>
+        tableOf(titleOf(table), entries[i], [
+          ...sample,
+          ...gain,
+          ['thesis', (entry) => printed(entry.publishedGainDb)],
+          ...loss,
+          ['thesis', (entry) => printed(entry.publishedLossDb)],
+          ...detection,
+        ]),
+      ),
+      summaryTable(entries),
+    ],
     legend: LEGEND,
     plots: () => [gainPlots(entries)],
   };
