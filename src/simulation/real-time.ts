@@ -18,9 +18,10 @@ export async function* inRealTime(
 ): AsyncGenerator<SimulatedBatch> {
   let dueMs = performance.now();
   for (let frame = 0; frame < frames && !signal.aborted; frame++) {
-    const simulated = simulator.next();
     // Even with no time to spare, this lets sockets, timers and signals have their turn.
     await sleep(Math.max(0, dueMs - performance.now()));
+    // Made only now, so that a daemon on this thread has answered the frame before.
+    const simulated = simulator.next();
     if (simulated.truth.length > 0) yield simulated;
     dueMs = Math.max(dueMs, performance.now() - MOST_FRAMES_BEHIND * FRAME_MS) + FRAME_MS;
   }
