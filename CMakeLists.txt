@@ -16,6 +16,7 @@ include_directories(native)
 
 file(GLOB CORE_SOURCES CONFIGURE_DEPENDS native/engine/*.cpp native/framer/*.cpp)
 add_library(beamd_core STATIC ${CORE_SOURCES})
+target_include_directories(beamd_core INTERFACE native)
 
 # Instruction-set flags touch only native/kernels, which is compiled once for each set.
 file(GLOB KERNEL_SOURCES CONFIGURE_DEPENDS native/kernels/*.cpp)

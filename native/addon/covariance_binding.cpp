@@ -66,14 +66,14 @@ Napi::Value fit_spreads(const Info& info) {
   Napi::Array results = Napi::Array::New(info.Env());
   for (std::uint32_t i = 0; i < covariances.Length(); ++i) {
     const Matrix<double> measured = read_matrix(covariances.Get(i), array.config.antennas());
-    Clusters model;
+    ClusterModel model;
     fit.follow(measured.data(), scale, fit.strongest_deg(measured.data(), scale), model);
     Napi::Object result = Napi::Object::New(info.Env());
-    result["azimuthDeg"] = model.items[0].azimuth_deg;
-    result["spreadDeg"] = model.items[0].spread_deg;
-    result["power"] = model.items[0].power;
+    result["azimuthDeg"] = model.cluster.azimuth_deg;
+    result["spreadDeg"] = model.cluster.spread_deg;
+    result["power"] = model.cluster.power;
     result["noise"] = model.white;
-    results.Set(i, model.count > 0 ? Napi::Value(result) : info.Env().Undefined());
+    results.Set(i, model.cluster.power > 0 ? Napi::Value(result) : info.Env().Undefined());
   }
   return results;
 }

@@ -3,9 +3,14 @@
 #include <cmath>
 
 namespace beamd {
+namespace {
 
-void add_cluster(const Manifold& manifold, double scale, const Cluster& cluster, double* matrix,
-                 const ClusterSlopes* slopes) {
+constexpr double kNoCoherence = 1e-20;
+
+}  // namespace
+
+void cluster_covariance(const Manifold& manifold, double scale, const Cluster& cluster,
+                        double* matrix, const ClusterSlopes* slopes) {
   const int antennas = manifold.antennas();
   const int stride = stride_for(antennas);
   const Response response = manifold.response(cluster.azimuth_deg, scale);
@@ -13,20 +18,29 @@ void add_cluster(const Manifold& manifold, double scale, const Cluster& cluster,
   const auto turns = manifold.phase_slopes(cluster.azimuth_deg, scale);
   const auto coherence = [&](int a, int b) {
     const double scatter = spread * (turns[a] - turns[b]);
-    return cluster.power * (scatter == 0 ? 1 : std::exp(-scatter * scatter / 2));
+    return std::exp(-scatter * scatter / 2);
   };
   // On an even line the coherence depends only on how far apart two elements are.
   const bool even = manifold.even_spacing() != 0;
   std::array<double, kMaxAntennas> by_lag{};
-  for (int lag = 0; even && lag < antennas; ++lag) by_lag[lag] = coherence(lag, 0);
+  if (even) {
+    // (lag + 1)² is lag² + 2·lag + 1, so one exponential serves for all.
+    const double first = coherence(1, 0);
+    double factor = first;
+    by_lag[0] = 1;
+    for (int lag = 1; lag < antennas; ++lag, factor *= first * first) {
+      by_lag[lag] = by_lag[lag - 1] > kNoCoherence ? by_lag[lag - 1] * factor : 0;
+    }
+  }
 
   for (int column = 0; column < antennas; ++column) {
     for (int row = 0; row < antennas; ++row) {
-      const double size = even ? by_lag[std::abs(row - column)] : coherence(row, column);
+      const double size =
+          cluster.power * (even ? by_lag[std::abs(row - column)] : coherence(row, column));
       const Complex value = response[row] * std::conj(response[column]) * size;
       const int at = column * stride + 2 * row;
-      matrix[at] += value.real();
-      matrix[at + 1] += value.imag();
+      matrix[at] = value.real();
+      matrix[at + 1] = value.imag();
       if (slopes == nullptr) continue;
       const double turn = turns[row] - turns[column];
       slopes->by_azimuth[at] = -turn * value.imag();

@@ -34,12 +34,17 @@ Response Manifold::response(double azimuth_deg, double scale) const {
   // Zetterberg (2.4), in axes where azimuth grows clockwise and y points left.
   const double forward = 2 * std::numbers::pi * scale * std::cos(azimuth_deg * kRadiansPerDegree);
   const double right = 2 * std::numbers::pi * scale * std::sin(azimuth_deg * kRadiansPerDegree);
-  const Complex step = even_spacing_ != 0 ? std::polar(1.0, -even_spacing_ * right) : 0;
   Response response;
-  for (int k = 0; k < antennas(); ++k) {
-    response[k] = k > 0 && even_spacing_ != 0
-                      ? response[k - 1] * step
-                      : std::polar(1.0, positions_[k].x * forward - positions_[k].y * right);
+  if (even_spacing_ != 0) {
+    // A line's first element lies at the origin, unless its positions were given.
+    const double start = positions_[0].x * forward - positions_[0].y * right;
+    const Complex step = std::polar(1.0, -even_spacing_ * right);
+    response[0] = start == 0 ? 1 : std::polar(1.0, start);
+    for (int k = 1; k < antennas(); ++k) response[k] = response[k - 1] * step;
+  } else {
+    for (int k = 0; k < antennas(); ++k) {
+      response[k] = std::polar(1.0, positions_[k].x * forward - positions_[k].y * right);
+    }
   }
   if (is_ideal() && in_use_count_ == antennas()) return response;
 

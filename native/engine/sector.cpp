@@ -154,7 +154,7 @@ bool Sector::steer_by_sicr(Channel& channel) {
     return false;
   }
   if (config_.estimator == Estimator::kSicr) {
-    const Cluster& fitted = channel.sicr->signal.model.items[0];
+    const Cluster& fitted = channel.sicr->signal.parametric.cluster;
     channel.answer.azimuth_deg = static_cast<float>(fitted.azimuth_deg);
     channel.answer.spread_deg = static_cast<float>(fitted.spread_deg);
   }

@@ -16,7 +16,7 @@ inline constexpr int kNoCarrier = -1;
 // What the SICR estimators know of one channel.
 struct SicrState {
   explicit SicrState(int antennas)
-      : signal{zero_matrix<float>(antennas), {}}, interference(signal) {}
+      : signal{zero_matrix<float>(antennas), {}, {}}, interference(signal) {}
 
   // Running means, over `bursts` bursts until that is the window.
   Covariance signal;

@@ -48,16 +48,17 @@ double SpreadFit::strongest_deg(const double* measured, double scale) {
   return strongest;
 }
 
-void SpreadFit::follow(const double* measured, double scale, double start_deg, Clusters& model) {
+void SpreadFit::follow(const double* measured, double scale, double start_deg,
+                       ClusterModel& model) {
   const double mean_power = trace(measured, size_) / manifold_.antennas_in_use();
   if (!std::isnormal(mean_power)) {
     model = {};
     return;
   }
-  Cluster& cluster = model.items[0];
-  if (model.count != 1 || similarity(manifold_.response(cluster.azimuth_deg, scale),
-                                     manifold_.response(start_deg, scale), size_) < kSameLobe) {
-    model = {{{{start_deg, kStartSpreadDeg, mean_power}}}, 1, 0};
+  Cluster& cluster = model.cluster;
+  if (cluster.power == 0 || similarity(manifold_.response(cluster.azimuth_deg, scale),
+                                       manifold_.response(start_deg, scale), size_) < kSameLobe) {
+    model = {{start_deg, kStartSpreadDeg, mean_power}, 0};
   }
   const double growth = mean_power / (cluster.power + model.white);
   cluster.power *= growth;
@@ -67,13 +68,12 @@ void SpreadFit::follow(const double* measured, double scale, double start_deg, C
   }
 }
 
-bool SpreadFit::step(const double* measured, double scale, double mean_power, Clusters& model) {
-  Cluster& cluster = model.items[0];
+bool SpreadFit::step(const double* measured, double scale, double mean_power, ClusterModel& model) {
+  Cluster& cluster = model.cluster;
   const int numbers = size_ * stride_;
-  std::ranges::fill(slopes_[0], 0);
   const ClusterSlopes slopes{slopes_[2].data(), slopes_[3].data()};
-  add_cluster(manifold_, scale, {cluster.azimuth_deg, cluster.spread_deg, 1}, slopes_[0].data(),
-              &slopes);
+  cluster_covariance(manifold_, scale, {cluster.azimuth_deg, cluster.spread_deg, 1},
+                     slopes_[0].data(), &slopes);
   kernels_.blend(cluster.power, slopes_[0].data(), model.white, slopes_[1].data(), numbers,
                  model_.data());
   if (!weight_.invert(model_.data(), kWeightFloor * mean_power)) return false;

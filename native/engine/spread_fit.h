@@ -14,7 +14,7 @@ class SpreadFit {
 
   // Improves `model` if it holds a cluster near `start_deg`, and starts again from there if not.
   // Leaves no cluster if the covariance is empty.
-  void follow(const double* measured, double scale, double start_deg, Clusters& model);
+  void follow(const double* measured, double scale, double start_deg, ClusterModel& model);
 
   // The azimuth of the grid's beam that finds the most power.
   [[nodiscard]] double strongest_deg(const double* measured, double scale);
@@ -23,7 +23,7 @@ class SpreadFit {
   static constexpr int kUnknowns = 4;
 
   // One Gauss-Newton step. Returns false once the steps have become small.
-  bool step(const double* measured, double scale, double mean_power, Clusters& model);
+  bool step(const double* measured, double scale, double mean_power, ClusterModel& model);
 
   const MatrixKernels<double>& kernels_;
   const Manifold& manifold_;

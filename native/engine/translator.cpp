@@ -3,21 +3,10 @@
 #include <algorithm>
 
 #include "engine/compensation.h"
+#include "engine/scale_steps.h"
 
 namespace beamd {
 namespace {
-
-// Tables are made for frequencies this far apart, which moves a beam at 60° by at most 0.1°.
-constexpr double kScaleStep = 1e-3;
-
-// Counted from the middle of the band, so that an array with one scale gets exactly that.
-long step_of(const Manifold& manifold, double scale) {
-  return std::lround((scale / manifold.scale(kBandMiddle) - 1) / kScaleStep);
-}
-
-double scale_at(const Manifold& manifold, long step) {
-  return manifold.scale(kBandMiddle) * (1 + static_cast<double>(step) * kScaleStep);
-}
 
 Translation decide(Translation wanted, const Manifold& uplink, const Manifold& downlink) {
   if (wanted != Translation::kAuto) return wanted;
@@ -34,7 +23,7 @@ Translator::Translator(const Config& config, const Manifold& uplink, const Manif
       grid_(grid),
       method_(decide(config.translation, uplink, downlink)),
       spread_fit_(kernels_, uplink, grid),
-      ray_fit_(kernels_, uplink, grid),
+      ray_fit_(kernels_, uplink, downlink, grid),
       measured_(zero_matrix<double>(config.antennas())),
       product_(measured_) {}
 
@@ -43,12 +32,11 @@ void Translator::fit(Translation method, Covariance& covariance, double uplink_s
   if (method != Translation::kParametric && method != Translation::kRays) return;
   std::ranges::copy(covariance.measured, measured_.begin());
   if (method == Translation::kRays) {
-    covariance.model =
-        ray_fit_.fit(measured_.data(), scale_at(uplink_, step_of(uplink_, uplink_scale)));
+    covariance.rays = ray_fit_.fit(measured_.data(), uplink_scale);
     return;
   }
   if (!near_deg) near_deg = spread_fit_.strongest_deg(measured_.data(), uplink_scale);
-  spread_fit_.follow(measured_.data(), uplink_scale, *near_deg, covariance.model);
+  spread_fit_.follow(measured_.data(), uplink_scale, *near_deg, covariance.parametric);
 }
 
 const Matrix<double>& Translator::compensation(double uplink_scale, double downlink_scale) {
@@ -65,12 +53,14 @@ void Translator::to_downlink(Translation method, const Covariance& covariance, d
                              double downlink_scale, double* out) {
   const int size = uplink_.antennas();
   const int stride = stride_for(size);
-  if (method == Translation::kParametric || method == Translation::kRays) {
-    std::fill_n(out, size * stride, 0.0);
-    for (int i = 0; i < covariance.model.count; ++i) {
-      add_cluster(downlink_, downlink_scale, covariance.model.items[i], out);
-    }
-    add_white(downlink_, covariance.model.white, out);
+  if (method == Translation::kParametric) {
+    cluster_covariance(downlink_, downlink_scale, covariance.parametric.cluster, out);
+    add_white(downlink_, covariance.parametric.white, out);
+    return;
+  }
+  if (method == Translation::kRays) {
+    ray_fit_.downlink_covariance(covariance.rays, downlink_scale, out);
+    add_white(downlink_, covariance.rays.white, out);
     return;
   }
   std::ranges::copy(covariance.measured, out);

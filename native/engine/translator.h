@@ -8,10 +8,11 @@
 
 namespace beamd {
 
-// A covariance as the uplink showed it, and the model that a translation has made of it.
+// A covariance as the uplink showed it, and the models that a translation has made of it.
 struct Covariance {
   Matrix<float> measured;
-  Clusters model;
+  ClusterModel parametric;
+  Rays rays;
 };
 
 // Carries covariances from the uplink to the downlink, Zetterberg 2.5.

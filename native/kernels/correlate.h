@@ -47,6 +47,9 @@ BEAMD_INLINE float load_window_as(RawRows in, const InputMap& map, int stride, f
       BEAMD_UNROLL for (int n = turn; n < kWindowSymbols; n += 4) {
         Floats z = load_raw<kFloat>(in.first + n * in.row_bytes, lane);
         if constexpr (kPlain) {
+          // The next burst's window most likely follows this one.
+          if (kFloat || n % 2 == 0)
+            __builtin_prefetch(in.first + (n + kWindowSymbols) * in.row_bytes + 4 * lane);
           z = turn % 2 == 0 ? z * direct : exchange<1>(z) * crossed;
         } else {
           // Zero times NaN is NaN, so lanes that are not in use need a mask.
