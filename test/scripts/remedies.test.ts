@@ -1,0 +1,43 @@
+/** What a user is told on a machine that lacks something, in a copy of the package. */
+import { spawnSync } from 'node:child_process';
+import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { needProgram } from '../support/needs.js';
+
+const copy = mkdtempSync(join(tmpdir(), 'beamd-copy-'));
+const tools = join(copy, 'tools');
+
+beforeAll(() => {
+  for (const path of ['package.json', 'scripts', 'dist', 'generated']) {
+    cpSync(path, join(copy, path), { recursive: true });
+  }
+  symlinkSync(resolve('node_modules'), join(copy, 'node_modules'));
+  mkdirSync(tools);
+});
+afterAll(() => rmSync(copy, { recursive: true }));
+
+const node = (...args: string[]) =>
+  spawnSync(process.execPath, args, { cwd: copy, env: { PATH: tools }, encoding: 'utf8' });
+
+test('a missing CMake or compiler names the packages to install', (context) => {
+  expect(node('scripts/build-addon.js')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/no CMake was found.*apt install cmake g\+\+/s),
+  });
+  symlinkSync(needProgram(context, 'cmake'), join(tools, 'cmake'));
+  expect(node('scripts/build-addon.js').stderr).toMatch(
+    /no C\+\+20 compiler was found.*apt install/s,
+  );
+});
+
+test('a missing or broken addon gives the command that builds it', () => {
+  const remedy = `node "${join(copy, 'scripts/build-addon.js')}"`;
+  const simulate = () => node('dist/cli/main.js', 'evaluate', '--runs', '1', '--threads', '1');
+  expect(simulate()).toMatchObject({ status: 1, stderr: expect.stringContaining('is not built') });
+  expect(simulate().stderr).toContain(remedy);
+  mkdirSync(join(copy, 'build/Release'), { recursive: true });
+  writeFileSync(join(copy, 'build/Release/beamd.node'), 'from another machine');
+  expect(simulate().stderr).toMatch(/could not be loaded.*Delete/s);
+});
