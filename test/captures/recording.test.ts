@@ -9,6 +9,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import type { BurstBatch } from '../../src/beamformer/batches.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { Recorder, type RecorderOptions } from '../../src/captures/recorder.js';
+import { CHUNK_BYTES } from '../../src/captures/recording/topics.js';
 import { encodeBursts } from '../../src/wire/burst-codec.js';
 import { encodeWeights } from '../../src/wire/weight-codec.js';
 import { BEAM_DEG, bytesOf, frameOf, readBack } from '../support/captures.js';
@@ -194,7 +195,9 @@ describe('a recording', () => {
     fs.writeFileSync(path, bytes);
     const { rows, warnings } = await readBack(path);
     expect(rows.at(-1)?.frame).toBe(599);
-    expect(rows.length > 1200 && rows.length < 1800).toBe(true);
+    const lostBursts = 1800 - rows.length;
+    expect(lostBursts).toBeGreaterThan(0);
+    expect(lostBursts * 36 * 8 * 4).toBeLessThan(CHUNK_BYTES);
     expect(warnings.join()).toMatch(/fails its checksum/);
   });
 
