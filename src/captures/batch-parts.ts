@@ -1,4 +1,4 @@
-import { bytesOf } from '../wire/envelope.js';
+import { bufferOf } from './byte-source.js';
 import type { CapturedBursts } from './capture.js';
 
 function rowsOf(column: ArrayLike<number>, from: number, to: number): number[] {
@@ -23,7 +23,7 @@ export function partOf(whole: CapturedBursts, from: number, to: number): Capture
       tsc: batch.tsc && rowsOf(batch.tsc, from, to),
       arfcn: batch.arfcn && rowsOf(batch.arfcn, from, to),
       downlinkArfcn: batch.downlinkArfcn && rowsOf(batch.downlinkArfcn, from, to),
-      samples: bytesOf(batch.samples).subarray(from * burstBytes, to * burstBytes),
+      samples: bufferOf(batch.samples).subarray(from * burstBytes, to * burstBytes),
     },
   };
 }

@@ -20,6 +20,9 @@ export const LENIENT_END = { finishFlush: constants.Z_SYNC_FLUSH, chunkSize: PIE
 /** Compressed bytes that are sure to hold an array's header. */
 export const HEAD_BYTES = 4096;
 
+export const bufferOf = (view: ArrayBufferView): Buffer =>
+  Buffer.from(view.buffer, view.byteOffset, view.byteLength);
+
 /** Fresh, aligned bytes: fewer than `length` where the source ends first. */
 export function readBytes(source: ByteSource, offset: number, length: number): Buffer {
   const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(length, source.size - offset)));

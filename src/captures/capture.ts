@@ -1,5 +1,5 @@
 /** What every kind of capture looks like once it is open. */
-import type { BurstBatch } from '../beamformer/batches.js';
+import type { BurstBatch, WeightBatch } from '../beamformer/batches.js';
 import type { ControlEvent } from '../beamformer/control-events.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
 import type { Band } from '../gsm/bands.js';
@@ -74,6 +74,12 @@ export interface CaptureInfo {
   readonly facts: readonly Fact[];
 }
 
+/** The message with which a daemon answered. */
+export interface Published {
+  readonly bytes: Uint8Array;
+  decode(): WeightBatch;
+}
+
 export interface CapturedBursts {
   readonly sector: string;
   readonly batch: BurstBatch;
@@ -81,8 +87,7 @@ export interface CapturedBursts {
   readonly trueAzimuthDeg?: ArrayLike<number>;
   /** When a recording took them down. */
   readonly loggedSeconds?: number;
-  /** The `WeightBatch` message with which a daemon answered them. */
-  readonly published?: Uint8Array;
+  readonly published?: Published;
 }
 
 /** All that decided a daemon's weights. */

@@ -15,7 +15,7 @@ import { type ByteSource, LENIENT_END, OpenFiles, readBytes } from './byte-sourc
 import type { Capture, CaptureOptions } from './capture.js';
 import { fileCapture, withoutUndefined } from './file-capture.js';
 import { antennaFiles, rawFile } from './raw.js';
-import { isRecording, recordingIn } from './recording/parts.js';
+import { isRecording, recordingIn } from './recording/names.js';
 import { type SampleFile, stackAntennas } from './sample-file.js';
 import { diskFolder, tarArchive, zipArchive } from './sigmf/folder.js';
 import { metaOfDataset, openArchive, openCollection, openRecordings } from './sigmf/open.js';

@@ -7,9 +7,17 @@ import { parseControlEvent } from '../../beamformer/control-events.js';
 import type { BeamformerOptions } from '../../beamformer/options.js';
 import { parseCalibration, calibrationDocument } from '../../calibration/file.js';
 import { batchOf, parseBursts } from '../../wire/burst-codec.js';
+import { decodeWeights } from '../../wire/weight-codec.js';
 import { samplesOf } from '../batch-samples.js';
 import { OpenFiles } from '../byte-source.js';
-import type { Capture, CapturedBursts, CaptureEvent, CaptureOptions, Fact } from '../capture.js';
+import type {
+  Capture,
+  CapturedBursts,
+  CaptureEvent,
+  CaptureOptions,
+  Fact,
+  Published,
+} from '../capture.js';
 import { swapIq, toFloats } from '../sample-file.js';
 import { JSON_MESSAGES, RECORDING_VERSION } from './format.js';
 import { mcapItems } from './mcap-reader.js';
@@ -93,13 +101,16 @@ function* eventsOf(
   /** Sectors whose state is known without the configuration that each file repeats. */
   const followed = new Set<string>();
   const lost = new Map<string, number>();
-  let waiting: (CapturedBursts & { type: 'bursts'; published?: Uint8Array }) | undefined;
+  let waiting: (CapturedBursts & { type: 'bursts'; published?: Published }) | undefined;
   let trueAzimuthDeg: number[] | undefined;
   for (const message of messages) {
     if (message && message.sector !== (options.sector ?? message.sector)) continue;
     if (waiting) {
       const answers = message?.kind === 'weights' && message.sector === waiting.sector;
-      if (answers) waiting.published = message.data;
+      if (answers) {
+        const bytes = message.data;
+        waiting.published = { bytes, decode: () => decodeWeights(bytes).batch };
+      }
       yield waiting;
       waiting = undefined;
     }

@@ -5,7 +5,7 @@ import type { ControlEvent } from '../../beamformer/control-events.js';
 import type { BeamformerOptions } from '../../beamformer/options.js';
 import { writeFully } from '../byte-source.js';
 import type { McapFile } from './mcap-file.js';
-import { partPath } from './parts.js';
+import { partPath } from './names.js';
 import type { Entry } from './queue.js';
 import { CHUNK_BYTES, jsonBytes, startRecordingFile, topicOf } from './topics.js';
 

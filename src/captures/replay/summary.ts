@@ -1,8 +1,9 @@
 /** What a replay did for each channel, in constant memory. */
 import { BeamState } from '../../beamformer/batches.js';
 import { SLOT_SECONDS } from '../../gsm/frames.js';
-import { decodeWeights } from '../../wire/weight-codec.js';
 import { valueAt } from '../burst-table.js';
+import { bufferOf } from '../byte-source.js';
+import type { Published } from '../capture.js';
 import type { Replayed } from './run.js';
 
 const MAX_CHANNELS = 20_000;
@@ -10,9 +11,6 @@ const BINS_A_DEGREE = 10;
 
 /** From `b` to `a`, the short way round. */
 const turnDeg = (a: number, b: number): number => a - b - 360 * Math.round((a - b) / 360);
-
-const bufferOf = (view: ArrayBufferView): Buffer =>
-  Buffer.from(view.buffer, view.byteOffset, view.byteLength);
 
 export class ChannelSummary {
   bursts = 0;
@@ -127,17 +125,17 @@ export class ReplaySummary {
     );
   }
 
-  #compare({ weights }: Replayed, message: Uint8Array): void {
-    const { published } = this;
-    published.messages++;
+  #compare({ weights }: Replayed, published: Published): void {
+    const tally = this.published;
+    tally.messages++;
     // The weights lie in the message as they are, and finding them is far quicker than decoding.
-    if (bufferOf(message).includes(bufferOf(weights.weights))) return;
-    const sent = decodeWeights(message).batch;
-    published.differing++;
+    if (bufferOf(published.bytes).includes(bufferOf(weights.weights))) return;
+    const sent = published.decode();
+    tally.differing++;
     sent.state.forEach((state, row) => {
       if (state === BeamState.sector || weights.state[row] === BeamState.sector) return;
       const turn = Math.abs(turnDeg(sent.azimuthDeg[row], weights.azimuthDeg[row]));
-      if (turn > published.largestTurnDeg) published.largestTurnDeg = turn;
+      if (turn > tally.largestTurnDeg) tally.largestTurnDeg = turn;
     });
   }
 }
