@@ -2,7 +2,7 @@ import type { Metric, Registry } from 'prom-client';
 import { newPace } from './pace.js';
 
 /** Received, answered, shed, refused and waiting: they balance only if read at one instant. */
-const BOOKS = /^beamd_(messages|bursts|backlog)_/;
+const BOOKS = /^beamd_(messages|bursts|backlog|beam_states)_/;
 
 type Readable = Pick<Metric, 'get'>;
 
