@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "engine/batch.h"
-#include "engine/history.h"
+#include "engine/direction.h"
 #include "engine/sicr_state.h"
 #include "engine/transmit.h"
 
@@ -21,14 +21,6 @@ struct BurstLabel {
   int tsc = 0;
   int uplink_carrier = kBandMiddle;
   int downlink_carrier = kBandMiddle;
-};
-
-struct Direction {
-  bool known = false;
-  int beam = kNoBeam;
-  float azimuth_deg = 0;
-  float confidence_db = 0;
-  float level_db = 0;
 };
 
 // A burst's answer, but for the weights.

@@ -74,7 +74,7 @@ bool Sector::receive(Channel& channel, const BurstLabel& label, const std::byte*
 
 Evidence Sector::examine(const Channel& channel, const Window& window, const CarrierBeams& beams) {
   if (!(window.power > 0)) return {};
-  return whitened_search_ ? whitened_search_->examine(window, beams, channel.direction.beam)
+  return whitened_search_ ? whitened_search_->examine(window, beams, channel.direction)
                           : plain_search_.examine(window, beams);
 }
 

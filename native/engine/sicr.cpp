@@ -89,7 +89,7 @@ void Sicr::fit_jointly(const Channel& channel, const Window& window) {
 void Sicr::clean_taps(const Channel& channel, const float* steering, float noise) {
   const SicrState& state = *channel.sicr;
   const int numbers = size_ * stride_;
-  const float level = std::exp2(channel.direction.level_db / kDbPerOctave);
+  const float level = channel.direction.level();
   const float in_beam = level * static_cast<float>(uplink_.antennas_in_use());
   floats_.outer_sum(steering, steering, 1, size_, stride_, prior_.data());
   floats_.blend(in_beam / 2, prior_.data(), 0.5F, state.signal.measured.data(), numbers,

@@ -49,7 +49,8 @@ WhitenedSearch::WhitenedSearch(const Config& config, const Manifold& uplink, con
   }
 }
 
-Evidence WhitenedSearch::examine(const Window& window, const CarrierBeams& beams, int last_beam) {
+Evidence WhitenedSearch::examine(const Window& window, const CarrierBeams& beams,
+                                 const Direction& last) {
   if (!(matrices_.dot(window.taps, window.taps, kTaps * stride_) > kLeastTapShare * window.power)) {
     return {};
   }
@@ -68,7 +69,10 @@ Evidence WhitenedSearch::examine(const Window& window, const CarrierBeams& beams
   const float explained = std::max(0.0F, 1 - residual / static_cast<float>(fit_.rows()) / power);
   const float load = kResidualLoad * residual +
                      free_rows * (noise + kSelfLoad * power * sixteenth_power(explained));
-  if (!inverse_.invert(fit_.residual(), load)) return {};
+  // What is weaker than the mobile cannot mislead the search, and whitening it would only bend the
+  // peak away from an interferer near by. Detection, below, needs all the suppression it can get.
+  const float search_load = load + free_rows * std::min(last.level(), power);
+  if (!inverse_.invert(fit_.residual(), search_load)) return {};
 
   const int slot = scan(beams);
   const float ratio = cells_[slot] - 1;
@@ -76,7 +80,8 @@ Evidence WhitenedSearch::examine(const Window& window, const CarrierBeams& beams
   bool detected =
       detector_ == nullptr || detector_->in_plain_beam(window, beams.steering(slot), sender.timing);
   if (!detected) {
-    const bool expected = last_beam != kNoBeam && grid_.outside_main_lobe(last_beam)[slot] == 0;
+    const bool expected = last.beam != kNoBeam && grid_.outside_main_lobe(last.beam)[slot] == 0;
+    inverse_.invert(fit_.residual(), load);
     inverse_.apply(beams.steering(slot), 1, whitened_.data());
     detected = detector_->in_adapted_beam(window, whitened_.data(), sender.timing, expected);
   }

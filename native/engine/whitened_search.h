@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/detector.h"
-#include "engine/history.h"
+#include "engine/direction.h"
 #include "engine/tap_fit.h"
 #include "engine/uplink_beams.h"
 
@@ -15,9 +15,8 @@ class WhitenedSearch {
   WhitenedSearch(const Config& config, const Manifold& uplink, const BeamGrid& grid,
                  Detector* detector, TapFit& fit);
 
-  // The cells are one timing's. `last_beam` is where the mobile was, or kNoBeam.
-  // The result holds until the next call.
-  Evidence examine(const Window& window, const CarrierBeams& beams, int last_beam);
+  // The cells are one timing's. The result holds until the next call.
+  Evidence examine(const Window& window, const CarrierBeams& beams, const Direction& last);
 
  private:
   // The first of the three taps that stand out most from all that the window holds.

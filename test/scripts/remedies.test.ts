@@ -34,10 +34,10 @@ test('a missing CMake or compiler names the packages to install', (context) => {
 
 test('a missing or broken addon gives the command that builds it', () => {
   const remedy = `node "${join(copy, 'scripts/build-addon.js')}"`;
-  const simulate = () => node('dist/cli/main.js', 'evaluate', '--runs', '1', '--threads', '1');
-  expect(simulate()).toMatchObject({ status: 1, stderr: expect.stringContaining('is not built') });
-  expect(simulate().stderr).toContain(remedy);
+  const replay = () => node('dist/cli/main.js', 'replay', resolve('fixtures/recording-v1.mcap'));
+  expect(replay()).toMatchObject({ status: 1, stderr: expect.stringContaining('is not built') });
+  expect(replay().stderr).toContain(remedy);
   mkdirSync(join(copy, 'build/Release'), { recursive: true });
   writeFileSync(join(copy, 'build/Release/beamd.node'), 'from another machine');
-  expect(simulate().stderr).toMatch(/could not be loaded.*Delete/s);
+  expect(replay().stderr).toMatch(/could not be loaded.*Delete/s);
 });
