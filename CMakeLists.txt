@@ -43,7 +43,9 @@ if(CMAKE_JS_INC)
   add_library(beamd SHARED ${ADDON_SOURCES} ${CMAKE_JS_SRC})
   set_target_properties(beamd PROPERTIES PREFIX "" SUFFIX ".node")
   target_include_directories(beamd SYSTEM PRIVATE ${CMAKE_JS_INC})
+  # The last of these keeps a worker that is terminated inside the addon from ending the process.
   target_compile_definitions(beamd PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS
-                                           NODE_ADDON_API_CPP_EXCEPTIONS_ALL)
+                                           NODE_ADDON_API_CPP_EXCEPTIONS_ALL
+                                           NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
   target_link_libraries(beamd PRIVATE beamd_core ${CMAKE_JS_LIB})
 endif()

@@ -29,7 +29,6 @@ struct Search {
     for (int channel = 0; channel < kChannels; ++channel) {
       const auto* samples = reinterpret_cast<const std::byte*>(frame + channel * kBurstSamples);
       beamd::History& history = histories[channel];
-      history.prefetch(shape);
       const auto evidence = search.examine(receiver.normal_burst(samples, format, 0), table);
       beams[channel] = grid.beam_at(history.add(kernels, shape, evidence, peaks.data()));
     }

@@ -11,6 +11,9 @@ namespace {
 
 using Info = Napi::CallbackInfo;
 
+// About what an engine holds before its first call. Knowing it, V8 collects unused ones in time.
+constexpr std::int64_t kEngineBytes = 300 << 10;
+
 int int_at(const Info& info, std::size_t i) { return info[i].As<Napi::Number>().Int32Value(); }
 std::uint32_t id_at(const Info& info) { return info[0].As<Napi::Number>().Uint32Value(); }
 
@@ -22,7 +25,13 @@ std::optional<float> azimuth_at(const Info& info) {
 class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
  public:
   explicit EngineBinding(const Info& info)
-      : ObjectWrap(info), engine_(read_config(info[0].As<Napi::Object>())) {}
+      : ObjectWrap(info), engine_(read_config(info[0].As<Napi::Object>())) {
+    Napi::MemoryManagement::AdjustExternalMemory(info.Env(), kEngineBytes);
+  }
+
+  void Finalize(Napi::BasicEnv env) override {
+    Napi::MemoryManagement::AdjustExternalMemory(env, -kEngineBytes);
+  }
 
   static Napi::Function define(Napi::Env env) {
     return DefineClass(env, "Engine",
@@ -45,7 +54,7 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
   void configure(const Info& info) { engine_.configure(read_config(info[0].As<Napi::Object>())); }
 
   void set_receive_chains(const Info& info) {
-    engine_.sector().receiver().set_chains(read_complexes(info[0]), read_complexes(info[1]));
+    engine_.set_receive_chains(read_complexes(info[0]), read_complexes(info[1]));
   }
 
   void process(const Info& info) {

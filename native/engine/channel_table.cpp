@@ -16,7 +16,7 @@ void ChannelTable::set_limits(int max_channels, int expiry_frames) {
 }
 
 Channel* ChannelTable::add(std::uint32_t id, int frame) {
-  if (channels_.size() >= max_channels_ && frame != kNoFrame) remove_idle(frame);
+  if (channels_.size() >= max_channels_ && frame != kNoFrame && clock_agrees_) remove_idle(frame);
   if (channels_.size() >= max_channels_) return nullptr;
   Channel& channel = channels_[id];
   channel.last.channel = id;
@@ -25,9 +25,9 @@ Channel* ChannelTable::add(std::uint32_t id, int frame) {
 
 void ChannelTable::advance(int first_frame, int last_frame) {
   // One stray frame number must not end every call, so a jump counts once a second batch agrees.
-  if (clock_frame_ != kNoFrame && frames_apart(first_frame, clock_frame_) <= expiry_frames_) {
-    remove_idle(first_frame);
-  }
+  clock_agrees_ =
+      clock_frame_ == kNoFrame || frames_apart(first_frame, clock_frame_) <= expiry_frames_;
+  if (clock_agrees_) remove_idle(first_frame);
   clock_frame_ = last_frame;
 }
 

@@ -47,6 +47,7 @@ class ChannelTable {
   std::size_t max_channels_ = 0;
   int expiry_frames_ = 0;
   int clock_frame_ = kNoFrame;
+  bool clock_agrees_ = true;
   int swept_frame_ = kNoFrame;
   std::uint64_t expired_ = 0;
 };

@@ -2,8 +2,15 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace beamd {
+namespace {
+
+// New receive gains that would have cost the beams so far more than half a dB make them void.
+constexpr double kLeastGainSimilarity = 0.89;
+
+}  // namespace
 
 Engine::Engine(Config config) { configure(std::move(config)); }
 
@@ -16,7 +23,26 @@ void Engine::configure(Config config) {
   channels_.set_limits(next->config().max_channels, next->config().expiry_frames);
   sector_ = std::move(next);
   channels_.for_each([](Channel& channel) { channel.drop_solution(); });
-  if (continues) return;
+  if (!continues) forget_all();
+}
+
+void Engine::set_receive_chains(std::span<const Complex> gains,
+                                std::span<const Complex> dc_offsets) {
+  sector_->receiver().set_chains(gains, dc_offsets);
+  const Config& config = sector_->config();
+  receive_gains_.resize(config.antennas(), 1);
+  Response same{};
+  Response change{};
+  for (int k = 0; k < config.antennas(); ++k) {
+    if (std::ranges::count(config.excluded_antennas, k) > 0) continue;
+    const Complex gain = gains.empty() ? 1 : gains[k];
+    same[k] = 1;
+    change[k] = gain / std::exchange(receive_gains_[k], gain);
+  }
+  if (similarity(same, change, config.antennas()) < kLeastGainSimilarity) forget_all();
+}
+
+void Engine::forget_all() {
   channels_.for_each([&](Channel& channel) {
     channel.forget();
     channel.history.release();

@@ -18,6 +18,9 @@ class Engine {
   // Keeps the channels, and their histories where those still apply.
   void configure(Config config);
 
+  // As Receiver::set_chains. Histories that were gathered through very different gains are dropped.
+  void set_receive_chains(std::span<const Complex> gains, std::span<const Complex> dc_offsets);
+
   // Fills in the result columns of the batch's block.
   void process(const Batch& batch);
 
@@ -35,6 +38,7 @@ class Engine {
   [[nodiscard]] const BranchMeter& meter() const { return meter_; }
 
  private:
+  void forget_all();
   void process_row(const Batch& batch, std::size_t row, const std::byte* samples);
   void write_row(const Batch& batch, std::size_t row, const Answer& answer, const Weights& weights);
 
@@ -42,6 +46,7 @@ class Engine {
   Counters counters_;
   BranchMeter meter_{0};
   std::unique_ptr<Sector> sector_;
+  std::vector<Complex> receive_gains_;
   std::vector<std::byte> padded_burst_;
 };
 

@@ -12,6 +12,15 @@ alignas(64) constexpr std::uint16_t kNoEntry[kTimings * kMaxSlots] = {};
 
 constexpr int kLeastExponent = -126;
 
+// 1024·log2(x), as the kernels take it.
+std::int32_t log_units(float x) {
+  const auto bits = std::bit_cast<std::int32_t>(std::max(x, 1e-30F));
+  const auto m = std::bit_cast<float>((bits & 0x007FFFFF) | 0x3F800000);
+  const float excess = ((kLogCubic[3] * m + kLogCubic[2]) * m + kLogCubic[1]) * m + kLogCubic[0];
+  return (bits >> 13) - 127 * kLogUnitsPerOctave +
+         static_cast<std::int32_t>(excess * kLogUnitsPerOctave);
+}
+
 }  // namespace
 
 void History::prefetch(const HistoryShape& shape) const {
@@ -33,28 +42,28 @@ int History::add(const SearchKernels& kernels, const HistoryShape& shape, const 
     scales_.resize(shape.window);
   }
   const bool full = bursts_ == shape.window;
-  const int exponent = (std::bit_cast<std::int32_t>(evidence.best.power) >> 23) - 127;
-  const Scales entering{
-      std::max(exponent - kLogOctaves, kLeastExponent),
-      static_cast<std::int32_t>(std::log2(std::max(evidence.level, 1e-30F)) * kLogUnitsPerOctave)};
-  const Scales leaving = full ? scales_[next_] : Scales{};
-  exponent_sum_ += entering.exponent - leaving.exponent;
-  level_sum_ += entering.level - leaving.level;
-  scales_[next_] = entering;
-
+  const int exponent = std::max(
+      (std::bit_cast<std::int32_t>(evidence.scale) >> 23) - 127 - kLogOctaves, kLeastExponent);
   std::uint16_t* entry = &ring_[next_ * shape.cells()];
   const SumUpdate update{evidence.cells,
                          shape.timings,
                          shape.slots,
-                         entering.exponent,
+                         exponent,
                          full ? entry : kNoEntry,
                          entry,
                          bursts_ > 0 ? sums_.data() : kNoSums,
                          sums_.data(),
                          peaks};
+  const int best_slot = kernels.update_sums(update);
+
+  const Scales entering{exponent, log_units(evidence.level)};
+  const Scales leaving = full ? scales_[next_] : Scales{};
+  exponent_sum_ += entering.exponent - leaving.exponent;
+  level_sum_ += entering.level - leaving.level;
+  scales_[next_] = entering;
   next_ = next_ + 1 < shape.window ? next_ + 1 : 0;
   if (!full) ++bursts_;
-  return kernels.update_sums(update);
+  return best_slot;
 }
 
 int History::best_timing(const HistoryShape& shape, int slot) const {

@@ -14,9 +14,10 @@ struct Evidence {
   bool usable = false;
   bool detected = false;
   const float* cells = nullptr;  // [timings][slots]
-  Cell best{};
-  float level = 0;  // the mobile's power at one element
-  float noise = 0;  // at one element; only the whitened search estimates it
+  float scale = 0;               // no cell is 2^20 times this, and one 2^39 below it counts as that
+  int timing = 0;                // of the strongest cell
+  float level = 0;               // the mobile's power at one element
+  float noise = 0;               // at one element; only the whitened search estimates it
 };
 
 struct HistoryShape {

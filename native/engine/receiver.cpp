@@ -85,6 +85,8 @@ void Receiver::set_chains(std::span<const Complex> gains, std::span<const Comple
       gains.empty() && dc_offsets.empty() && 2 * uplink_.antennas_in_use() == stride_;
   int16_map_ = int16_map;
   float_map_ = float_map;
+  std::ranges::fill(decimated_, 0.0F);
+  energy_of_zeros_ = load_decimated(float_map_);
 }
 
 float Receiver::load(const std::byte* samples, const BurstFormat& format, int first_bit) {
@@ -98,12 +100,17 @@ float Receiver::load(const std::byte* samples, const BurstFormat& format, int fi
   }
   kernels_.decimate({samples, row_bytes, format.is_float}, format.samples_per_burst, start,
                     format.samples_per_symbol, stride_, decimated_.data());
+  return load_decimated(map);
+}
+
+float Receiver::load_decimated(const InputMap& map) {
   const RawRows in{std::as_bytes(std::span(decimated_)).data(), 4 * stride_, true};
   return kernels_.load_window(in, map, stride_, rows_.data());
 }
 
 Window Receiver::finish(float energy, int sequence) {
-  if (!(energy >= kLeastEnergy && energy <= kMostEnergy)) return {nullptr, nullptr, sequence, 0};
+  if (!(energy >= kLeastEnergy && energy <= kMostEnergy) || energy == energy_of_zeros_)
+    return {nullptr, nullptr, sequence, 0};
   kernels_.correlate(rows_.data(), trainings_[sequence], stride_, taps_.data());
   return {rows_.data(), taps_.data(), sequence, energy * (1.0F / kWindowSymbols)};
 }

@@ -43,6 +43,7 @@ class Receiver {
  private:
   // Fills `rows_` from `first_bit` on and returns their summed power.
   float load(const std::byte* samples, const BurstFormat& format, int first_bit);
+  float load_decimated(const InputMap& map);
   Window finish(float energy, int sequence);
 
   const SearchKernels& kernels_;
@@ -52,6 +53,7 @@ class Receiver {
   std::array<std::array<Training, 2>, kAccessSequences> access_halves_{};
   InputMap int16_map_{};
   InputMap float_map_{};
+  float energy_of_zeros_ = 0;  // what taking off the DC offsets makes of them
   Aligned<float> decimated_;
   Aligned<float> rows_;
   Aligned<float> taps_;

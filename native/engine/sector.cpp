@@ -3,9 +3,16 @@
 #include <algorithm>
 
 namespace beamd {
+namespace {
+
+// Up to this many histories stay in the cache, and asking for them only costs time.
+constexpr std::size_t kCachedChannels = 512;
+
+}  // namespace
 
 Sector::Sector(Config config, ChannelTable& channels, Counters& counters)
     : config_(validated(std::move(config))),
+      channels_(channels),
       counters_(counters),
       kernels_(search_kernels(config_.simd)),
       uplink_(config_, config_.uplink),
@@ -30,15 +37,15 @@ Sector::Sector(Config config, ChannelTable& channels, Counters& counters)
 }
 
 bool Sector::continues(const Sector& other) const {
-  return shape_ == other.shape_ && config_.simd == other.config_.simd &&
-         config_.estimator == other.config_.estimator &&
-         (!sicr_ || (config_.nulling == other.config_.nulling &&
-                     sicr_->translation() == other.sicr_->translation() &&
-                     config_.uplink.scales == other.config_.uplink.scales &&
-                     config_.excluded_antennas == other.config_.excluded_antennas)) &&
-         config_.positions == other.config_.positions &&
-         grid_.azimuths_deg() == other.grid_.azimuths_deg() &&
-         grid_.mirrored() == other.grid_.mirrored();
+  const Config& old = other.config_;
+  const bool same_search = shape_ == other.shape_ && config_.simd == old.simd &&
+                           config_.estimator == old.estimator &&
+                           config_.positions == old.positions && config_.uplink == old.uplink &&
+                           grid_.azimuths_deg() == other.grid_.azimuths_deg() &&
+                           grid_.mirrored() == other.grid_.mirrored();
+  if (!same_search || !sicr_) return same_search;
+  return config_.nulling == old.nulling && sicr_->translation() == other.sicr_->translation() &&
+         config_.excluded_antennas == old.excluded_antennas;
 }
 
 bool Sector::receive(Channel& channel, const BurstLabel& label, const std::byte* samples,
@@ -49,13 +56,13 @@ bool Sector::receive(Channel& channel, const BurstLabel& label, const std::byte*
     channel.forget();
     channel.heard_frame = label.frame;
   }
-  channel.history.prefetch(shape_);
+  if (channels_.size() > kCachedChannels) channel.history.prefetch(shape_);
 
   const bool access = format.kind == BurstKind::kAccess;
   const Window window = access ? receiver_.access_burst(samples, format)
                                : receiver_.normal_burst(samples, format, label.tsc);
   const CarrierBeams& beams = uplink_beams_.on(label.uplink_carrier);
-  const Evidence evidence = examine(channel, window, beams);
+  const Evidence evidence = examine(access ? Direction{} : channel.direction, window, beams);
   // An access burst opens a call or a handover: whoever had the channel before is gone.
   if (access && evidence.detected) channel.forget();
   if (sicr_) sicr_->note(channel, access);
@@ -64,7 +71,7 @@ bool Sector::receive(Channel& channel, const BurstLabel& label, const std::byte*
     return false;
   }
   channel.heard_frame = label.frame;
-  channel.timing = evidence.best.timing;
+  channel.timing = evidence.timing;
   choose_direction(channel, channel.history.add(kernels_, shape_, evidence, peaks_.data()));
   if (sicr_)
     sicr_->add(channel, window, beams.steering(grid_.slot_of(channel.direction.beam)),
@@ -72,9 +79,9 @@ bool Sector::receive(Channel& channel, const BurstLabel& label, const std::byte*
   return true;
 }
 
-Evidence Sector::examine(const Channel& channel, const Window& window, const CarrierBeams& beams) {
+Evidence Sector::examine(const Direction& last, const Window& window, const CarrierBeams& beams) {
   if (!(window.power > 0)) return {};
-  return whitened_search_ ? whitened_search_->examine(window, beams, channel.direction)
+  return whitened_search_ ? whitened_search_->examine(window, beams, last)
                           : plain_search_.examine(window, beams);
 }
 

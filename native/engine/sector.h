@@ -42,7 +42,7 @@ class Sector {
   Receiver& receiver() { return receiver_; }
 
  private:
-  Evidence examine(const Channel& channel, const Window& window, const CarrierBeams& beams);
+  Evidence examine(const Direction& last, const Window& window, const CarrierBeams& beams);
   void choose_direction(Channel& channel, int best_slot);
   // Sets the weights, and what the answer says of them, by SICR. False where the plain beam must
   // do.
@@ -50,6 +50,7 @@ class Sector {
   [[nodiscard]] float refined_azimuth(const History& history, int beam) const;
 
   Config config_;
+  const ChannelTable& channels_;
   Counters& counters_;
   const SearchKernels& kernels_;
   Manifold uplink_;

@@ -48,7 +48,10 @@ Sicr::Sicr(const Config& config, const Manifold& uplink, const Manifold& downlin
 void Sicr::note(Channel& channel, bool is_access) {
   if (!channel.sicr) [[unlikely]]
     channel.sicr = std::make_unique<SicrState>(size_);
-  if (sharing_ && !is_access) sharing_->note(channel);
+  if (!sharing_ || is_access) return;
+  sharing_->note(channel);
+  // Partners come, move and go while this mobile is silent, which is when its downlink talks.
+  if (++channel.sicr->bursts_since_solved >= kRenewalBursts) channel.drop_solution();
 }
 
 void Sicr::add(Channel& channel, const Window& window, const float* steering, float noise) {
@@ -150,6 +153,7 @@ bool Sicr::steer(Channel& channel) {
   const int carrier = downlink_.representative(channel.last.downlink_carrier);
   if (state.solved_carrier == carrier) return true;
   state.solved_carrier = kNoCarrier;
+  state.bursts_since_solved = 0;
   const double scale = downlink_.scale(carrier);
   if (!unit_signal(state, scale, signal_.data())) return false;
   sum_nulled(channel, scale);

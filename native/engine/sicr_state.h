@@ -25,6 +25,7 @@ struct SicrState {
   int bursts = 0;
 
   int bursts_until_renewal = 0;
+  int bursts_since_solved = 0;
   int solved_carrier = kNoCarrier;
   std::array<Partner, kMaxSenders - 1> partners{};
 };

@@ -86,7 +86,7 @@ Evidence WhitenedSearch::examine(const Window& window, const CarrierBeams& beams
     detected = detector_->in_adapted_beam(window, whitened_.data(), sender.timing, expected);
   }
   const float level = ratio / (free_rows * gains_[slot] * in_use_);
-  return {true, detected, cells_.data(), {cells_[slot], slot, sender.timing}, level, noise};
+  return {true, detected, cells_.data(), cells_[slot], sender.timing, level, noise};
 }
 
 int WhitenedSearch::find_timing(const Window& window, float noise) {

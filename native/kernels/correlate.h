@@ -15,7 +15,7 @@ BEAMD_INLINE Floats load_raw(const std::byte* row, int lane) {
   return kFloat ? load(row + 4 * lane) : load_int16(row + 2 * lane);
 }
 
-inline void decimate(RawRows in, int count, int start, int samples_per_symbol, int stride,
+inline void decimate(const RawRows& in, int count, int start, int samples_per_symbol, int stride,
                      float* out) {
   // One symbol's worth of samples with half weight at both ends: centred, so it adds no delay.
   const int reach = samples_per_symbol / 2;
@@ -28,35 +28,29 @@ inline void decimate(RawRows in, int count, int start, int samples_per_symbol, i
         const int index = wanted < 0 ? 0 : (wanted < count ? wanted : count - 1);
         const std::byte* row = in.first + index * in.row_bytes;
         const Floats x = in.is_float ? load_raw<true>(row, lane) : load_raw<false>(row, lane);
-        sum += x * (step == reach || step == -reach ? weight / 2 : weight);
+        sum += x * (reach > 0 && (step == reach || step == -reach) ? weight / 2 : weight);
       }
       store(out + n * stride + lane, sum);
     }
   }
 }
 
-template <bool kFloat, bool kPlain>
-BEAMD_INLINE float load_window_as(RawRows in, const InputMap& map, int stride, float* window) {
+// Eight antennas with no calibration: each row is only scaled and turned.
+template <bool kFloat>
+BEAMD_APART float load_plain_window(const std::byte* first, const InputMap& map, float* window) {
+  constexpr int kRowBytes = kFloat ? 64 : 32;
+  const Floats turns[4] = {load(map.direct[0]), load(map.crossed[1]), load(map.direct[2]),
+                           load(map.crossed[3])};
   Floats power[4] = {};
-  for (int lane = 0; lane < stride; lane += kLanes) {
-    const Ints used = load<Ints>(map.used + lane);
+  for (int row = 0; row < kWindowSymbols; row += 4) {
     BEAMD_UNROLL for (int turn = 0; turn < 4; ++turn) {
-      const Floats direct = load(map.direct[turn] + lane);
-      const Floats crossed = load(map.crossed[turn] + lane);
-      const Floats offset = load(map.offset[turn] + lane);
-      BEAMD_UNROLL for (int n = turn; n < kWindowSymbols; n += 4) {
-        Floats z = load_raw<kFloat>(in.first + n * in.row_bytes, lane);
-        if constexpr (kPlain) {
-          // The next burst's window most likely follows this one.
-          if (kFloat || n % 2 == 0)
-            __builtin_prefetch(in.first + (n + kWindowSymbols) * in.row_bytes + 4 * lane);
-          z = turn % 2 == 0 ? z * direct : exchange<1>(z) * crossed;
-        } else {
-          // Zero times NaN is NaN, so lanes that are not in use need a mask.
-          if constexpr (kFloat) z = (Floats)((Ints)z & used);
-          z = z * direct + (exchange<1>(z) * crossed + offset);
-        }
-        store(window + n * stride + lane, z);
+      const std::byte* raw = first + (row + turn) * kRowBytes;
+      // The next burst's window most likely follows this one.
+      if (kFloat || turn % 2 == 0) __builtin_prefetch(raw + kWindowSymbols * kRowBytes);
+      BEAMD_UNROLL for (int lane = 0; lane < 16; lane += kLanes) {
+        const Floats x = load_raw<kFloat>(raw, lane);
+        const Floats z = (turn % 2 == 0 ? x : exchange<1>(x)) * turns[turn];
+        store(window + (row + turn) * 16 + lane, z);
         power[turn] += z * z;
       }
     }
@@ -64,13 +58,39 @@ BEAMD_INLINE float load_window_as(RawRows in, const InputMap& map, int stride, f
   return lane_sum((power[0] + power[1]) + (power[2] + power[3]));
 }
 
-inline float load_window(RawRows in, const InputMap& map, int stride, float* window) {
-  if (map.plain && stride == 16 && in.row_bytes == (in.is_float ? 64 : 32)) {
-    return in.is_float ? load_window_as<true, true>({in.first, 64, true}, map, 16, window)
-                       : load_window_as<false, true>({in.first, 32, false}, map, 16, window);
+template <bool kFloat>
+BEAMD_APART float load_any_window(const RawRows& in, const InputMap& map, int stride,
+                                  float* window) {
+  const std::byte* first = in.first;
+  const std::ptrdiff_t row_bytes = in.row_bytes;
+  Floats power[4] = {};
+  for (int lane = 0; lane < stride; lane += kLanes) {
+    const Ints used = load<Ints>(map.used + lane);
+    for (int row = 0; row < kWindowSymbols; row += 4) {
+      BEAMD_UNROLL for (int turn = 0; turn < 4; ++turn) {
+        const std::byte* raw = first + (row + turn) * row_bytes;
+        __builtin_prefetch(raw + kWindowSymbols * row_bytes + (kFloat ? 4 : 2) * lane);
+        Floats x = load_raw<kFloat>(raw, lane);
+        // Zero times NaN is NaN, so lanes that are not in use need a mask.
+        if constexpr (kFloat) x = (Floats)((Ints)x & used);
+        const Floats z =
+            x * load(map.direct[turn] + lane) +
+            (exchange<1>(x) * load(map.crossed[turn] + lane) + load(map.offset[turn] + lane));
+        store(window + (row + turn) * stride + lane, z);
+        power[turn] += z * z;
+      }
+    }
   }
-  return in.is_float ? load_window_as<true, false>(in, map, stride, window)
-                     : load_window_as<false, false>(in, map, stride, window);
+  return lane_sum((power[0] + power[1]) + (power[2] + power[3]));
+}
+
+inline float load_window(const RawRows& in, const InputMap& map, int stride, float* window) {
+  if (map.plain && stride == 16) {
+    return in.is_float ? load_plain_window<true>(in.first, map, window)
+                       : load_plain_window<false>(in.first, map, window);
+  }
+  return in.is_float ? load_any_window<true>(in, map, stride, window)
+                     : load_any_window<false>(in, map, stride, window);
 }
 
 // taps[l] += Σ signs[q]·rows[l + q] for q < kCount, loading each row once.
@@ -91,6 +111,8 @@ template <int kFirst, int kEnd, bool kFolded>
 BEAMD_INLINE void slide_bits(Floats (&taps)[kTaps], const float* signs, const float* window,
                              int stride) {
   constexpr int kMost = kLanes == 16 ? 10 : 4;
+  // Without this the compiler keeps the rows of the last pass for this one, on the stack.
+  asm volatile("" : "+r"(window), "+r"(signs));
   constexpr int kCount = kEnd - kFirst < kMost ? kEnd - kFirst : kMost;
   slide<kCount>(taps, signs + kFirst, [=](int n) {
     const float* row = window + (kFirst + n) * stride;
@@ -101,24 +123,28 @@ BEAMD_INLINE void slide_bits(Floats (&taps)[kTaps], const float* signs, const fl
   }
 }
 
-BEAMD_INLINE void correlate_rows(const float* window, const Training& training, int stride,
-                                 float* out) {
-  for (int lane = 0; lane < stride; lane += kLanes) {
+// A `kStride` of 0 stands for the stride that is passed.
+template <bool kRepeats, int kStride>
+BEAMD_APART void correlate_rows(const float* window, const float* signs, int any_stride,
+                                float* out) {
+  const int stride = kStride != 0 ? kStride : any_stride;
+  BEAMD_ROLLED for (int lane = 0; lane < stride; lane += kLanes) {
     Floats taps[kTaps] = {};
-    if (training.repeats) {
+    if constexpr (kRepeats) {
       // Samples 16 apart meet the same bit, so they are added first: 16 products a tap, not 26.
-      slide_bits<0, 10, true>(taps, training.signs, window + lane, stride);
-      slide_bits<10, 16, false>(taps, training.signs, window + lane, stride);
+      slide_bits<0, 10, true>(taps, signs, window + lane, stride);
+      slide_bits<10, 16, false>(taps, signs, window + lane, stride);
     } else {
-      slide_bits<0, kTrainingBits, false>(taps, training.signs, window + lane, stride);
+      slide_bits<0, kTrainingBits, false>(taps, signs, window + lane, stride);
     }
     BEAMD_UNROLL for (int l = 0; l < kTaps; ++l) store(out + l * stride + lane, taps[l]);
   }
 }
 
 inline void correlate(const float* window, const Training& training, int stride, float* taps) {
-  if (stride == 16) return correlate_rows(window, training, 16, taps);
-  correlate_rows(window, training, stride, taps);
+  if (!training.repeats) return correlate_rows<false, 0>(window, training.signs, stride, taps);
+  if (stride == 16) return correlate_rows<true, 16>(window, training.signs, stride, taps);
+  correlate_rows<true, 0>(window, training.signs, stride, taps);
 }
 
 }  // namespace beamd::BEAMD_SIMD

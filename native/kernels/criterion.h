@@ -15,39 +15,35 @@ BEAMD_INLINE int find_first(const T* values, int count, std::int32_t wanted) {
   for (; first < count; first += 32) {
     std::uint32_t found = 0;
     BEAMD_UNROLL for (int lane = 0; lane < 32; lane += kLanes) {
-      found |= lane_bits(load<Ints>(values + first + lane) == wanted) << lane;
+      found |= equal_lanes(load<Ints>(values + first + lane), Ints{} + wanted) << lane;
     }
     if (found != 0) return first + __builtin_ctz(found);
   }
   return 0;
 }
 
-BEAMD_INLINE Cell sum_taps_over(const float* power, int slots, const std::int32_t* valid,
-                                float* cells) {
-  // Powers are positive, so they order as their bits do. The last four bits give way to the timing.
-  alignas(64) std::int32_t keys[kMaxSlots];
+BEAMD_INLINE CellKey sum_taps_over(const float* power, int slots, const std::int32_t* valid,
+                                   float* cells) {
   Ints best{};
   for (int slot = 0; slot < slots; slot += kLanes) {
     const Ints mask = load<Ints>(valid + slot);
     Floats first = load(power + slot);
     Floats second = load(power + slots + slot);
-    Ints key{};
+    Ints keys[2] = {};
     BEAMD_UNROLL for (int timing = 0; timing < kTimings; ++timing) {
       const Floats third = load(power + (timing + 2) * slots + slot);
       const Ints cell = (Ints)(first + second + third) & mask;
       store(cells + timing * slots + slot, cell);
-      key = max(key, (cell & ~15) | timing);
+      keys[timing % 2] = max(keys[timing % 2], (cell & kKeyPowerMask) | timing);
       first = second;
       second = third;
     }
-    store(keys + slot, key);
-    best = max(best, key);
+    best = max(best, max(keys[0], keys[1]) | ((lane_numbers() + slot) << kKeyTimingBits));
   }
-  const std::int32_t key = lane_max(best);
-  return {__builtin_bit_cast(float, key), find_first(keys, slots, key), key & 15};
+  return lane_max(best);
 }
 
-inline Cell sum_taps(const float* power, int slots, const std::int32_t* valid, float* cells) {
+inline CellKey sum_taps(const float* power, int slots, const std::int32_t* valid, float* cells) {
   return slots == 32 ? sum_taps_over(power, 32, valid, cells)
                      : sum_taps_over(power, slots, valid, cells);
 }
@@ -71,14 +67,21 @@ BEAMD_INLINE Ints log_units(Floats x, float constant) {
   constexpr float kOctave = 1 << 23;
   const auto m = (Floats)(((Ints)x & 0x007FFFFF) | 0x3F800000);
   const Floats excess =
-      ((0.1582487F * kOctave * m - 1.0518750F * kOctave) * m + 2.0478842F * kOctave) * m + constant;
+      ((kLogCubic[3] * kOctave * m + kLogCubic[2] * kOctave) * m + kLogCubic[1] * kOctave) * m +
+      constant;
   return ((Ints)x + __builtin_convertvector(excess, Ints)) >> 13;
 }
 
-BEAMD_INLINE int update_sums_over(const SumUpdate& update, int timings, int slots) {
-  const SumUpdate u = update;
+BEAMD_INLINE int update_sums_over(const SumUpdate& u, int timings, int slots) {
+  // Copied one by one: a wide copy would have to wait for the caller's narrow stores.
+  const float* cells = u.cells;
+  const std::uint16_t* leaving_entry = u.leaving;
+  std::uint16_t* entry = u.entering;
+  const std::int32_t* old_sums = u.old_sums;
+  std::int32_t* sums = u.sums;
+  std::int32_t* peaks = u.peaks;
   const int zero_bits = (u.zero_exponent + 127) << 23;
-  const float constant = -1.1536207F * (1 << 23) + (1 << 12) - static_cast<float>(zero_bits);
+  const float constant = kLogCubic[0] * (1 << 23) + (1 << 12) - static_cast<float>(zero_bits);
   // Keeps an exact null, and the slots that hold no beam, above logarithm 0.
   const auto floor = __builtin_bit_cast(float, zero_bits + (1 << 23));
   Ints best{};
@@ -88,22 +91,22 @@ BEAMD_INLINE int update_sums_over(const SumUpdate& update, int timings, int slot
     BEAMD_UNROLL for (int timing = 0; timing < timings; ++timing) {
       // Two vectors of logarithms share one vector of the ring, 16 bits each.
       const int at = timing * slots + slot;
-      const Ints low = log_units(load(u.cells + at) + floor, constant);
-      const Ints high = log_units(load(u.cells + at + kLanes) + floor, constant);
-      const auto leaving = load<Unsigneds>(u.leaving + at);
-      store(u.entering + at, (Unsigneds)low | ((Unsigneds)high << 16));
-      const Ints low_sum = load<Ints>(u.old_sums + at) + low - (Ints)(leaving & 0xFFFF);
-      const Ints high_sum = load<Ints>(u.old_sums + at + kLanes) + high - (Ints)(leaving >> 16);
-      store(u.sums + at, low_sum);
-      store(u.sums + at + kLanes, high_sum);
+      const Ints low = log_units(load(cells + at) + floor, constant);
+      const Ints high = log_units(load(cells + at + kLanes) + floor, constant);
+      const auto leaving = load<Unsigneds>(leaving_entry + at);
+      store(entry + at, (Unsigneds)low | ((Unsigneds)high << 16));
+      const Ints low_sum = load<Ints>(old_sums + at) + low - (Ints)(leaving & 0xFFFF);
+      const Ints high_sum = load<Ints>(old_sums + at + kLanes) + high - (Ints)(leaving >> 16);
+      store(sums + at, low_sum);
+      store(sums + at + kLanes, high_sum);
       low_peak = max(low_peak, low_sum);
       high_peak = max(high_peak, high_sum);
     }
-    store(u.peaks + slot, low_peak);
-    store(u.peaks + slot + kLanes, high_peak);
+    store(peaks + slot, low_peak);
+    store(peaks + slot + kLanes, high_peak);
     best = max(best, max(low_peak, high_peak));
   }
-  return find_first(u.peaks, slots, lane_max(best));
+  return find_first(peaks, slots, lane_max(best));
 }
 
 inline int update_sums(const SumUpdate& update) {

@@ -8,7 +8,7 @@ namespace beamd::BEAMD_SIMD {
 
 // |Σ conj(a_k)·h_k|². Lanes hold beams; each antenna's value is broadcast to all of them.
 template <int kRows>
-BEAMD_INLINE void scan_general(const ScanTable& table, const float* rows, float* power) {
+BEAMD_APART void scan_general(const ScanTable& table, const float* rows, float* power) {
   const int slots = table.slots;
   for (int slot = 0; slot < slots; slot += kLanes) {
     Floats re[kRows] = {};
@@ -31,10 +31,10 @@ BEAMD_INLINE void scan_general(const ScanTable& table, const float* rows, float*
 // About its centre an even line has a_{7−k} = conj(a_k) and a(−θ) = conj(a(θ)). With
 // A = Σ Re a_k·(h_k + h_{7−k}) and B = Σ Im a_k·(h_k − h_{7−k}) over k < 4, the beams at ±θ are
 // A ∓ jB: a quarter of the products. Lanes hold values of |θ|.
-BEAMD_INLINE void scan_mirrored(const float* coefficients, const float* rows, int count,
-                                float* power) {
+BEAMD_APART void scan_mirrored(const float* coefficients, const float* rows, int count,
+                               float* power) {
   alignas(64) float folded[kTaps * 16];  // sums in places 0..3, differences in places 7..4
-  for (int r = 0; r < count; ++r) {
+  BEAMD_UNROLL_TWICE for (int r = 0; r < count; ++r) {
     BEAMD_UNROLL for (int lane = 0; lane < 16; lane += kLanes) {
       const Floats mirror = exchange<kLanes - 2>(load(rows + 16 * r + 16 - kLanes - lane));
       const Floats sign = lane_numbers() + lane < 8 ? splat(1) : splat(-1);
@@ -44,7 +44,7 @@ BEAMD_INLINE void scan_mirrored(const float* coefficients, const float* rows, in
   for (int lane = 0; lane < 16; lane += kLanes) {
     Floats c[8];
     BEAMD_UNROLL for (int k = 0; k < 8; ++k) c[k] = load(coefficients + 16 * k + lane);
-    for (int r = 0; r < count; ++r) {
+    BEAMD_UNROLL_TWICE for (int r = 0; r < count; ++r) {
       const float* h = folded + 16 * r;
       const Floats a_re = c[0] * h[0] + c[1] * h[2] + c[2] * h[4] + c[3] * h[6];
       const Floats a_im = c[0] * h[1] + c[1] * h[3] + c[2] * h[5] + c[3] * h[7];
@@ -61,23 +61,13 @@ BEAMD_INLINE void scan_mirrored(const float* coefficients, const float* rows, in
 }
 
 inline void scan(const ScanTable& table, const float* rows, int count, float* power) {
-  while (count > 0) {
-    int done = count < kTaps ? count : kTaps;
-    if (table.mirrored) {
-      scan_mirrored(table.coefficients, rows, done, power);
-    } else if (count >= 4) {
-      scan_general<4>(table, rows, power);
-      done = 4;
-    } else if (count == 3) {
-      scan_general<3>(table, rows, power);
-    } else {
-      scan_general<1>(table, rows, power);
-      done = 1;
-    }
-    count -= done;
-    rows += done * table.stride;
-    power += done * table.slots;
-  }
+  if (table.mirrored) return scan_mirrored(table.coefficients, rows, count, power);
+  int r = 0;
+  for (; r + 4 <= count; r += 4)
+    scan_general<4>(table, rows + r * table.stride, power + r * table.slots);
+  if (count - r == 3)
+    return scan_general<3>(table, rows + r * table.stride, power + r * table.slots);
+  for (; r < count; ++r) scan_general<1>(table, rows + r * table.stride, power + r * table.slots);
 }
 
 }  // namespace beamd::BEAMD_SIMD

@@ -26,8 +26,10 @@ inline constexpr int kMaxSlots = 512;
 
 // Logarithms are kept as whole 1024ths of an octave (0.003 dB), so their sums are exact.
 inline constexpr int kLogUnitsPerOctave = 1024;
-// A burst's logarithms count from this many octaves below its strongest cell.
-inline constexpr int kLogOctaves = 41;
+// log2(m) − (m − 1) for m in [1, 2), lowest power first. It is within 0.004 dB.
+inline constexpr float kLogCubic[] = {-1.1536207F, 2.0478842F, -1.0518750F, 0.1582487F};
+// A burst's logarithms count from this many octaves below a level that its cells hardly exceed.
+inline constexpr int kLogOctaves = 39;
 
 // The kernels read whole vectors, so this much must be readable after a burst's last sample.
 inline constexpr std::size_t kOverreadBytes = 64;
@@ -66,11 +68,11 @@ struct ScanTable {
   bool mirrored;
 };
 
-struct Cell {
-  float power;
-  int slot;
-  int timing;
-};
+// A cell's power as the bits of a float, the last of which give way to its slot and its timing.
+// Powers are positive, so keys order as they do, to a part in a thousand.
+using CellKey = std::int32_t;
+inline constexpr int kKeyTimingBits = 4;
+inline constexpr CellKey kKeyPowerMask = -(kMaxSlots << kKeyTimingBits);
 
 // Three orthonormal signals that span a training sequence at three neighbouring delays. Each
 // value stands twice, for I and for Q.
@@ -100,16 +102,16 @@ struct SumUpdate {
 struct SearchKernels {
   // Averages `samples_per_symbol` samples around each of 36 symbol instants, the first of which
   // is sample `start` of `count`. Out: 36 rows, unscaled.
-  void (*decimate)(RawRows in, int count, int start, int samples_per_symbol, int stride,
+  void (*decimate)(const RawRows& in, int count, int start, int samples_per_symbol, int stride,
                    float* out);
   // Out: 36 rows through `map`. Returns their summed power.
-  float (*load_window)(RawRows in, const InputMap& map, int stride, float* window);
+  float (*load_window)(const RawRows& in, const InputMap& map, int stride, float* window);
   // In: 36 rows. Out: 11 rows.
   void (*correlate)(const float* window, const Training& training, int stride, float* taps);
-  // Out: |aᴴ·row|², [count][slots].
+  // Out: |aᴴ·row|², [count][slots]. A mirrored table takes at most 11 rows.
   void (*scan)(const ScanTable& table, const float* rows, int count, float* power);
   // In: [11][slots]. Out: sums of three, [9][slots], zero where `valid` is. Returns the largest.
-  Cell (*sum_taps)(const float* power, int slots, const std::int32_t* valid, float* cells);
+  CellKey (*sum_taps)(const float* power, int slots, const std::int32_t* valid, float* cells);
   // In: [3][slots]. Out: 1 + scale·(their sum)/gains, zero where `valid` is. Returns the best slot.
   int (*whiten_cells)(const float* power, const float* gains, float scale, int slots,
                       const std::int32_t* valid, float* cells);

@@ -12,6 +12,11 @@
 #endif
 
 #define BEAMD_INLINE inline __attribute__((always_inline))
+// For the branches of a choice between long unrolled bodies. GCC would otherwise hoist what they
+// have in common above the choice, and run out of registers.
+#define BEAMD_APART inline __attribute__((noinline))
+#define BEAMD_ROLLED _Pragma("GCC unroll 1")
+#define BEAMD_UNROLL_TWICE _Pragma("GCC unroll 2")
 #define BEAMD_UNROLL _Pragma("GCC unroll 64")
 
 namespace beamd::BEAMD_SIMD {
@@ -95,16 +100,16 @@ BEAMD_INLINE Floats real_parts(Floats z) {
 
 BEAMD_INLINE Floats imaginary_parts(Floats z) { return real_parts(exchange<1>(z)); }
 
-// One bit for each lane of a comparison's result.
-BEAMD_INLINE std::uint32_t lane_bits(Ints truth) {
+// One bit for each lane in which the two are equal.
+BEAMD_INLINE std::uint32_t equal_lanes(Ints a, Ints b) {
 #if BEAMD_LANES == 16
-  return _mm512_movepi32_mask((__m512i)truth);
+  return _mm512_cmpeq_epi32_mask((__m512i)a, (__m512i)b);
 #elif BEAMD_LANES == 8
-  return _mm256_movemask_ps((__m256)truth);
+  return _mm256_movemask_ps((__m256)(a == b));
 #elif defined(__x86_64__)
-  return _mm_movemask_ps((__m128)truth);
+  return _mm_movemask_ps((__m128)(a == b));
 #else
-  const Ints bits = truth & Ints{1, 2, 4, 8};
+  const Ints bits = (a == b) & Ints{1, 2, 4, 8};
   return bits[0] | bits[1] | bits[2] | bits[3];
 #endif
 }

@@ -188,5 +188,16 @@ export function resolveSettings(options: BeamformerOptions = {}): BeamformerSett
       `calibration: expected one for ${antennas} antennas, got one for ${calibration.antennas}`,
     );
   }
+  for (const link of ['receive', 'transmit'] as const) {
+    const dead = calibration?.[link]?.branchGains?.findIndex(
+      ([re, im], k) =>
+        !(Math.abs(Math.log10(Math.hypot(re, im))) < 100) &&
+        !parsed.data.excludeAntennas.includes(k),
+    );
+    if (dead === undefined || dead < 0) continue;
+    throw new RangeError(
+      `calibration: the ${link} gain of element ${dead} is zero or not a number; leave that element out instead`,
+    );
+  }
   return { ...parsed.data, antennas, ...(calibration && { calibration }) };
 }

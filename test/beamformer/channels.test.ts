@@ -3,7 +3,7 @@ import { BeamState, stateName } from '../../src/beamformer/batches.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { ESTIMATORS } from '../../src/beamformer/options.js';
 import { ACCESS_SYNC_SEQUENCES, ACCESS_TAIL } from '../../src/gsm/bursts.js';
-import { planeWave } from '../support/planted-array.js';
+import { planeWave, polar } from '../support/planted-array.js';
 import { Air, gainDb, last } from './scene.js';
 
 const ONE_ELEMENT = [1, ...new Array(15).fill(0)];
@@ -143,6 +143,43 @@ test('one stray frame number ends no other call', () => {
   air.send(beamformer, 21, [{ from: 35 }]);
   beamformer.process(air.burst([], { channel: [2], frameNumber: [900_000] }));
   expect(beamformer.process(air.burst([{ from: 35 }])).state[0]).toBe(BeamState.tracking);
+});
+
+test('a stray frame number ends no call when the table is full either', () => {
+  const air = new Air();
+  const beamformer = new Beamformer({ maxChannels: 1 });
+  air.send(beamformer, 21, [{ from: 35 }]);
+  beamformer.process(air.burst([], { channel: [2], frameNumber: [900_000] }));
+  expect(beamformer.channels()).toMatchObject([{ channel: 1, bursts: 21 }]);
+});
+
+test('a calibration drops the histories only if it changes what they meant', () => {
+  const beamformer = new Beamformer();
+  const load = (turnDeg: number) => {
+    const branchGains = Array.from({ length: 8 }, (_, k) => polar(2, 70 + turnDeg * k));
+    beamformer.reconfigure({ calibration: { antennas: 8, receive: { branchGains } } });
+    return beamformer.channel(1)!.state;
+  };
+  new Air().send(beamformer, 21, [{ from: 35 }]);
+  expect(load(3)).toBe('tracking');
+  expect(load(40)).toBe('sector');
+});
+
+test('a calibration with a dead branch is refused before it changes anything', () => {
+  const beamformer = new Beamformer();
+  const branchGains = Array.from({ length: 8 }, (_, k) => polar(k === 3 ? 0 : 1, 0));
+  const options = { window: 5, calibration: { antennas: 8, receive: { branchGains } } };
+  expect(() => beamformer.reconfigure(options)).toThrow(/receive gain of element 3/);
+  expect(beamformer.settings.window).toBe(21);
+});
+
+test('zeros stay unusable when DC offsets are taken off them', () => {
+  const calibration = { antennas: 8, receive: { dcOffsets: planeWave(20) } };
+  const beamformer = new Beamformer({ calibration, detect: false });
+  for (const sampleFormat of ['ci16', 'cf32'] as const) {
+    const zeros = new Air().burst([], { sampleFormat, snrDb: Infinity });
+    expect(beamformer.process(zeros).state[0]).toBe(BeamState.sector);
+  }
 });
 
 test('new options keep the histories that still apply', () => {

@@ -137,6 +137,18 @@ describe.each(['generalized-sicr', 'sicr'] as const)('%s', (estimator) => {
     expect(gainDb(alone, planeWave(0))).toBeGreaterThan(-6);
   });
 
+  test('a silent channel nulls a call that joins its slot', () => {
+    const air = new Air();
+    const beamformer = new Beamformer({ estimator, nulling: 'ssfr' });
+    air.send(beamformer, 21, [{ from: 0 }]);
+    for (let frame = 0; frame < 8; frame++) {
+      const batch = air.burst([{ from: 22, tsc: 1 }]);
+      expect(beamformer.process(batch).state[0]).toBe(BeamState.hold);
+      beamformer.process({ ...batch, channel: [2], tsc: [1] });
+    }
+    expect(gainDb(beamformer.channel(1)!.weights, planeWave(22))).toBeLessThan(-14);
+  });
+
   test('an empty covariance gives the plain beam, and is counted', () => {
     const beamformer = new Beamformer({ estimator });
     beamformer.activate(1, 30);

@@ -155,8 +155,7 @@ void call(Input& input, Engine& engine, int frame) {
     case 10:
       return engine.configure(config_from(input));
     case 11:
-      return engine.sector().receiver().set_chains(complexes(input, antennas),
-                                                   complexes(input, antennas));
+      return engine.set_receive_chains(complexes(input, antennas), complexes(input, antennas));
     case 12:
       return static_cast<void>(engine.activate(id, azimuth));
     case 13:
