@@ -13,6 +13,7 @@ namespace {
 // A short capture is measured whole. After that a prime stride visits every timeslot alike.
 constexpr int kWholeStart = 128;
 constexpr int kStride = 13;
+constexpr int kBusyStride = 61;
 
 // The largest code of a 12-bit converter. Floats beyond 1 are on some other scale, not clipped.
 constexpr float kFullScaleLow = 2047.0F / 2048;
@@ -37,9 +38,11 @@ void add_rows(const std::byte* samples, int rows, int width, float scale, Sums& 
 
 }  // namespace
 
-void BranchMeter::measure(const std::byte* samples, const BurstFormat& format) {
+void BranchMeter::measure(const std::byte* samples, const Batch& batch) {
+  const BurstFormat& format = batch.format;
   if (measured_at_start_ < kWholeStart) ++measured_at_start_;
-  if (measured_at_start_ == kWholeStart) skip_ = kStride - 1;
+  if (measured_at_start_ == kWholeStart)
+    skip_ = (batch.bursts < kBusyStride ? kStride : kBusyStride) - 1;
 
   const auto antennas = static_cast<int>(energy_.size());
   const int rows = std::min(format.samples_per_burst, kWindowSymbols);

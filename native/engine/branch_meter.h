@@ -11,11 +11,11 @@ class BranchMeter {
  public:
   explicit BranchMeter(int antennas) : energy_(antennas), clipped_(antennas) {}
 
-  void offer(const std::byte* samples, const BurstFormat& format) {
+  void offer(const std::byte* samples, const Batch& batch) {
     if (skip_ > 0) {
       --skip_;
     } else {
-      measure(samples, format);
+      measure(samples, batch);
     }
   }
 
@@ -24,7 +24,7 @@ class BranchMeter {
   [[nodiscard]] const std::vector<double>& clipped() const { return clipped_; }
 
  private:
-  void measure(const std::byte* samples, const BurstFormat& format);
+  void measure(const std::byte* samples, const Batch& batch);
 
   int skip_ = 0;
   int measured_at_start_ = 0;

@@ -77,7 +77,7 @@ void Engine::process_row(const Batch& batch, std::size_t row, const std::byte* s
   const BurstLabel label{batch.at(kChannel, row), value(kFrameNumber),
                          value(kTimeslot),        value(kTsc),
                          value(kUplinkCarrier),   value(kDownlinkCarrier)};
-  meter_.offer(samples, batch.format);
+  meter_.offer(samples, batch);
   Channel* channel = nullptr;
   if (batch.format.kind != BurstKind::kCalibration) {
     channel = channels_.find_or_add(label.channel, label.frame);
