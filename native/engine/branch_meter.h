@@ -3,19 +3,23 @@
 #include <vector>
 
 #include "engine/batch.h"
+#include "kernels/search_kernels.h"
 
 namespace beamd {
 
 // Each branch's power and clipping, from the raw samples of some of the bursts.
 class BranchMeter {
  public:
-  explicit BranchMeter(int antennas) : energy_(antennas), clipped_(antennas) {}
+  BranchMeter() = default;
+  BranchMeter(const SearchKernels& kernels, int antennas)
+      : kernels_(&kernels), energy_(antennas), clipped_(antennas) {}
 
-  void offer(const std::byte* samples, const Batch& batch) {
+  // kOverreadBytes must be readable after the burst.
+  void offer(const std::byte* samples, const BurstFormat& format) {
     if (skip_ > 0) {
       --skip_;
     } else {
-      measure(samples, batch);
+      measure(samples, format);
     }
   }
 
@@ -24,8 +28,9 @@ class BranchMeter {
   [[nodiscard]] const std::vector<double>& clipped() const { return clipped_; }
 
  private:
-  void measure(const std::byte* samples, const Batch& batch);
+  void measure(const std::byte* samples, const BurstFormat& format);
 
+  const SearchKernels* kernels_ = nullptr;
   int skip_ = 0;
   int measured_at_start_ = 0;
   double samples_ = 0;

@@ -44,7 +44,7 @@ class Engine {
 
   ChannelTable channels_;
   Counters counters_;
-  BranchMeter meter_{0};
+  BranchMeter meter_;
   std::unique_ptr<Sector> sector_;
   std::vector<Complex> receive_gains_;
   std::vector<std::byte> padded_burst_;

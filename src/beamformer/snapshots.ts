@@ -52,7 +52,7 @@ export interface BeamformerCounters {
   readonly fallbacks: number;
 }
 
-/** Sums over the raw samples of the bursts measured so far: the first 128, then one in 13 to 61. */
+/** Sums over the raw samples of the bursts measured so far: the first 128, then one in 13. */
 export interface BranchTotals {
   /** Samples measured on each branch. */
   readonly samples: number;
