@@ -2,6 +2,7 @@
 import { type Command, Option } from 'commander';
 import { parse } from 'yaml';
 import { z } from 'zod';
+import { chosenSimd } from '../beamformer/addon.js';
 import { Beamformer } from '../beamformer/beamformer.js';
 import { type BeamformerOptions, ESTIMATORS, settingFields } from '../beamformer/options.js';
 import { readCalibrationFile } from '../calibration/file.js';
@@ -54,6 +55,8 @@ function settingsOf(pairs: readonly string[]): BeamformerOptions {
 }
 
 export function contendersOf(flags: ContenderFlags, scenario: Scenario): Contender[] {
+  // An engine that cannot run is a failed run. Whatever fails below is a wrong call.
+  chosenSimd();
   try {
     const labels = [...new Set(flags.estimator ?? ['mdp'])];
     if (labels.length > MAX_CONTENDERS) {

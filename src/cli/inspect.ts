@@ -1,6 +1,7 @@
 /** `beamd inspect`: what a capture holds, and what looks wrong with it. */
 import type { Command } from 'commander';
 import { ambiguityWarning } from '../array/ambiguity.js';
+import { chosenSimd } from '../beamformer/addon.js';
 import { type BeamformerOptions, resolveSettings } from '../beamformer/options.js';
 import type { Capture, Fact } from '../captures/capture.js';
 import { examineCapture } from '../captures/examine.js';
@@ -86,6 +87,8 @@ async function describe(
 }
 
 async function inspect(paths: string[], flags: InspectFlags): Promise<void> {
+  // An engine that cannot run must not be listed as a fault of the capture.
+  chosenSimd();
   const override = await settingsOverride(flags);
   const problems: string[] = [];
   await withCapture(

@@ -1,5 +1,6 @@
 /** Joins captures to calibration, for `calibrate` and for `inspect --azimuth`. */
 import { isTone } from '../array/tone.js';
+import { chosenSimd } from '../beamformer/addon.js';
 import type { BurstBatch } from '../beamformer/batches.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
 import { diagnoseWiring, type WiringDiagnosis } from '../calibration/diagnosis.js';
@@ -92,6 +93,8 @@ export async function observeSource(
     !isInjected(batch) && (channel === undefined || batch.channel[row] === channel);
   const mustBeGsm = (channel ?? tsc) !== undefined;
   const bare = isBare(capture) ? await observeSamples(capture, false) : undefined;
+  // A framer that cannot run must not pass for a stream with no GSM in it.
+  if (capture.info.kind === 'stream') chosenSimd();
   let bursts: Observation | undefined;
   try {
     // Searching a tone for GSM takes seconds.

@@ -37,6 +37,18 @@ test('a missing or broken addon gives the command that builds it', () => {
   const replay = () => node('dist/cli/main.js', 'replay', resolve('fixtures/recording-v1.mcap'));
   expect(replay()).toMatchObject({ status: 1, stderr: expect.stringContaining('is not built') });
   expect(replay().stderr).toContain(remedy);
+  writeFileSync(
+    join(copy, 'stream.cf32'),
+    new Float32Array(1 << 16).map((_, i) => Math.sin(i * i)),
+  );
+  for (const call of [
+    ['evaluate'],
+    ['inspect', resolve('fixtures/recording-v1.mcap')],
+    ['calibrate', 'stream.cf32', '--sample-rate', '1e6', '--azimuth', '0', '--out', 'c.json'],
+  ]) {
+    const failed = { status: 1, stderr: expect.stringContaining(remedy) };
+    expect(node('dist/cli/main.js', ...call), call[0]).toMatchObject(failed);
+  }
   mkdirSync(join(copy, 'build/Release'), { recursive: true });
   writeFileSync(join(copy, 'build/Release/beamd.node'), 'from another machine');
   expect(replay().stderr).toMatch(/could not be loaded.*Delete/s);
