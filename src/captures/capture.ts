@@ -44,6 +44,11 @@ export interface CaptureOptions extends GpsOptions {
   readonly warn?: (message: string) => void;
 }
 
+/** The samples hold what was looked for only with I and Q exchanged. */
+export class MirroredCaptureError extends Error {
+  override readonly name = 'MirroredCaptureError';
+}
+
 /** A line of a capture's description. */
 export type Fact = readonly [label: string, value: string];
 

@@ -4,7 +4,7 @@ import { Framer, MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../frontends/fra
 import { PROBE_SECONDS, probeStream, type StreamProbe } from '../frontends/probe.js';
 import { WINDOW_SYMBOLS } from '../gsm/bursts.js';
 import { type BurstShape, burstShapeOf } from './burst-shape.js';
-import type { CaptureOptions } from './capture.js';
+import { type CaptureOptions, MirroredCaptureError } from './capture.js';
 import { type SampleFile, type SampleSource, toFloats } from './sample-file.js';
 import { CLEAR_FIT, surveyBursts, type TrainingFit } from './survey.js';
 import { energyOf } from './training-taps.js';
@@ -78,6 +78,9 @@ const isFramable = (rateHz = NaN): rateHz is number =>
 
 const isMobile = (fit: TrainingFit): boolean => fit.tsc !== undefined && !fit.iqSwapped;
 
+const misfit = (message: string, mirrored = false): Error =>
+  mirrored ? new MirroredCaptureError(message) : new Error(message);
+
 interface Layout {
   readonly flags: string;
   readonly quality: number;
@@ -150,8 +153,11 @@ function asOtherBursts(file: SampleFile, known: CaptureOptions, least = 0): stri
 const explained = (fits: readonly TrainingFit[]): number =>
   fits.reduce((sum, { share, quality }) => sum + share * quality, 0);
 
+const bestOf = (fits: readonly TrainingFit[]): TrainingFit | undefined =>
+  fits.find((fit) => fit.tsc !== undefined);
+
 function describeFits(fits: readonly TrainingFit[]): string {
-  const [best] = fits.filter((fit) => fit.tsc !== undefined);
+  const best = bestOf(fits);
   if (!best) return 'it holds only dummy bursts, as an idle downlink carrier does, and no mobile';
   const found = `TSC ${best.tsc} fits ${Math.round(100 * best.share)}% of the bursts looked at`;
   return best.iqSwapped
@@ -160,7 +166,7 @@ function describeFits(fits: readonly TrainingFit[]): string {
 }
 
 /** Where no sequence fits the file as bursts: the stream that it is, if it is one. */
-function asStream(file: SampleFile, known: CaptureOptions): string | undefined {
+function asStream(file: SampleFile, known: CaptureOptions): Error | undefined {
   if (file.stated.samplesPerBurst) return undefined;
   const single = otherReadingsOf(file).filter(({ source }) => source.antennas === 1);
   for (const { flags, source } of [{ flags: '', source: file.source }, ...single.slice(0, 1)]) {
@@ -168,18 +174,19 @@ function asStream(file: SampleFile, known: CaptureOptions): string | undefined {
     if (!fit) continue;
     const rate = Number(fit.sampleRateHz.toFixed(2));
     const all = [flags, `--sample-rate ${rate} --tsc ${fit.tsc}`, fit.iqSwapped && '--swap-iq'];
-    return `it is a stream, in which ${message.split(';')[0]}; try ${all.filter(Boolean).join(' ')}`;
+    const advice = `try ${all.filter(Boolean).join(' ')}`;
+    return misfit(`it is a stream, in which ${message.split(';')[0]}; ${advice}`, fit.iqSwapped);
   }
   return undefined;
 }
 
-export function noGsmInBursts(file: SampleFile, shape: BurstShape): string {
+export function noGsmInBursts(file: SampleFile, shape: BurstShape): Error {
   const fits = surveyBursts(file.source, shape);
-  if (fits.length > 0) return describeFits(fits);
+  if (fits.length > 0) return misfit(describeFits(fits), bestOf(fits)?.iqSwapped);
   const advice = file.stated.samplesPerBurst
     ? 'Check that bursts are plain baseband, not derotated, and that a window starts at bit 56'
     : 'Check --antennas and --datatype, and give --sample-rate if it is a stream';
-  return `no GSM here: no training sequence fits its bursts. ${advice}`;
+  return new Error(`no GSM here: no training sequence fits its bursts. ${advice}`);
 }
 
 /** The TSC to use for a file of bursts. Throws where the samples contradict what is known. */
@@ -188,10 +195,10 @@ export function checkBursts(file: SampleFile, shape: BurstShape, known: CaptureO
   const mobiles = fits.filter(isMobile);
   // Misread samples repeat from burst to burst too, and some sequence may fit them weakly.
   const share = explained(fits);
-  const layout =
-    (share < CLEAR_FIT && asOtherBursts(file, known, 1.5 * share)) ||
-    (share < LEAST_BURSTS_FIT && asStream(file, known));
+  const layout = share < CLEAR_FIT && asOtherBursts(file, known, 1.5 * share);
   if (layout) throw new Error(layout);
+  const stream = share < LEAST_BURSTS_FIT && asStream(file, known);
+  if (stream) throw stream;
   if (known.tsc === undefined && mobiles.length > 1) {
     const others = mobiles.slice(1).map((fit) => fit.tsc);
     known.warn?.(`reading TSC ${mobiles[0].tsc}; --tsc chooses another of ${others.join(', ')}`);
@@ -202,25 +209,24 @@ export function checkBursts(file: SampleFile, shape: BurstShape, known: CaptureO
   }
   if (fitting) return fitting.tsc!;
   const instead = fits.length > 0 ? describeFits(fits) : undefined;
-  if (known.tsc === undefined) throw new Error(instead ?? noGsmInBursts(file, shape));
+  if (known.tsc === undefined) throw noGsmInBursts(file, shape);
   const problem = `TSC ${known.tsc} does not fit${instead ? `: ${instead}` : ' clearly'}`;
   const isRival = fits.some(isMobile);
   // With no better reading the mobile may just be weak, which is for the beamformer to find.
   if (instead && !(isRival && known.interference)) {
     const hint = '. If that is an interferer, use --estimator mdp-irc or --no-detect';
-    throw new Error(isRival ? problem + hint : problem);
+    throw misfit(isRival ? problem + hint : problem, bestOf(fits)?.iqSwapped);
   }
   known.warn?.(problem);
   return known.tsc;
 }
 
-export function noGsmInStream(file: SampleFile, known: CaptureOptions, seen?: StreamProbe): string {
+export function noGsmInStream(file: SampleFile, known: CaptureOptions, seen?: StreamProbe): Error {
   const { fit, message } = seen ?? probe(file.source, known);
-  if (fit?.iqSwapped) return `${message}; ${SWAP_ADVICE}`;
+  if (fit?.iqSwapped) return new MirroredCaptureError(`${message}; ${SWAP_ADVICE}`);
   const sameRate = fit !== undefined && fit.sampleRateHz === known.sampleRateHz;
   const layout = sameRate ? undefined : (asOtherStream(file, known) ?? asOtherBursts(file, known));
-  if (fit && layout) return `${message}. Or else: ${layout}`;
-  return layout ?? message;
+  return new Error(fit && layout ? `${message}. Or else: ${layout}` : (layout ?? message));
 }
 
 /** The TSC to use for a stream. Throws where the samples contradict what is known. */
@@ -237,8 +243,8 @@ export function checkStream(file: SampleFile, known: CaptureOptions): number {
   const isLong = file.source.length > PROBE_SECONDS * known.sampleRateHz;
   if (known.tsc !== undefined && mayComeLater && isLong) return known.tsc;
   const isSampled = !fit && file.source.length > PROBE_PLACES * PROBE_SECONDS * known.sampleRateHz;
-  const more = isSampled
-    ? `. Only ${PROBE_PLACES} places were tried: with --tsc, all of it is`
-    : '';
-  throw new Error(noGsmInStream(file, known, seen) + more);
+  const error = noGsmInStream(file, known, seen);
+  if (isSampled)
+    error.message += `. Only ${PROBE_PLACES} places were tried: with --tsc, all of it is`;
+  throw error;
 }

@@ -88,7 +88,7 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
     noteTsc(tsc);
     const claim = { ...known, tsc, sampleRateHz: known.sampleRateHz! };
     const status = yield* streamBursts(file, claim, onProgress);
-    if (status.bursts === 0) throw new Error(noGsmInStream(file, known));
+    if (status.bursts === 0) throw noGsmInStream(file, known);
     found.push(
       ['carrier offset', `${(status.carrierOffsetHz / 1000).toFixed(1)} kHz`],
       ['slot grid', `${status.locks} lock(s), clock drift ${status.clockDriftPpm.toFixed(0)} ppm`],
@@ -145,8 +145,8 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
     findings: () => found,
     explain() {
       if (isSounding(known)) return 'its records are empty or damaged';
-      if (isStream) return noGsmInStream(file, known);
-      return noGsmInBursts(file, storedBurstShape(file, known));
+      if (isStream) return noGsmInStream(file, known).message;
+      return noGsmInBursts(file, storedBurstShape(file, known)).message;
     },
     progress: () => progress,
     close: () => file.close(),

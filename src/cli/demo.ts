@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Command, Option } from 'commander';
 import { ESTIMATORS, type Estimator } from '../beamformer/options.js';
+import { ListenError } from '../daemon/addresses.js';
 import { endpointField, httpField } from '../daemon/config-schema.js';
 import { loadConfig, type SectorConfig } from '../daemon/config.js';
 import { type Daemon, PRIVATE_ADDRESSES, startDaemon } from '../daemon/daemon.js';
@@ -31,11 +32,9 @@ async function startAnywhere(addresses: Addresses, sector: SectorConfig): Promis
   try {
     return await startDaemon({ ...addresses, sectors: [sector], logLevel: 'error' });
   } catch (error) {
-    const { message, cause } = error as Error & { cause?: NodeJS.ErrnoException };
-    const taken = (['uplink', 'weights', 'http'] as const).find(
-      (key) => message.includes(`(--${key})`) && addresses[key] !== PRIVATE_ADDRESSES[key],
-    );
-    if (cause?.code !== 'EADDRINUSE' || !taken) throw error;
+    if (!(error instanceof ListenError) || error.code !== 'EADDRINUSE') throw error;
+    const taken = error.key;
+    if (addresses[taken] === PRIVATE_ADDRESSES[taken]) throw error;
     console.error(`${addresses[taken]} is in use, so the demo takes a free port instead.`);
     return startAnywhere({ ...addresses, [taken]: PRIVATE_ADDRESSES[taken] }, sector);
   }

@@ -11,7 +11,7 @@ import {
   type Observed,
   observeStream,
 } from '../calibration/observation.js';
-import type { Capture, SampleBlock } from '../captures/capture.js';
+import { type Capture, MirroredCaptureError, type SampleBlock } from '../captures/capture.js';
 import { bandEdges, carrierOf } from '../gsm/bands.js';
 
 /** A radio tunes a little outside the band to keep its DC off the lowest or highest carrier. */
@@ -28,8 +28,6 @@ export interface SourceChoice {
 
 const isInjected = (batch: BurstBatch): boolean => batch.kind === 'calibration';
 const isEmpty = ({ stretches }: Observation): boolean => stretches.length === 0;
-/** A capture whose GSM is all mirrored refuses to give bursts, and names the flag that helps. */
-const isMirrored = (error: unknown): boolean => String(error).includes('--swap-iq');
 
 /** Whether only a search through its samples can give bursts, none of them calibration bursts. */
 const isBare = ({ info }: Capture): boolean =>
@@ -102,7 +100,7 @@ export async function observeSource(
       bursts = await observeBursts(capture.bursts(), settings, wanted);
     }
   } catch (error) {
-    if (mustBeGsm || isMirrored(error)) throw error;
+    if (mustBeGsm || error instanceof MirroredCaptureError) throw error;
   }
   if (bursts && isEmpty(bursts)) {
     if (channel !== undefined) throw new Error(`no bursts of channel ${channel}`);
@@ -129,7 +127,7 @@ export async function checkWiring(
     const { observation, unframed } = await observeSource(capture, settings, choice);
     return diagnoseWiring(observation, settings, azimuthDeg, unframed);
   } catch (error) {
-    if (!isMirrored(error)) throw error;
+    if (!(error instanceof MirroredCaptureError)) throw error;
     return { verdict: 'fault', findings: [ALL_MIRRORED, 'add --swap-iq to check the cables'] };
   }
 }

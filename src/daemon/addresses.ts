@@ -47,9 +47,19 @@ const LISTEN_PROBLEMS: Record<string, string> = {
   EACCES: 'no permission to use that address',
 };
 
-/** `key` is both the flag and the configuration key that chose the address. */
-export function listenError(key: string, address: string, cause: unknown): Error {
-  const { code = '', message } = cause as NodeJS.ErrnoException;
-  const problem = LISTEN_PROBLEMS[code] ?? message;
-  return new Error(`cannot listen at ${address} (--${key}): ${problem}`, { cause });
+export class ListenError extends Error {
+  override readonly name = 'ListenError';
+  /** The system's, such as `EADDRINUSE`. */
+  readonly code: string;
+
+  /** `key` is both the flag and the configuration key that chose the address. */
+  constructor(
+    readonly key: 'uplink' | 'weights' | 'http',
+    address: string,
+    cause: unknown,
+  ) {
+    const { code = '', message } = cause as NodeJS.ErrnoException;
+    super(`cannot listen at ${address} (--${key}): ${LISTEN_PROBLEMS[code] ?? message}`, { cause });
+    this.code = code;
+  }
 }

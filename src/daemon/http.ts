@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { quoted } from '../text/decode.js';
-import { formatHostPort, isLoopback, listenError, parseHostPort } from './addresses.js';
+import { formatHostPort, isLoopback, ListenError, parseHostPort } from './addresses.js';
 import { checkAccess } from './http-guard.js';
 import type { Hub } from './hub.js';
 import { HttpError, orBadRequest, type Route } from './routes.js';
@@ -89,7 +89,7 @@ export async function listenHttp(hub: Hub, routes: readonly Route[]): Promise<Ht
     if (!wanted) throw new Error('expected HOST:PORT');
     await once(server.listen(wanted), 'listening');
   } catch (cause) {
-    throw listenError('http', hub.config.http, cause);
+    throw new ListenError('http', hub.config.http, cause);
   }
   server.on('error', (error) => hub.warn('http', `HTTP: ${error.message}`));
   const { address: host, port } = server.address() as AddressInfo;

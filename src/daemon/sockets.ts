@@ -3,7 +3,7 @@ import { lstatSync } from 'node:fs';
 import { connect } from 'node:net';
 import { capability, Context, Publisher, Pull, Reply } from 'zeromq';
 import { encodeZ85 } from '../wire/key-files.js';
-import { formatHostPort, ipcPath, isLocalEndpoint, listenError, tcpAddress } from './addresses.js';
+import { formatHostPort, ipcPath, isLocalEndpoint, ListenError, tcpAddress } from './addresses.js';
 import type { DaemonConfig } from './config.js';
 import type { Feature } from './feature.js';
 import type { Hub } from './hub.js';
@@ -125,7 +125,7 @@ export async function bindSocket(
   } catch (cause) {
     // ZeroMQ may overwrite errno while it tells the socket's observer of the failure.
     const overwritten = (cause as NodeJS.ErrnoException).code === 'EAGAIN';
-    throw listenError(name, endpoint, overwritten ? await reported : cause);
+    throw new ListenError(name, endpoint, overwritten ? await reported : cause);
   }
   return socket.lastEndpoint!;
 }

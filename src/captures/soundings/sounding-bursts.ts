@@ -3,7 +3,7 @@ import { type Bits, TAPS, WINDOW_SYMBOLS } from '../../gsm/bursts.js';
 import { wrapFrame } from '../../gsm/frames.js';
 import { type BurstShape, burstShapeOf } from '../burst-shape.js';
 import { BURST_KINDS, type BurstTable } from '../burst-table.js';
-import type { CapturedBursts, CaptureOptions } from '../capture.js';
+import { type CapturedBursts, type CaptureOptions, MirroredCaptureError } from '../capture.js';
 import { type SampleFile, type Samples, swapIq, toFloats } from '../sample-file.js';
 import { countBursts, storedBursts } from '../stored-bursts.js';
 import { energyOf } from '../training-taps.js';
@@ -126,11 +126,14 @@ function checkSequence(reader: Reader, records: Float32Array[], perSymbol: numbe
   const fitOf = (some: Float32Array[]): number =>
     upperQuartile(some.map((record) => Math.max(...reader.profile(record))));
   if (fitOf(records) >= LEAST_FIT) return;
+  if (fitOf(records.map((record) => toFloats(swapIq(record.slice())))) >= LEAST_FIT) {
+    throw new MirroredCaptureError(
+      'the sounding sequence fits only with I and Q swapped; add --swap-iq',
+    );
+  }
   throw new Error(
-    fitOf(records.map((record) => toFloats(swapIq(record.slice())))) >= LEAST_FIT
-      ? 'the sounding sequence fits only with I and Q swapped; add --swap-iq'
-      : `the sounding sequence is not in the records at ${perSymbol} samples a symbol; check ` +
-          'samples_per_symbol, and that the bits are given as sent, before differential encoding',
+    `the sounding sequence is not in the records at ${perSymbol} samples a symbol; check ` +
+      'samples_per_symbol, and that the bits are given as sent, before differential encoding',
   );
 }
 
