@@ -1,6 +1,9 @@
 import { NORMAL_BURST_BITS, WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
 import { SLOT_SYMBOLS } from '../gsm/frames.js';
 
+/** The usual samples in an impulse response: ten symbols, at 1, 2 or 4 a symbol. */
+export const RESPONSE_LENGTHS = [10, 20, 40];
+
 export interface BurstShape {
   readonly samplesPerSymbol: number;
   readonly samplesPerBurst: number;

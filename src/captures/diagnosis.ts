@@ -3,7 +3,7 @@ import { isTone } from '../array/tone.js';
 import { Framer, MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../frontends/framer.js';
 import { PROBE_SECONDS, probeStream, type StreamProbe } from '../frontends/probe.js';
 import { WINDOW_SYMBOLS } from '../gsm/bursts.js';
-import { type BurstShape, burstShapeOf } from './burst-shape.js';
+import { type BurstShape, burstShapeOf, RESPONSE_LENGTHS } from './burst-shape.js';
 import { type CaptureOptions, MirroredCaptureError } from './capture.js';
 import { type SampleFile, type SampleSource, toFloats } from './sample-file.js';
 import { CLEAR_FIT, surveyBursts, type TrainingFit } from './survey.js';
@@ -182,6 +182,14 @@ function asStream(file: SampleFile, known: CaptureOptions): Error | undefined {
 
 export function noGsmInBursts(file: SampleFile, shape: BurstShape): Error {
   const fits = surveyBursts(file.source, shape);
+  // An array with as many responses as a burst has samples is read with those two axes exchanged.
+  const bursts = file.source.length / (file.stated.samplesPerBurst ?? NaN);
+  if (RESPONSE_LENGTHS.includes(bursts) && explained(fits) < LEAST_LAYOUT_FIT) {
+    return new Error(
+      `no GSM here: no training sequence fits it clearly as ${bursts} bursts. If it holds ` +
+        `impulse responses of ${bursts} samples, add --kind impulse-response`,
+    );
+  }
   if (fits.length > 0) return misfit(describeFits(fits), bestOf(fits)?.iqSwapped);
   const advice = file.stated.samplesPerBurst
     ? 'Check that bursts are plain baseband, not derotated, and that a window starts at bit 56'

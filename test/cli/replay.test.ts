@@ -215,3 +215,10 @@ print(data == x.tobytes(), hashlib.sha512(data).hexdigest() == json.loads(meta)[
     expect([rows.at(-2), warnings]).toEqual([{ channel: 0, frame: 3, azimuthDeg: -35 }, []]);
   });
 });
+
+test('names --kind for impulse responses that are replayed as bursts', async () => {
+  const { status, stderr } = await beamd(['replay', 'fixtures/simulated-route/responses.npy']);
+  expect(status).toBe(1);
+  expect(stderr).toContain('add --kind impulse-response');
+  expect(stderr).not.toContain('try --tsc');
+});

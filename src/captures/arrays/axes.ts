@@ -1,6 +1,6 @@
 /** Works out what the axes of a user's array count. */
 import { MAX_ANTENNAS } from '../../array/geometry.js';
-import { burstShapeOf } from '../burst-shape.js';
+import { burstShapeOf, RESPONSE_LENGTHS } from '../burst-shape.js';
 import type { CaptureOptions } from '../capture.js';
 import { type Axes, describeShape, elementsOf, type StoredArray } from './stored-array.js';
 
@@ -64,7 +64,8 @@ function readingsOf<T extends Described>(array: T, options: CaptureOptions): Rea
   return prefer(
     readings,
     (reading) => antennasOf(reading) === USUAL_ANTENNAS,
-    (reading) => options.kind === 'impulse-response' && [10, 20, 40].includes(samplesOf(reading)),
+    (reading) =>
+      options.kind === 'impulse-response' && RESPONSE_LENGTHS.includes(samplesOf(reading)),
     (reading) => samplesOf(reading) === 36 * (options.samplesPerSymbol ?? 1),
   );
 }
@@ -110,7 +111,8 @@ export function chooseReading<T extends Described>(
     throw new Error(
       `expected complex samples (or an axis of 2 for I and Q) with an axis of ${antennas} ` +
         `antennas and, for bursts, one of 36 symbols; got ${list(named)}. ` +
-        'Name the axes with --axes, such as --axes burst,sample,antenna, or give --antennas',
+        'Name the axes with --axes, such as --axes burst,sample,antenna, or give --antennas' +
+        (options.kind ? '' : '. Impulse responses need --kind impulse-response'),
     );
   }
   const choices = readings.slice(0, 20).map((reading) => {
