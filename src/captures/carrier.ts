@@ -24,6 +24,25 @@ export function nearestBand(frequencyHz: number): Band {
 /** Further off than this, the stated frequency is an IF or a placeholder. */
 const MAX_TUNING_RATIO = 4;
 
+/** The frequency that was on the air, where a capture states one that can have been. */
+export function airFrequencyHz({ frequencyHz = NaN }: CaptureInfo, band: Band): number | undefined {
+  const ratio = frequencyHz / bandMiddle(band).uplinkHz;
+  return ratio > 1 / MAX_TUNING_RATIO && ratio < MAX_TUNING_RATIO ? frequencyHz : undefined;
+}
+
+/** For an array in metres off the uplink's carriers: a warning, which ends in `remedy`. */
+export function offCarrierWarning(
+  { band = 'dcs1800', spacingM, positionsM }: BeamformerOptions,
+  info: CaptureInfo,
+  remedy: string,
+): string | undefined {
+  if (!info.offCarrier || !(spacingM ?? positionsM)) return undefined;
+  const problem = `${info.frequencyHz! / 1e6} MHz is no uplink carrier of ${band}`;
+  return airFrequencyHz(info, band)
+    ? `${problem}; ${remedy}`
+    : `${problem}, so the band's middle is assumed; --arfcn gives the carrier`;
+}
+
 /**
  * The beamformer knows only GSM's carriers, and takes the band's middle for any other frequency.
  * An array in metres is therefore scaled, so that it is as many wavelengths long there as it was
@@ -31,18 +50,16 @@ const MAX_TUNING_RATIO = 4;
  */
 export function atTunedFrequency(
   options: BeamformerOptions,
-  { offCarrier, frequencyHz = NaN }: CaptureInfo,
+  info: CaptureInfo,
   warn?: (message: string) => void,
 ): BeamformerOptions {
   const { band = 'dcs1800', spacingM, positionsM } = options;
-  if (!offCarrier || !(spacingM ?? positionsM)) return options;
-  const ratio = frequencyHz / bandMiddle(band).uplinkHz;
-  const problem = `${frequencyHz / 1e6} MHz is no uplink carrier of ${band}`;
-  if (!(ratio > 1 / MAX_TUNING_RATIO && ratio < MAX_TUNING_RATIO)) {
-    warn?.(`${problem}, so the band's middle is assumed; --arfcn gives the carrier`);
-    return options;
-  }
-  warn?.(`${problem}; the array is scaled by ${ratio.toFixed(4)} to keep the azimuths right`);
+  const airHz = airFrequencyHz(info, band);
+  const ratio = (airHz ?? NaN) / bandMiddle(band).uplinkHz;
+  const remedy = `the array is scaled by ${ratio.toFixed(4)} to keep the azimuths right`;
+  const warning = offCarrierWarning(options, info, remedy);
+  if (warning) warn?.(warning);
+  if (!warning || !airHz) return options;
   return {
     ...options,
     spacingM: spacingM && Number((spacingM * ratio).toPrecision(6)),

@@ -19,6 +19,7 @@ import {
 } from '../calibration/procedures.js';
 import { describeContents, formatFit } from '../calibration/report.js';
 import type { Capture } from '../captures/capture.js';
+import { offCarrierWarning } from '../captures/carrier.js';
 import { configSchema, optionsOf } from '../daemon/config-schema.js';
 import { printable } from '../text/table.js';
 import { readYamlFile } from '../text/yaml-file.js';
@@ -127,6 +128,8 @@ async function measure(
     const array = given.array && { ...given.array, antennas, calibration: given.calibration };
     const known = resolveSettings(withBeamformerFlags(array ?? stated, flags));
     if (azimuth === undefined) return [known, await observeTone(capture, known)] as const;
+    const offCarrier = offCarrierWarning(known, capture.info, 'the gains hold for that frequency');
+    if (offCarrier) printWarning(offCarrier);
     const air = await observeSource(capture, known, flags);
     return [known, air, reference ? undefined : await observeInjected(capture, known)] as const;
   });

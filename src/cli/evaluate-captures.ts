@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Command, Option } from 'commander';
 import { geometryOf } from '../array/geometry.js';
 import { type BeamformerSettings, resolveSettings } from '../beamformer/options.js';
+import { atTunedFrequency } from '../captures/carrier.js';
 import type { Findings } from '../simulation/evaluation/findings.js';
 import { type NamedRoute, nullingFindings } from '../simulation/evaluation/nulling-findings.js';
 import { SectionCutter } from '../simulation/evaluation/nulling.js';
@@ -13,6 +14,7 @@ import type { BeamformerFlags } from './beamformer-flags.js';
 import {
   addCaptureFlags,
   type CaptureFlags,
+  printWarning,
   settingsOverride,
   withCapture,
 } from './capture-flags.js';
@@ -68,7 +70,10 @@ function read(
   const given = { ...flags, estimator: undefined };
   return withCapture([path], given, async (capture) => {
     const override = await settingsOverride(given);
-    const settings = resolveSettings(override(capture.info.beamformer));
+    const { info } = capture;
+    const settings = resolveSettings(
+      atTunedFrequency(override(info.beamformer), info, printWarning),
+    );
     let count = 0;
     for await (const response of responsesOf(capture, settings, channel)) {
       if (++count > most)

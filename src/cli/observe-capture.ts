@@ -12,10 +12,9 @@ import {
   observeStream,
 } from '../calibration/observation.js';
 import { type Capture, MirroredCaptureError, type SampleBlock } from '../captures/capture.js';
-import { bandEdges, carrierOf } from '../gsm/bands.js';
+import { airFrequencyHz } from '../captures/carrier.js';
+import { carrierOf } from '../gsm/bands.js';
 
-/** A radio tunes a little outside the band to keep its DC off the lowest or highest carrier. */
-const TUNING_MARGIN_HZ = 10e6;
 const TONE_LAGS = [72, 96];
 
 export interface SourceChoice {
@@ -73,14 +72,6 @@ export async function observeTone(
   );
 }
 
-/** The tuned frequency, where it is one that this array receives on. */
-function tunedUplinkHz({ info }: Capture, { band }: BeamformerSettings): number | undefined {
-  const [low, high] = bandEdges(band);
-  const hertz = info.frequencyHz ?? NaN;
-  const near = hertz > low.uplinkHz - TUNING_MARGIN_HZ && hertz < high.uplinkHz + TUNING_MARGIN_HZ;
-  return near ? hertz : undefined;
-}
-
 /** The signal that came over the air: GSM bursts where there are any, or else the raw samples. */
 export async function observeSource(
   capture: Capture,
@@ -113,7 +104,7 @@ export async function observeSource(
   const frequencyHz =
     found.frequencyHz ??
     carrierOf(settings.band, arfcn ?? NaN)?.uplinkHz ??
-    tunedUplinkHz(capture, settings);
+    airFrequencyHz(capture.info, settings.band);
   return { name: capture.info.paths[0], observation: { ...found, frequencyHz }, unframed };
 }
 

@@ -220,3 +220,24 @@ test.each([
     old,
   ]);
 });
+
+test('an array in metres is taken at the frequency it was captured on, off the band too', async () => {
+  const { path, run, succeed, read, random } = testbed();
+  // Half a wavelength at 2.4 GHz, and 0.36 of one in the middle of DCS 1800.
+  const stated = {
+    beamformer: { band: 'dcs1800', spacingM: 0.062457 },
+    frequencyHz: 2.4e9,
+  } as const;
+  const writer = createCapture(path('ism.sigmf-meta'), stated);
+  writer.writeBursts(receive(random, { response: planeWave(25), chains, bursts: 100 }));
+  writer.close();
+  const { stderr } = await run('calibrate ism.sigmf-meta --band dcs1800 --azimuth 25 --out c.json');
+  expect(stderr).toContain('2400 MHz is no uplink carrier of dcs1800');
+  expect(worstError(read('c.json').receive!.branchGains!, chains).deg).toBeLessThan(0.6);
+  const [row] = JSON.parse(
+    await succeed(
+      'evaluate --calibration c.json --format json --captures ism.sigmf-meta ism.sigmf-meta',
+    ),
+  );
+  expect(Math.abs(row.mobile_azimuth_deg - 25)).toBeLessThan(0.5);
+});
