@@ -4,7 +4,7 @@ import type { BeamformerOptions } from '../beamformer/options.js';
 import { readCalibrationFile } from '../calibration/file.js';
 import type { RadioSettings } from '../frontends/gnuradio/settings.js';
 import { readTextFile } from '../text/decode.js';
-import { readYamlFile } from '../text/yaml-file.js';
+import { isBlankYaml, MAX_YAML_BYTES, parseYaml } from '../text/yaml-file.js';
 import { readKeyPair, readPublicKey } from '../wire/key-files.js';
 import { type ConfigFile, configSchema, optionsOf } from './config-schema.js';
 
@@ -23,6 +23,8 @@ export interface CurveConfig {
 
 /** config-schema.ts gives the meaning of each. */
 export interface DaemonConfig {
+  /** There was no file, or nothing in it. */
+  readonly blank: boolean;
   readonly uplink: string;
   readonly weights: string;
   readonly http: string;
@@ -65,9 +67,11 @@ export function environmentToken(): string | undefined {
 
 /** The defaults, or a YAML file over them. Paths in a file are from the file's own folder. */
 export function loadConfig(path?: string, overrides: FileOverrides = {}): DaemonConfig {
-  const file = path === undefined ? configSchema.parse({}) : readYamlFile(path, configSchema);
+  const text = path === undefined ? '' : readTextFile(path, MAX_YAML_BYTES);
+  const file = parseYaml(text, configSchema, path ?? 'the defaults');
   const beside = (name: string): string => resolve(dirname(path ?? '.'), name);
   return {
+    blank: isBlankYaml(text),
     uplink: file.uplink,
     weights: file.weights,
     http: file.http,

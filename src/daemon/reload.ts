@@ -40,6 +40,11 @@ function* surprises({ config, sectors }: Hub, next: DaemonConfig): Generator<str
 export function reload(hub: Hub, load: () => DaemonConfig): boolean {
   try {
     const config = load();
+    if (config.blank && !hub.config.blank) {
+      throw new Error(
+        'the file is empty, as while an editor saves it; `version: 1` alone gives the defaults',
+      );
+    }
     for (const [key, read] of Object.entries(FIXED_AT_START)) {
       if (read(config) !== read(hub.config)) throw new Error(`${key}: a change needs a restart`);
     }

@@ -4,7 +4,7 @@ import type { z } from 'zod';
 import { readTextFile } from './decode.js';
 import { describePath, type KeyPath, problemsOf } from './schema-problems.js';
 
-const DEFAULT_MAX_BYTES = 1 << 20;
+export const MAX_YAML_BYTES = 1 << 20;
 const MAX_PROBLEMS = 10;
 
 function checked<T>(value: unknown, schema: z.ZodType<T>, placeOf: (path: KeyPath) => string): T {
@@ -69,10 +69,10 @@ export function parseYaml<T>(text: string, schema: z.ZodType<T>, source: string)
   return checked(value, schema, (path) => placeAt(offsetOf(document, path)));
 }
 
-export function readYamlFile<T>(
-  path: string,
-  schema: z.ZodType<T>,
-  maxBytes = DEFAULT_MAX_BYTES,
-): T {
+/** Whether a text holds nothing but comments and white space. */
+export const isBlankYaml = (text: string): boolean =>
+  text.split('\n').every((line) => /^(#|$|---$)/.test(line.trim()));
+
+export function readYamlFile<T>(path: string, schema: z.ZodType<T>, maxBytes = MAX_YAML_BYTES): T {
   return parseYaml(readTextFile(path, maxBytes), schema, path);
 }

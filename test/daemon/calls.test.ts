@@ -181,11 +181,13 @@ test('SIGHUP takes a new file and keeps histories; a bad one changes nothing', a
   expect(await reload(daemon)).toMatch(/^reload refused.*for 4 antennas, got one for 8/);
   writeFileSync(config, `${PATIENT}max_message_mb: 1`);
   expect(await reload(daemon)).toMatch(/max_message_mb: a change needs a restart/);
+  writeFileSync(config, '# Cut short while it was saved\n');
+  expect(await reload(daemon)).toMatch(/^reload refused.*the file is empty/);
 
   const { batch } = await ask(burstsOf({ azimuthDeg: 30, firstFrame: 25 }), { sector: 'main' });
   expect(batch.state[0]).toBe(BeamState.tracking);
   expect(magnitudesOf(batch)[0]).toBeLessThan(0.4 * magnitudesOf(batch)[3]);
-  expect(await daemon.metric('beamd_reloads_total', 'refused')).toBe(2);
+  expect(await daemon.metric('beamd_reloads_total', 'refused')).toBe(3);
 });
 
 test('SIGHUP rereads a calibration, warns of what it undoes, and drops a sector', async () => {
