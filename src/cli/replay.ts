@@ -31,7 +31,7 @@ const FORMATS = ['table', 'jsonl', 'csv'] as const;
 /** The daemon has its own, so `--to` would ignore them. */
 const BEAMFORMER_ONLY = [
   ...['spacingM', 'spacingWavelengths', 'estimator', 'window', 'refine'],
-  ...['excludeAntennas', 'calibration'],
+  ...['nulling', 'translation', 'loading', 'excludeAntennas', 'calibration'],
 ];
 
 type ReplayFlags = BeamformerFlags &
