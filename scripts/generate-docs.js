@@ -7,11 +7,12 @@ import { Command } from 'commander';
 import { z } from 'zod';
 import { settingFields } from '../dist/beamformer/options.js';
 import { register as registerServe } from '../dist/cli/serve.js';
-import { daemonFields, sectorFields, snakeCase } from '../dist/daemon/config-schema.js';
+import { daemonFields, sectorFields } from '../dist/daemon/config-schema.js';
 import { PRIVATE_ADDRESSES, startDaemon } from '../dist/daemon/daemon.js';
 import { REFUSALS } from '../dist/daemon/hub.js';
 import { recording } from '../dist/daemon/recording.js';
 import { describeShape } from '../dist/text/schema-problems.js';
+import { snakeCase } from '../dist/text/words.js';
 import { root } from './steps.js';
 
 const PAGES = ['docs/configuration.md', 'docs/metrics.md', 'docs/protocol.md'];

@@ -1,5 +1,6 @@
 /** Results as records for JSON and CSV, and as tables for people. */
 import { fixed } from '../text/table.js';
+import { snakeCase } from '../text/words.js';
 import type { Answer } from './antenna-search.js';
 import { carriedErlangs } from './erlang.js';
 import type { Outcome } from './outage.js';
@@ -179,6 +180,5 @@ export function tableOf(records: readonly ResultRecord[]): ResultTable {
 export function settingLabel(plan: Plan, key: keyof Plan): string {
   const value = settingOf(plan, key) ?? '∞';
   if (typeof value === 'string' && value !== '∞') return value;
-  const snakeCase = key.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
-  return `${COLUMNS[snakeCase][0]}=${value}${key === 'spreadDeg' ? '°' : ''}`;
+  return `${COLUMNS[snakeCase(key)][0]}=${value}${key === 'spreadDeg' ? '°' : ''}`;
 }

@@ -9,6 +9,7 @@ import { showTruth } from '../daemon/truth.js';
 import { framesIn, inRealTime } from '../simulation/real-time.js';
 import { arraySettings } from '../simulation/scenario.js';
 import { Simulator } from '../simulation/simulator.js';
+import { counted } from '../text/words.js';
 import { connectUplink } from '../wire/uplink-sender.js';
 import { subscribeWeights } from '../wire/weights-subscriber.js';
 import { Scoreboard } from './demo-scoreboard.js';
@@ -42,7 +43,7 @@ async function startAnywhere(addresses: Addresses, sector: SectorConfig): Promis
 
 function introduce(daemon: Daemon, { burstsPerFrame }: Simulator): void {
   const { simd, settings } = daemon.hub.sectors[0].beamformer;
-  const mobiles = `${burstsPerFrame} simulated mobile${burstsPerFrame === 1 ? '' : 's'}`;
+  const mobiles = counted(burstsPerFrame, 'simulated mobile');
   console.log(
     [
       `beamd demo: ${mobiles}, ${settings.antennas} antennas, ${settings.estimator} on ${simd}. Ctrl-C stops it.`,

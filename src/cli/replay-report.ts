@@ -4,6 +4,7 @@ import type { ChannelSummary } from '../captures/replay/summary.js';
 import { SECTION_BURSTS } from '../captures/replay/reduction.js';
 import type { Look, Track, Tracks } from '../captures/replay/tracks.js';
 import { fixed } from '../text/table.js';
+import { counted } from '../text/words.js';
 import { type Block, type Plot, renderReport, type Section, type Table } from '../web/report.js';
 
 const CHANNELS_PLOTTED = 8;
@@ -55,7 +56,9 @@ function reductionBlocks(plotted: readonly Plotted[]): Block[] {
     `energy at the mobile: equation (6.52) of Zetterberg's thesis over each ${SECTION_BURSTS} ` +
     'detected bursts. It takes the measured uplink channel for the downlink and needs no true ' +
     'azimuth. Noise and interference in that measurement lower it.';
-  const limits = [{ label: `Limit of ${antennas} elements`, y: 10 * Math.log10(antennas) }];
+  const limits = [
+    { label: `Limit of ${counted(antennas, 'element')}`, y: 10 * Math.log10(antennas) },
+  ];
   const y = { label: 'Reduction (dB)' };
   return [
     { kind: 'text', text },
@@ -127,7 +130,7 @@ export function replayReport(results: ReplayResults): string {
   ];
   if (plotted.length < channels.length) {
     const listed = channels.length > ROWS_LISTED ? `, and the first ${ROWS_LISTED} are listed` : '';
-    const text = `Of ${channels.length} channels, ${plotted.length} are plotted${listed}.`;
+    const text = `Plotted: ${plotted.length} of ${counted(channels.length, 'channel')}${listed}.`;
     overview.push({ kind: 'text', text });
   }
   const sections: Section[] = [

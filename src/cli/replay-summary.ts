@@ -4,6 +4,7 @@ import type { Beamformer } from '../beamformer/beamformer.js';
 import type { Capture, Fact } from '../captures/capture.js';
 import type { ChannelSummary, ReplaySummary } from '../captures/replay/summary.js';
 import { fixed, printable } from '../text/table.js';
+import { counted } from '../text/words.js';
 
 type Column = [title: string, cell: (channel: ChannelSummary) => string | number | null];
 
@@ -40,7 +41,7 @@ function describeArray({ settings, receiveGains }: Beamformer): string {
   const { antennas, band, spacingM, spacingWavelengths = 0.5, positionsM, calibration } = settings;
   const spacing = spacingM === undefined ? `${spacingWavelengths} wavelengths` : `${spacingM} m`;
   const shape = positionsM ? 'at the stated positions' : `in a line, ${spacing} apart`;
-  return `${antennas} elements ${shape}, ${band}, ${calibration || receiveGains ? '' : 'not '}calibrated`;
+  return `${counted(antennas, 'element')} ${shape}, ${band}, ${calibration || receiveGains ? '' : 'not '}calibrated`;
 }
 
 function describeMatch({ published }: ReplaySummary, here: string, recorded = here): string {
@@ -70,7 +71,7 @@ export function replayFacts(capture: Capture, summary: ReplaySummary, last: Beam
       .map(([label, text]): Fact => [label, text.split(/(?<=\.) /)[0]]),
     ...(capture.findings?.() ?? []),
     ['array', describeArray(last)],
-    ['estimator', `${last.settings.estimator} over ${last.settings.window} bursts`],
+    ['estimator', `${last.settings.estimator} over ${counted(last.settings.window, 'burst')}`],
     ['bursts', counts.filter(Boolean).join(', ')],
   ];
   if (published.messages > 0)

@@ -12,6 +12,7 @@ import { ReplaySummary } from '../captures/replay/summary.js';
 import { Tracks } from '../captures/replay/tracks.js';
 import { startProgress } from '../text/progress.js';
 import { fixed, formatTable } from '../text/table.js';
+import { counted } from '../text/words.js';
 import { addBeamformerFlags, type BeamformerFlags } from './beamformer-flags.js';
 import {
   addCaptureFlags,
@@ -111,7 +112,8 @@ async function play(capture: Capture, flags: ReplayFlags, endpoint: string): Pro
       sectorName: (captured) => flags.sector ?? (sectors.length > 1 ? captured : ''),
       onSent: () => progress.update(capture.progress(), 1),
     }).finally(() => progress.finish());
-    console.log(`Sent ${bursts} bursts in ${messages} messages: ${fixed(seconds, 2)} s of capture`);
+    const sent = `${counted(bursts, 'burst')} in ${counted(messages, 'message')}`;
+    console.log(`Sent ${sent}: ${fixed(seconds, 2)} s of capture`);
   } finally {
     await sender.close();
   }

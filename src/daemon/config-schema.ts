@@ -3,15 +3,13 @@ import { z } from 'zod';
 import { type BeamformerOptions, settingFields, settingsSchema } from '../beamformer/options.js';
 import { radioSchema } from '../frontends/gnuradio/settings.js';
 import { quoted } from '../text/decode.js';
+import { snakeCase } from '../text/words.js';
 import { DEFAULT_UPLINK, DEFAULT_WEIGHTS } from '../wire/envelope.js';
 import { DEFAULT_HTTP, ipcPath, parseHostPort, tcpAddress } from './addresses.js';
 
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 export const DEFAULT_SECTOR = 'main';
 const MAX_SECTORS = 64;
-
-export const snakeCase = (key: string): string =>
-  key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
 function textThat(isValid: (text: string) => unknown, expected: string): z.ZodString {
   return z.string().refine(isValid, {

@@ -9,7 +9,7 @@ import {
   parseCalibration,
 } from '../calibration/file.js';
 import { quoted } from '../text/decode.js';
-import { snakeCase } from './config-schema.js';
+import { snakeCase } from '../text/words.js';
 import type { Feature } from './feature.js';
 import type { Hub } from './hub.js';
 import {

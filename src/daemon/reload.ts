@@ -1,7 +1,7 @@
 /** Puts a new configuration in force in a running daemon: all of it, or none. */
 import { isDeepStrictEqual } from 'node:util';
 import { type BeamformerSettings, resolveSettings } from '../beamformer/options.js';
-import { snakeCase } from './config-schema.js';
+import { snakeCase } from '../text/words.js';
 import type { DaemonConfig } from './config.js';
 import type { Hub } from './hub.js';
 import { checkExposure } from './sockets.js';

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import { quoted } from '../text/decode.js';
 import { suggestName } from '../text/schema-problems.js';
+import { camelCase, snakeCase } from '../text/words.js';
 import { readYamlFile } from '../text/yaml-file.js';
 import { SNR_PER_EB_N0 } from './pulses.js';
 import {
@@ -45,11 +46,6 @@ export const PRESETS = {
   },
 } satisfies Record<string, ScenarioOptions>;
 
-export const snakeCase = (key: string): string => key.replace(/[A-Z]/g, '_$&').toLowerCase();
-
-export const camelCase = (key: string): string =>
-  key.replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase());
-
 function respelt(value: unknown, spell: (key: string) => string): unknown {
   if (Array.isArray(value)) return value.map((item) => respelt(item, spell));
   if (value === null || typeof value !== 'object') return value;
@@ -79,8 +75,9 @@ const fileSchema = snakeBlock({
 export function loadScenario(name: string): Scenario {
   if (Object.hasOwn(PRESETS, name)) return resolveScenario(PRESETS[name as keyof typeof PRESETS]);
   if (!/[./]/.test(name) && !existsSync(name)) {
-    const advice = suggestName(name, Object.keys(PRESETS));
-    throw new Error(`expected a preset or a YAML file, got ${quoted(name)}; ${advice}`);
+    const names = Object.keys(PRESETS);
+    const advice = suggestName(name, names) || `; the presets are ${names.join(', ')}`;
+    throw new Error(`expected a preset or a YAML file, got ${quoted(name)}${advice}`);
   }
   return scenarioOf(readYamlFile(name, fileSchema));
 }

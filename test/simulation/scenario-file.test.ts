@@ -3,14 +3,10 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { stringify } from 'yaml';
 import { z } from 'zod';
-import {
-  loadScenario,
-  PRESETS,
-  scenarioDocument,
-  snakeCase,
-} from '../../src/simulation/scenario-file.js';
+import { loadScenario, PRESETS, scenarioDocument } from '../../src/simulation/scenario-file.js';
 import { scenarioFields } from '../../src/simulation/scenario.js';
 import { Simulator } from '../../src/simulation/simulator.js';
+import { snakeCase } from '../../src/text/words.js';
 import { ROOT, scratchFolder } from '../support/cli.js';
 
 function load(text: string | Buffer) {

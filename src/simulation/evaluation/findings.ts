@@ -1,7 +1,7 @@
 /** What an evaluation found, in a form that every output format can take. */
 import { fixed } from '../../text/table.js';
+import { snakeCase } from '../../text/words.js';
 import type { Section, Table } from '../../web/report.js';
-import { snakeCase } from '../scenario-file.js';
 import type { Score } from './scores.js';
 
 /** A row for machines. A number that is not finite is missing, or an open bound. */
