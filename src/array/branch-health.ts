@@ -1,4 +1,5 @@
 /** Which receive branches are dead, weak or clipping, judged by their raw samples. */
+import { toDb } from './decibels.js';
 
 /** Sums over raw samples, as `Beamformer.branchTotals()` gives them. */
 export interface BranchSums {
@@ -40,9 +41,7 @@ export function branchHealth(totals: BranchSums, earlier?: BranchSums): BranchHe
   if (samples <= 0) return [];
   const powersDb = Array.from(totals.energy, (energy, k) => {
     const power = (energy - (before?.energy[k] ?? 0)) / samples;
-    return power > 0 && power < Infinity
-      ? Math.max(10 * Math.log10(power), SILENCE_DB)
-      : SILENCE_DB;
+    return power > 0 && power < Infinity ? Math.max(toDb(power), SILENCE_DB) : SILENCE_DB;
   });
   // The upper quartile stays typical with one branch too hot, or with half of them unplugged.
   const typicalDb = powersDb.toSorted((a, b) => b - a)[Math.floor((powersDb.length + 1) / 4)];

@@ -1,5 +1,6 @@
 /** Arithmetic on single complex numbers, for code that runs once a fit and not once a sample. */
 import type { Complex } from './calibration.js';
+import { toDb } from './decibels.js';
 import { toDegrees, toRadians } from './geometry.js';
 
 export const plus = ([a, b]: Complex, [c, d]: Complex): Complex => [a + c, b + d];
@@ -14,7 +15,7 @@ export const over = (a: Complex, b: Complex): Complex =>
 export const between = (a: Complex, b: Complex, share: number): Complex =>
   plus(scaled(a, 1 - share), scaled(b, share));
 
-export const gainDbOf = (value: Complex): number => 10 * Math.log10(powerOf(value));
+export const gainDbOf = (value: Complex): number => toDb(powerOf(value));
 export const phaseDegOf = ([re, im]: Complex): number => toDegrees(Math.atan2(im, re));
 
 export const fromPolar = (gainDb: number, phaseDeg: number): Complex =>

@@ -27,6 +27,9 @@ export interface Geometry {
 export const toRadians = (degrees: number): number => (degrees * Math.PI) / 180;
 export const toDegrees = (radians: number): number => (radians * 180) / Math.PI;
 
+/** The same direction, within ±180°. */
+export const wrapDeg = (degrees: number): number => degrees - 360 * Math.round(degrees / 360);
+
 export function geometryOf(shape: ArrayShape): Geometry {
   if (shape.positionsM) return { unit: 'metres', positions: shape.positionsM };
   const spacing = shape.spacingM ?? shape.spacingWavelengths ?? 0.5;

@@ -5,6 +5,7 @@
 import { type BranchHealth, branchHealth } from './branch-health.js';
 import type { Complex } from './calibration.js';
 import { conjugate, pairsOf, plus, powerOf, scaled, times } from './complex.js';
+import { fromDb, toDb } from './decibels.js';
 import { toDegrees } from './geometry.js';
 
 /** Stretches of finite samples, each [sample][antenna][I, Q], where full scale is 1. */
@@ -34,7 +35,7 @@ const SWEEPS = 8;
 const TINY = 1e-8;
 const FULL_SCALE = 32767 / 32768;
 
-const toDb = (ratio: number): number => 10 * Math.log10(Math.max(ratio, TINY));
+const flooredDb = (ratio: number): number => toDb(Math.max(ratio, TINY));
 
 interface Moments {
   readonly samples: number;
@@ -201,7 +202,7 @@ function dcOffsetsOf(
   for (const k of used) combiner.set(scaled(branches[k].signature, 1 / total), 2 * k);
   const own = waveformMean(stretches, mean, combiner);
   // An error here comes back as a false source at this bearing, so it must lie under the noise.
-  const noise = 10 ** (-Math.max(...used.map((k) => branches[k].snrDb)) / 10);
+  const noise = fromDb(-Math.max(...used.map((k) => branches[k].snrDb)));
   if (!own || own.variance > noise / 4) return undefined;
   const means = pairsOf(mean);
   const without = (share: Complex): Complex[] =>
@@ -238,7 +239,7 @@ export function fitSource(
     const snr = Math.max(share, TINY) / Math.max(1 - share, TINY);
     return {
       signature: scaled(value, amplitudes[k]),
-      snrDb: toDb(snr),
+      snrDb: flooredDb(snr),
       phaseErrorDeg: Math.min(toDegrees(Math.sqrt(1 / (2 * samples * snr))), 180),
       health: health[k],
     };
@@ -246,7 +247,7 @@ export function fitSource(
   return {
     samples,
     branches,
-    strayDb: toDb(strayRatio(correlation, factor, sound, samples)),
+    strayDb: flooredDb(strayRatio(correlation, factor, sound, samples)),
     dcOffsets: dcOffsetsOf(stretches, mean, branches, sound),
   };
 }

@@ -1,8 +1,8 @@
 /** Outage in closed form. Zetterberg 4.C. */
+import { fromDb, toDb } from '../array/decibels.js';
 import { toRadians } from '../array/geometry.js';
 import { cosinePattern } from '../simulation/element-patterns.js';
 import { loaded, quadraticForm } from '../simulation/covariance.js';
-import { fromDb, toDb } from '../simulation/statistics.js';
 import * as grid from './grid.js';
 import { normalMean, normalTail, powerSum } from './log-normal.js';
 import { broadsideCovariance, type StrengthLimit, strengthLimit } from './nulling.js';

@@ -1,7 +1,8 @@
 /** One trial of the Monte Carlo procedure, as a job for a worker thread. */
+import { toDb } from '../array/decibels.js';
 import type { Task } from '../simulation/parallel.js';
 import { Random } from '../simulation/random.js';
-import { sum, toDb } from '../simulation/statistics.js';
+import { sum } from '../simulation/statistics.js';
 import { receivedPower } from './beams.js';
 import { HOME, SECTORS } from './grid.js';
 import { outagesInSlot } from './hopping.js';

@@ -2,7 +2,7 @@
  * The hexagonal grid of three-sector sites, in cell radii. Sector 0 faces along y, straight at a
  * neighbouring site: the one orientation that gives the interferers of Zetterberg's table 3.1.
  */
-import { toDegrees, toRadians } from '../array/geometry.js';
+import { toDegrees, toRadians, wrapDeg } from '../array/geometry.js';
 
 /** Steps along y, and along the line 60° clockwise of it. */
 export type Site = readonly [i: number, j: number];
@@ -30,8 +30,7 @@ export function sightLine(from: Point, to: Point): { distance: number; bearingDe
 
 /** A bearing as a sector's array sees it, within ±180°. */
 export function azimuthFrom(sector: number, bearingDeg: number): number {
-  const azimuthDeg = bearingDeg - SECTOR_WIDTH_DEG * sector;
-  return azimuthDeg - 360 * Math.round(azimuthDeg / 360);
+  return wrapDeg(bearingDeg - SECTOR_WIDTH_DEG * sector);
 }
 
 /** The sector that faces a bearing most nearly. */

@@ -1,7 +1,7 @@
 /** Mobiles placed at random where the handover would leave them. Zetterberg 4.B, step 1. */
+import { fromDb } from '../array/decibels.js';
 import { cosinePattern } from '../simulation/element-patterns.js';
 import type { Random } from '../simulation/random.js';
-import { fromDb } from '../simulation/statistics.js';
 import * as grid from './grid.js';
 import { gainAt, type Plan, SHADOWING_CORRELATION, spreadDegAt } from './plan.js';
 import { layoutK } from './reuse.js';

@@ -1,10 +1,11 @@
 /** One random network: mobiles, their channels and their uplink power. Zetterberg 4.B, step 2. */
+import { fromDb, toDb } from '../array/decibels.js';
 import { allocateSsfr } from '../array/ssfr-allocation.js';
+import { TIMESLOTS } from '../gsm/frames.js';
 import { Random } from '../simulation/random.js';
-import { fromDb, toDb } from '../simulation/statistics.js';
 import { SECTORS, type Site } from './grid.js';
 import { type Link, linkOf, type Mobile, mobileSource, sitesInReach } from './mobiles.js';
-import { type Plan, simulatedSector, TIMESLOTS } from './plan.js';
+import { type Plan, simulatedSector } from './plan.js';
 
 export interface Call {
   readonly mobile: Mobile;

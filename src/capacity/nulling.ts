@@ -1,7 +1,7 @@
 /** How strong a base may be at a mobile that it nulls. Zetterberg (4.29) to (4.32). */
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { fromDb, toDb } from '../array/decibels.js';
 import { gaaCovariance } from '../simulation/gaa.js';
-import { fromDb, toDb } from '../simulation/statistics.js';
 
 /** The spacing at which a sector's ±60° fill exactly one turn of phase. Zetterberg (4.8). */
 const ANALYTIC_SPACING = 1 / Math.sqrt(3);

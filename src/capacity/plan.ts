@@ -1,6 +1,7 @@
 /** A network whose outage is wanted, and what the thesis holds fixed. Zetterberg 4.1. */
+import { fromDb } from '../array/decibels.js';
+import { TIMESLOTS } from '../gsm/frames.js';
 import { gaaoSpreadDeg, PATH_LOSS_EXPONENT, pathGain, SHADOWING_DB } from '../simulation/gaa.js';
-import { fromDb } from '../simulation/statistics.js';
 import {
   channelLoad,
   disturbedSectors,
@@ -55,7 +56,6 @@ export const REFERENCE_PLAN: Plan = {
   threshold: 0.5,
 };
 
-export const TIMESLOTS = 8;
 /** Of one mobile's shadowing towards two sites. */
 export const SHADOWING_CORRELATION = 0.5;
 /** A burst is lost below this C/I, and a call is in outage above this share of lost bursts. */

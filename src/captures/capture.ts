@@ -9,8 +9,6 @@ import type { GpsOptions } from './soundings/with-gps.js';
 export const CAPTURE_KINDS = ['bursts', 'stream', 'impulse-response'] as const;
 export type CaptureKind = (typeof CAPTURE_KINDS)[number];
 
-export const DEFAULT_SECTOR = 'main';
-
 /** What a caller knows about a capture. Each value beats what the file says. */
 export interface CaptureOptions extends GpsOptions {
   readonly kind?: CaptureKind;

@@ -1,5 +1,6 @@
 /** Goes through a whole capture to find what is in it and what looks wrong. */
 import { branchHealth, describeBranch } from '../array/branch-health.js';
+import { toDb } from '../array/decibels.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
 import { fixed } from '../text/table.js';
 import type { Capture, Fact } from './capture.js';
@@ -59,7 +60,7 @@ async function examineSamples(
   const varying = energy.map((total, k) => total - dcEnergy[k]);
   for (const branch of branchHealth({ samples: count, energy: varying, clipped })) {
     const { antenna, state, powerDb, clippedShare } = branch;
-    const dcDb = 10 * Math.log10(dcEnergy[antenna] / count);
+    const dcDb = toDb(dcEnergy[antenna] / count);
     found.branches.push({ levelDb: powerDb, dcDb, clippedShare });
     if (state !== 'ok') found.problems.push(describeBranch(branch));
   }

@@ -2,9 +2,10 @@
 import { type BurstBatch, type Column, MAX_BURST_SAMPLES } from '../beamformer/batches.js';
 import { WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
 import { wrapFrame } from '../gsm/frames.js';
+import { DEFAULT_SECTOR } from '../wire/envelope.js';
 import { type BurstShape, burstShapeOf } from './burst-shape.js';
 import { BURST_KINDS, type BurstColumns, NO_ARFCN, valueAt } from './burst-table.js';
-import { type CapturedBursts, type CaptureOptions, DEFAULT_SECTOR } from './capture.js';
+import type { CapturedBursts, CaptureOptions } from './capture.js';
 import { type SampleFile, segmentsOf } from './sample-file.js';
 
 const BATCH_VALUES = 1 << 18;

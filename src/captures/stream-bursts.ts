@@ -1,6 +1,7 @@
 /** A stored stream, cut into bursts by the framer. */
 import { type FramedBatch, Framer, type FramerStatus } from '../frontends/framer.js';
-import { type CapturedBursts, type CaptureOptions, DEFAULT_SECTOR } from './capture.js';
+import { DEFAULT_SECTOR } from '../wire/envelope.js';
+import type { CapturedBursts, CaptureOptions } from './capture.js';
 import { storedBlocksOf, type SampleFile, type Segment } from './sample-file.js';
 
 export interface StreamClaim extends CaptureOptions {

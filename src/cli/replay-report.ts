@@ -1,4 +1,5 @@
 /** The HTML report of a replay. */
+import { toDb } from '../array/decibels.js';
 import type { Fact } from '../captures/capture.js';
 import type { ChannelSummary } from '../captures/replay/summary.js';
 import { SECTION_BURSTS } from '../captures/replay/reduction.js';
@@ -56,9 +57,7 @@ function reductionBlocks(plotted: readonly Plotted[]): Block[] {
     `energy at the mobile: equation (6.52) of Zetterberg's thesis over each ${SECTION_BURSTS} ` +
     'detected bursts. It takes the measured uplink channel for the downlink and needs no true ' +
     'azimuth. Noise and interference in that measurement lower it.';
-  const limits = [
-    { label: `Limit of ${counted(antennas, 'element')}`, y: 10 * Math.log10(antennas) },
-  ];
+  const limits = [{ label: `Limit of ${counted(antennas, 'element')}`, y: toDb(antennas) }];
   const y = { label: 'Reduction (dB)' };
   return [
     { kind: 'text', text },

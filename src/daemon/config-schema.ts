@@ -4,11 +4,11 @@ import { type BeamformerOptions, settingFields, settingsSchema } from '../beamfo
 import { radioSchema } from '../frontends/gnuradio/settings.js';
 import { quoted } from '../text/decode.js';
 import { snakeCase } from '../text/words.js';
-import { DEFAULT_UPLINK, DEFAULT_WEIGHTS } from '../wire/envelope.js';
+import { DEFAULT_SECTOR, DEFAULT_UPLINK, DEFAULT_WEIGHTS } from '../wire/envelope.js';
 import { DEFAULT_HTTP, ipcPath, parseHostPort, tcpAddress } from './addresses.js';
 
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
-export const DEFAULT_SECTOR = 'main';
+
 const MAX_SECTORS = 64;
 
 function textThat(isValid: (text: string) => unknown, expected: string): z.ZodString {

@@ -1,6 +1,6 @@
 /** The power gain of one antenna element against azimuth, 1 at broadside. */
-import { toRadians } from '../array/geometry.js';
-import { fromDb } from './statistics.js';
+import { fromDb } from '../array/decibels.js';
+import { toRadians, wrapDeg } from '../array/geometry.js';
 
 export const PATTERN_NAMES = ['sector', 'cosine', 'omni'] as const;
 export type PatternName = (typeof PATTERN_NAMES)[number];
@@ -15,7 +15,7 @@ export function cosinePattern(azimuthDeg: number): number {
  * way do they meet at 70°, to within 0.8 dB.
  */
 export function sectorPattern(azimuthDeg: number): number {
-  const offAxisDeg = Math.abs(azimuthDeg - 360 * Math.round(azimuthDeg / 360));
+  const offAxisDeg = Math.abs(wrapDeg(azimuthDeg));
   if (offAxisDeg <= 70) return Math.sin((Math.PI / 2) * Math.cos(toRadians(offAxisDeg))) ** 2;
   return fromDb(-5 - (30 * (Math.min(offAxisDeg, 140) - 70)) / 70);
 }

@@ -1,7 +1,7 @@
 /** The Gaussian angle of arrival model (GAA) and its one-cluster form (GAAO), in closed form. */
+import { fromDb } from '../array/decibels.js';
 import { type Position, toRadians } from '../array/geometry.js';
 import { addOuterProduct } from './covariance.js';
-import { fromDb } from './statistics.js';
 
 export const PATH_LOSS_EXPONENT = 3.5;
 export const SHADOWING_DB = 8;

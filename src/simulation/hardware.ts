@@ -1,5 +1,6 @@
 /** The simulated array and radio, with whatever is wrong with them. */
 import type { Calibration, Complex, LinkCalibration } from '../array/calibration.js';
+import { fromDb } from '../array/decibels.js';
 import {
   electricalPositions,
   type Geometry,
@@ -13,7 +14,6 @@ import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
 import { addNoise } from './noise.js';
 import type { Random } from './random.js';
 import { arraySettings, type Scenario } from './scenario.js';
-import { fromDb } from './statistics.js';
 
 type Matrix = readonly (readonly Complex[])[];
 

@@ -1,4 +1,5 @@
 /** One timeslot of one carrier: a mobile, whoever shares the slot with it, and the noise. */
+import { fromDb, toDb } from '../array/decibels.js';
 import { electricalPositions } from '../array/geometry.js';
 import { type Carrier, carrierOf } from '../gsm/bands.js';
 import { FRAME_SYMBOLS, SLOT_SYMBOLS, SYMBOL_RATE_HZ, wrapFrame } from '../gsm/frames.js';
@@ -12,7 +13,6 @@ import { pathsBuffer, type Rays } from './rays.js';
 import type { RecordedRoute } from './recorded-route.js';
 import { Route, SECTOR_EDGE_DEG } from './route.js';
 import { draw, type Mobile, type Scenario } from './scenario.js';
-import { fromDb, toDb } from './statistics.js';
 import type { Waveform } from './waveform.js';
 
 /** What was really there in one burst. */

@@ -1,4 +1,5 @@
 /** The thesis's channel models (chapter 2), each as a way to lay out rays around a mobile. */
+import { fromDb } from '../array/decibels.js';
 import { SPEED_OF_LIGHT_M_PER_S, toDegrees, toRadians } from '../array/geometry.js';
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
 import { ELEMENT_PATTERNS, type PatternName } from './element-patterns.js';
@@ -6,7 +7,7 @@ import { gaaoSpreadDeg, pathGain } from './gaa.js';
 import type { Random } from './random.js';
 import type { Rays } from './rays.js';
 import type { Cluster, Propagation } from './scenario.js';
-import { fromDb, sum } from './statistics.js';
+import { sum } from './statistics.js';
 import { TU_SCATTERERS } from './tu-scatterers.js';
 
 /** Where a section of a route starts. */

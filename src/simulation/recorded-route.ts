@@ -1,7 +1,8 @@
 /** Impulse responses from a file, standing in for a mobile's channel. Zetterberg 2.E and 6.A.1. */
+import { fromDb, toDb } from '../array/decibels.js';
 import { addOuterProduct, elementPower } from './covariance.js';
 import type { Random } from './random.js';
-import { mean, toDb } from './statistics.js';
+import { mean } from './statistics.js';
 
 /** Consecutive responses along a route, a frame apart, with the pulse and the filter in them. */
 export interface ImpulseResponses {
@@ -54,7 +55,7 @@ export function recordingOf(responses: ImpulseResponses): Recording {
     }
     return { covariance, power, peakTap: profile.indexOf(Math.max(...profile)) };
   });
-  const medianPower = 10 ** (mean(sections.map(({ power }) => toDb(power))) / 10);
+  const medianPower = fromDb(mean(sections.map(({ power }) => toDb(power))));
   return { ...responses, sections, medianPower };
 }
 

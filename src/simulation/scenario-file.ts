@@ -1,6 +1,7 @@
 /** Scenarios by name, and as YAML files, whose keys are those of scenario.ts in snake_case. */
 import { existsSync } from 'node:fs';
 import { z } from 'zod';
+import { toDb } from '../array/decibels.js';
 import { quoted } from '../text/decode.js';
 import { suggestName } from '../text/schema-problems.js';
 import { camelCase, snakeCase } from '../text/words.js';
@@ -13,7 +14,6 @@ import {
   scenarioFields,
   type ScenarioOptions,
 } from './scenario.js';
-import { toDb } from './statistics.js';
 
 const VERSION = 1;
 const THESIS_EB_N0_DB = 10;

@@ -1,7 +1,4 @@
-/** Decibels, means and confidence intervals. */
-
-export const toDb = (power: number): number => 10 * Math.log10(power);
-export const fromDb = (db: number): number => 10 ** (db / 10);
+/** Means, quantiles and confidence intervals. */
 
 /** Standard deviations either side of the mean that hold 95% of a normal distribution. */
 export const Z_95 = 1.959964;

@@ -2,6 +2,7 @@
 import type { beamd } from '../../generated/wire.js';
 import { BatchError } from '../beamformer/batches.js';
 
+export const DEFAULT_SECTOR = 'main';
 export const DEFAULT_UPLINK = 'tcp://127.0.0.1:5610';
 export const DEFAULT_WEIGHTS = 'tcp://127.0.0.1:5611';
 

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { fromDb, toDb } from '../../src/array/decibels.js';
 import { toDegrees } from '../../src/array/geometry.js';
 import { weightsFor } from '../../src/capacity/beams.js';
 import { closedFormOutage } from '../../src/capacity/closed-form.js';
@@ -8,7 +9,7 @@ import { type Plan, REFERENCE_PLAN } from '../../src/capacity/plan.js';
 import { quadraticForm } from '../../src/simulation/covariance.js';
 import { gaaCovariance } from '../../src/simulation/gaa.js';
 import { Random } from '../../src/simulation/random.js';
-import { fromDb, mean, standardDeviation, toDb } from '../../src/simulation/statistics.js';
+import { mean, standardDeviation } from '../../src/simulation/statistics.js';
 
 const outage = (change: Partial<Plan>) => closedFormOutage({ ...REFERENCE_PLAN, ...change });
 

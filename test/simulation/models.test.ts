@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { toDb } from '../../src/array/decibels.js';
 import { elementPower } from '../../src/simulation/covariance.js';
 import { cosinePattern, sectorPattern } from '../../src/simulation/element-patterns.js';
 import { rankShares } from '../../src/simulation/evaluation/nulling.js';
@@ -9,7 +10,7 @@ import { Random } from '../../src/simulation/random.js';
 import type { Rays } from '../../src/simulation/rays.js';
 import { Route } from '../../src/simulation/route.js';
 import { resolveScenario, type ScenarioOptions } from '../../src/simulation/scenario.js';
-import { mean, standardDeviation, sum, toDb } from '../../src/simulation/statistics.js';
+import { mean, standardDeviation, sum } from '../../src/simulation/statistics.js';
 import { TU_SCATTERERS } from '../../src/simulation/tu-scatterers.js';
 import { needData } from '../support/needs.js';
 

@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
+import { fromDb, toDb } from '../../src/array/decibels.js';
 import { TRAINING_SEQUENCES } from '../../src/gsm/bursts.js';
 import { addOuterProduct, deliveredPower, elementPower } from '../../src/simulation/covariance.js';
 import { recordingOf } from '../../src/simulation/recorded-route.js';
 import type { ScenarioOptions } from '../../src/simulation/scenario.js';
 import { Simulator } from '../../src/simulation/simulator.js';
-import { fromDb, mean, toDb } from '../../src/simulation/statistics.js';
+import { mean } from '../../src/simulation/statistics.js';
 
 const WINDOW = 36 * 16;
 const plane = (azimuthDeg: number) => ({ model: 'plane-wave', azimuthDeg }) as const;

@@ -2,8 +2,8 @@
 import { layoutOf } from '../../beamformer/batch-block.js';
 import type { BurstBatch } from '../../beamformer/batches.js';
 import { encodeBursts } from '../../wire/burst-codec.js';
+import { DEFAULT_SECTOR } from '../../wire/envelope.js';
 import { splitByFrame } from '../batch-parts.js';
-import { DEFAULT_SECTOR } from '../capture.js';
 import { DraftFile } from '../draft-file.js';
 import { FrameClock } from '../frame-clock.js';
 import type { CaptureWriter, WriterOptions } from '../writer.js';

@@ -1,5 +1,6 @@
 /** The interference reduction of one channel, from its own uplink: Zetterberg (6.52) and (6.53). */
 import { over } from '../../array/complex.js';
+import { toDb } from '../../array/decibels.js';
 import { transmitGain } from '../../array/geometry.js';
 import { elementsInUse } from '../../array/response.js';
 import { layoutOf } from '../../beamformer/batch-block.js';
@@ -96,11 +97,11 @@ export class Reduction {
     if (!Number.isFinite(power)) return;
     this.#sectionCount++;
     this.#powerSum += power;
-    this.sections.offer(() => ({ seconds, reductionDb: -10 * Math.log10(power) }));
+    this.sections.offer(() => ({ seconds, reductionDb: -toDb(power) }));
   }
 
   /** NaN until a section is whole. */
   get meanDb(): number {
-    return -10 * Math.log10(this.#powerSum / this.#sectionCount);
+    return -toDb(this.#powerSum / this.#sectionCount);
   }
 }

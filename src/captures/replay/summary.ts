@@ -1,4 +1,5 @@
 /** What a replay did for each channel, in constant memory. */
+import { wrapDeg } from '../../array/geometry.js';
 import { BeamState } from '../../beamformer/batches.js';
 import { SLOT_SECONDS } from '../../gsm/frames.js';
 import { valueAt } from '../burst-table.js';
@@ -8,9 +9,6 @@ import type { Replayed } from './run.js';
 
 const MAX_CHANNELS = 20_000;
 const BINS_A_DEGREE = 10;
-
-/** From `b` to `a`, the short way round. */
-const turnDeg = (a: number, b: number): number => a - b - 360 * Math.round((a - b) / 360);
 
 export class ChannelSummary {
   bursts = 0;
@@ -45,7 +43,7 @@ export class ChannelSummary {
     this.#steered++;
     this.#levelDb += weights.levelDb[row];
     this.#confidenceDb += weights.confidenceDb[row];
-    const errorDeg = turnDeg(azimuthDeg, valueAt(bursts.trueAzimuthDeg, row) ?? NaN);
+    const errorDeg = wrapDeg(azimuthDeg - (valueAt(bursts.trueAzimuthDeg, row) ?? NaN));
     if (Number.isNaN(errorDeg)) return;
     this.#withTruth++;
     this.#squaredErrorDeg += errorDeg * errorDeg;
@@ -134,7 +132,7 @@ export class ReplaySummary {
     tally.differing++;
     sent.state.forEach((state, row) => {
       if (state === BeamState.sector || weights.state[row] === BeamState.sector) return;
-      const turn = Math.abs(turnDeg(sent.azimuthDeg[row], weights.azimuthDeg[row]));
+      const turn = Math.abs(wrapDeg(sent.azimuthDeg[row] - weights.azimuthDeg[row]));
       if (turn > tally.largestTurnDeg) tally.largestTurnDeg = turn;
     });
   }

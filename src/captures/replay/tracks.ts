@@ -1,4 +1,5 @@
 /** What a report draws of each channel, thinned so that a long capture takes no more memory. */
+import { toDb } from '../../array/decibels.js';
 import { transmitGain } from '../../array/geometry.js';
 import { BeamState } from '../../beamformer/batches.js';
 import { Beamformer } from '../../beamformer/beamformer.js';
@@ -49,7 +50,7 @@ function lookAt({ beamformer }: Replayed, channel: number, point: Point): Look {
       const gains = azimuthDeg.map((deg) =>
         transmitGain(weights, array.downlinkResponse(deg, downlinkArfcn)),
       );
-      return { azimuthDeg, gainDb: gains.map((gain) => 10 * Math.log10(gain)) };
+      return { azimuthDeg, gainDb: gains.map((gain) => toDb(gain)) };
     },
   };
 }

@@ -1,6 +1,6 @@
 /** One SigMF recording: a metadata file and its dataset. */
 import { basename, dirname, join } from 'node:path';
-import { toRadians } from '../../array/geometry.js';
+import { toRadians, wrapDeg } from '../../array/geometry.js';
 import { quoted } from '../../text/decode.js';
 import { parseDatatype, sampleBytesOf } from '../arrays/number-types.js';
 import { headerlessSource } from '../arrays/stored-array.js';
@@ -83,7 +83,7 @@ function segmentOf(
     start: capture.start,
     lostSamples: before ? lostBetween(before, capture, rateHz) : 0,
     frequencyHz: capture['core:frequency'],
-    trueAzimuthDeg: azimuthDeg && azimuthDeg - 360 * Math.round(azimuthDeg / 360),
+    trueAzimuthDeg: azimuthDeg && wrapDeg(azimuthDeg),
     calibration: capture['spatial:calibration'] !== undefined,
   };
 }

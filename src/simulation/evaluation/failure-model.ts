@@ -2,6 +2,7 @@
  * How often MDP prefers an interferer to the mobile, in the simplified model of Zetterberg 6.2.4
  * (example 6.1), with the mean of logarithms and with the plain mean of 6.2.5.
  */
+import { fromDb, toDb } from '../../array/decibels.js';
 import {
   TAPS,
   TRAINING_BITS,
@@ -14,7 +15,7 @@ import { fixed } from '../../text/table.js';
 import type { Section } from '../../web/report.js';
 import { SHADOWING_DB, shadowingMean } from '../gaa.js';
 import { Random } from '../random.js';
-import { fromDb, mean, quantile, toDb } from '../statistics.js';
+import { mean, quantile } from '../statistics.js';
 import { Waveform } from '../waveform.js';
 import { type Findings, rowOf, tableOf } from './findings.js';
 

@@ -1,9 +1,10 @@
 /** Chapter 7 of the thesis for any two routes, as tables and plots. */
+import { toDb } from '../../array/decibels.js';
 import type { BeamformerSettings } from '../../beamformer/options.js';
 import { fixed } from '../../text/table.js';
 import type { LinePlot, Section } from '../../web/report.js';
 import { SECTION_RESPONSES } from '../recorded-route.js';
-import { mean, quantile, toDb } from '../statistics.js';
+import { mean, quantile } from '../statistics.js';
 import { type Column, type Findings, rowOf, tableOf } from './findings.js';
 import {
   type FittedSection,

@@ -1,6 +1,7 @@
 /** Many independent runs, summed by C/I, with confidence intervals. */
+import { toDb } from '../../array/decibels.js';
 import { type ParallelOptions, runJobs } from '../parallel.js';
-import { ratioOfSums, sum, toDb } from '../statistics.js';
+import { ratioOfSums, sum } from '../statistics.js';
 import { type Answer, type Experiment, type Observation, observe } from './runs.js';
 
 /** A beam that is further than this from the mobile counts as a failure. */

@@ -1,11 +1,11 @@
 /** One mobile followed across the sector, as in figure 6.2 of the thesis. */
+import { toDb } from '../../array/decibels.js';
 import { toRadians } from '../../array/geometry.js';
 import { FRAME_SECONDS } from '../../gsm/frames.js';
 import type { LinePlot, Section, Series } from '../../web/report.js';
 import { DTX_BURSTS, DTX_FRAMES } from '../link.js';
 import { SECTION_M, SECTOR_EDGE_DEG } from '../route.js';
 import { type Mobile, MAX_JUMP_M } from '../scenario.js';
-import { toDb } from '../statistics.js';
 import { type Answer, type Experiment, type Observation, observe } from './runs.js';
 
 const FRAMES = 13_000;

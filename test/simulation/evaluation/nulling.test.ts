@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { toDb } from '../../../src/array/decibels.js';
 import { resolveSettings } from '../../../src/beamformer/options.js';
 import {
   fitSections,
@@ -6,7 +7,6 @@ import {
   SectionCutter,
 } from '../../../src/simulation/evaluation/nulling.js';
 import { gaaCovariance } from '../../../src/simulation/gaa.js';
-import { toDb } from '../../../src/simulation/statistics.js';
 
 const settings = resolveSettings();
 
