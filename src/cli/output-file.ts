@@ -1,8 +1,8 @@
 /** Files that a command writes. None replaces an existing file unless `--force` was given. */
-import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { Option } from 'commander';
+import { DraftFile } from '../captures/draft-file.js';
 import { UsageError } from './usage-error.js';
 
 export interface OutputOptions {
@@ -55,12 +55,11 @@ export function writeOutputFile(
   const existing = statOf(path);
   // A pipe or a device, such as /dev/stdout, is written in place.
   if (!existing?.isFile()) return fs.writeFileSync(path, data, { flag: existing ? 'w' : 'wx' });
-  const target = fs.realpathSync(path);
-  const draft = join(dirname(target), `.beamd-${randomUUID()}`);
+  const draft = new DraftFile(path);
   try {
-    fs.writeFileSync(draft, data, { flag: 'wx', mode: existing.mode });
-    fs.renameSync(draft, target);
+    draft.write(typeof data === 'string' ? Buffer.from(data) : data);
+    draft.finish();
   } finally {
-    fs.rmSync(draft, { force: true });
+    draft.discard();
   }
 }

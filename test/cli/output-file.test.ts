@@ -1,4 +1,12 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import {
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, it } from 'vitest';
@@ -14,7 +22,16 @@ it('replaces a file only when forced, and leaves no draft behind', () => {
   expect(readFileSync(path, 'utf8')).toBe('first');
   writeOutputFile(path, 'third', { force: true });
   expect(readFileSync(path, 'utf8')).toBe('third');
-  expect(readdirSync(folder).filter((name) => name.startsWith('.'))).toEqual([]);
+  expect(readdirSync(folder)).toEqual(['a.txt']);
+});
+
+it('replaces a file behind its link, and keeps it private', () => {
+  const [path, link] = [join(folder, 'private.txt'), join(folder, 'latest.txt')];
+  writeFileSync(path, 'old', { mode: 0o600 });
+  symlinkSync(path, link);
+  writeOutputFile(link, 'new', { force: true });
+  expect(readFileSync(path, 'utf8')).toBe('new');
+  expect(statSync(path).mode & 0o777).toBe(0o600);
 });
 
 it('never replaces an input, under whatever name', () => {
