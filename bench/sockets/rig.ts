@@ -1,5 +1,5 @@
 /** The processes of the socket benchmarks: a server on one core, and the load on the rest. */
-import { type ChildProcess, execFile, spawn, spawnSync } from 'node:child_process';
+import { type ChildProcess, execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
@@ -11,8 +11,9 @@ import { TIMESLOTS } from '../../src/gsm/frames.js';
 import { MAX_MOBILES } from '../../src/simulation/scenario.js';
 import { Simulator } from '../../src/simulation/simulator.js';
 import { encodeBursts } from '../../src/wire/burst-codec.js';
+import { compile, FOLDER as BENCH_FOLDER } from '../compile.js';
 
-const FOLDER = 'build-bench/sockets';
+const FOLDER = `${BENCH_FOLDER}/sockets`;
 const DCS1800 = { firstArfcn: 512, carriers: 374 };
 
 /** A field of /proc/PID/status. */
@@ -27,15 +28,9 @@ export function compilePeers(): boolean {
   mkdirSync(FOLDER, { recursive: true });
   for (const name of ['echo', 'load']) {
     const files = [`bench/sockets/${name}.cpp`, '-o', `${FOLDER}/${name}`];
-    const { status, stderr } = spawnSync('c++', [
-      '-std=c++20',
-      '-O3',
-      ...files,
-      '-lzmq',
-      '-pthread',
-    ]);
-    if (status === 0) continue;
-    console.log(`Skipped: needs Linux and libzmq3-dev. ${String(stderr).split('\n', 1)[0]}`);
+    const complaint = compile(...files, '-lzmq', '-pthread');
+    if (complaint === undefined) continue;
+    console.log(`Skipped: needs Linux and libzmq3-dev. ${complaint}`);
     return false;
   }
   return true;

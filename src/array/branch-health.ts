@@ -8,8 +8,7 @@ export interface BranchSums {
   readonly clipped: ArrayLike<number>;
 }
 
-export const BRANCH_FAULTS = ['dead', 'weak', 'clipping'] as const;
-export type BranchState = 'ok' | (typeof BRANCH_FAULTS)[number];
+export type BranchState = 'ok' | 'dead' | 'weak' | 'clipping';
 
 export interface BranchHealth {
   readonly antenna: number;

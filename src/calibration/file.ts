@@ -6,7 +6,7 @@ import { readTextFile } from '../text/decode.js';
 import type { KeyPath } from '../text/schema-problems.js';
 import { checkValue, parseYaml } from '../text/yaml-file.js';
 
-export const CALIBRATION_VERSION = 1;
+const CALIBRATION_VERSION = 1;
 export const MAX_CALIBRATION_BYTES = 4 << 20;
 export const MAX_MANIFOLD_ROWS = 721;
 
@@ -102,11 +102,6 @@ function checkSizes(calibration: Calibration, context: z.RefinementCtx): void {
     checkLink(calibration[name] ?? {}, calibration.antennas, refuser(context, name));
   }
 }
-
-/** A calibration inside another format, such as a recording, which has a version of its own. */
-export const calibrationSchema: z.ZodType<Calibration> = z
-  .strictObject(fields)
-  .superRefine(checkSizes);
 
 const fileSchema: z.ZodType<Calibration> = z
   .strictObject({ version: z.literal(CALIBRATION_VERSION), ...fields })

@@ -30,7 +30,7 @@ export interface Answer extends Question {
 
 export type Evaluate = (plan: Plan) => Promise<Outcome>;
 
-export function referenceFor({ method, pathLossExponent, shadowingDb, activity }: Plan): Plan {
+function referenceFor({ method, pathLossExponent, shadowingDb, activity }: Plan): Plan {
   return { ...REFERENCE_PLAN, method, pathLossExponent, shadowingDb, activity };
 }
 

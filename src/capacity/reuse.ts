@@ -10,7 +10,7 @@ export interface Reuse {
   readonly d: number;
 }
 
-export const MAX_CLUSTER = 21;
+const MAX_CLUSTER = 21;
 export const REFERENCE_REUSE: Reuse = { k: 3, s: 3, d: 1 };
 
 /** K=1, S=1 with only 1/K of the hopping patterns in use. */

@@ -8,7 +8,7 @@ function rowsOf(column: ArrayLike<number>, from: number, to: number): number[] {
 }
 
 /** The rows from `from` up to `to`, whose samples are a view of the whole's. */
-export function partOf(whole: CapturedBursts, from: number, to: number): CapturedBursts {
+function partOf(whole: CapturedBursts, from: number, to: number): CapturedBursts {
   const { sector, batch, trueAzimuthDeg } = whole;
   if (to - from === batch.channel.length) return whole;
   const burstBytes = batch.samples.byteLength / batch.channel.length;

@@ -4,7 +4,6 @@ import { endpointField, httpField, LOG_LEVELS } from '../daemon/config-schema.js
 import { type DaemonConfig, environmentToken, loadConfig } from '../daemon/config.js';
 import { DEFAULT_HTTP } from '../daemon/addresses.js';
 import { type Daemon, startDaemon } from '../daemon/daemon.js';
-import type { FeatureFactory } from '../daemon/feature.js';
 import { checkExposure } from '../daemon/sockets.js';
 import { DEFAULT_UPLINK, DEFAULT_WEIGHTS } from '../wire/envelope.js';
 import {
@@ -51,11 +50,6 @@ function configOf(flags: ServeFlags): DaemonConfig {
   return config;
 }
 
-/** The features that flags turn on: observers first, then sources. */
-function featuresOf(flags: ServeFlags): FeatureFactory[] {
-  return [...recordFeatures(flags)];
-}
-
 async function serve(flags: ServeFlags): Promise<void> {
   let config: DaemonConfig;
   try {
@@ -72,7 +66,7 @@ async function serve(flags: ServeFlags): Promise<void> {
   const stopped = new Promise<NodeJS.Signals>((resolve) => {
     for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, resolve);
   });
-  const starting: Promise<Daemon> = startDaemon(config, { features: featuresOf(flags) });
+  const starting: Promise<Daemon> = startDaemon(config, { features: recordFeatures(flags) });
   process.on('SIGHUP', () => {
     starting.then((daemon) => daemon.reload(() => configOf(flags))).catch(() => undefined);
   });

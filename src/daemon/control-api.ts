@@ -8,7 +8,6 @@ import {
   MAX_CALIBRATION_BYTES,
   parseCalibration,
 } from '../calibration/file.js';
-import { quoted } from '../text/decode.js';
 import { snakeCase } from '../text/words.js';
 import type { Feature } from './feature.js';
 import type { Hub } from './hub.js';
@@ -20,6 +19,7 @@ import {
   readJson,
   type Route,
   sectorOf,
+  wholeNumber,
 } from './routes.js';
 import type { Sector } from './sector.js';
 
@@ -28,7 +28,6 @@ const CHANNEL = `${SECTOR}/channels/:channel`;
 
 /** Listing blocks the loop, so a long table is given only to a caller who asks for it. */
 const DEFAULT_LIMIT = 1024;
-const MAX_CHANNEL = 2 ** 32 - 1;
 
 const azimuth = z.number().min(-180).max(180);
 const activateBody = z.strictObject({ azimuth_deg: azimuth.optional() });
@@ -37,11 +36,6 @@ const excludeBody = z.strictObject({ antennas: settingFields.excludeAntennas.unw
 
 const snakeKeys = (value: object): Record<string, unknown> =>
   Object.fromEntries(Object.entries(value).map(([key, entry]) => [snakeCase(key), entry]));
-
-export function wholeNumber(name: string, text: string): number {
-  if (/^\d{1,10}$/.test(text) && Number(text) <= MAX_CHANNEL) return Number(text);
-  throw new HttpError(400, `${name}: expected 0..${MAX_CHANNEL}, got ${quoted(text)}`);
-}
 
 function describeSector({ name, bearingDeg, beamformer, answered, lastHeardMs }: Sector): object {
   const { calibration, ...settings } = beamformer.settings;

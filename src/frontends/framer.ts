@@ -10,7 +10,7 @@ export const MIN_SAMPLE_RATE_HZ = 200_000;
 export const MAX_SAMPLE_RATE_HZ = 250_000_000;
 
 /** The longest chunk, chosen so that its bursts always fit one batch. */
-export const MAX_CHUNK_SECONDS = Math.floor(MAX_BATCH_BURSTS * SLOT_SECONDS) - 1;
+const MAX_CHUNK_SECONDS = Math.floor(MAX_BATCH_BURSTS * SLOT_SECONDS) - 1;
 
 export interface FramerOptions {
   readonly antennas: number;

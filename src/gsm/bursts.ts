@@ -56,11 +56,9 @@ export const TRAINING_SEQUENCES: readonly Bits[] = [
 /** Bits 61 to 86 of the dummy burst, which fills idle slots of the beacon carrier. */
 export const DUMMY_MIDAMBLE: Bits = bits('01110001011100010111000101');
 
-export const ACCESS_BURST_BITS = 88;
 export const ACCESS_TAIL: Bits = bits('00111010');
 export const ACCESS_SYNC_FIRST_BIT = 8;
 export const ACCESS_SYNC_BITS = 41;
-export const ACCESS_MAX_DELAY_SYMBOLS = 63;
 
 /** TS0 (the default), then the two that EGPRS adds. */
 export const ACCESS_SYNC_SEQUENCES: readonly Bits[] = [

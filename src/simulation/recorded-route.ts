@@ -15,7 +15,7 @@ export interface ImpulseResponses {
 
 /** Enough responses to average out the fast fading: 2.5 m in the thesis's soundings. */
 export const SECTION_RESPONSES = 50;
-export const MAX_RECORDED_TAPS = 64;
+const MAX_RECORDED_TAPS = 64;
 
 interface Section {
   /** Of one response. */

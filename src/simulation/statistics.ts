@@ -27,7 +27,7 @@ export function quantile(values: ArrayLike<number>, share: number): number {
 }
 
 /** Half the width of the 95% confidence interval of the mean of independent values. */
-export function meanMargin(values: ArrayLike<number>): number {
+function meanMargin(values: ArrayLike<number>): number {
   return (Z_95 * standardDeviation(values)) / Math.sqrt(values.length);
 }
 

@@ -9,7 +9,7 @@ import {
 } from './stored-array.js';
 
 export const NPY_MAGIC = Buffer.from('\x93NUMPY', 'latin1');
-export const MAX_NPY_HEADER_BYTES = 1 << 16;
+const MAX_NPY_HEADER_BYTES = 1 << 16;
 /** Of the headers written here: fixed, so that the shape can be filled in last. */
 const WRITTEN_HEADER_BYTES = 384;
 

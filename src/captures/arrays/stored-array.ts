@@ -105,7 +105,7 @@ export function interleavedReader(
 }
 
 /** How much of one axis is whole in an array that may be cut short. */
-export function wholeLength(layout: ArrayLayout, axis: number, elements: number): number {
+function wholeLength(layout: ArrayLayout, axis: number, elements: number): number {
   const missing = elementsOf(layout.shape) - elements;
   if (missing <= 0) return layout.shape[axis];
   return Math.max(0, layout.shape[axis] - Math.ceil(missing / stridesOf(layout)[axis]));

@@ -12,7 +12,7 @@ import { openRecording, type Recording } from './recording.js';
 
 type Opened = Omit<SampleFile, 'close'>;
 
-export const sigmfStem = (path: string): string => path.replace(/\.sigmf-(meta|data)$/, '');
+const sigmfStem = (path: string): string => path.replace(/\.sigmf-(meta|data)$/, '');
 
 const channelIndexOf = (each: Recording): number | undefined =>
   each.meta.global['spatial:channel_index'];

@@ -1,10 +1,9 @@
 /** The live page, and the stream that it and `beamd watch` follow. */
 import { loadAsset, type AssetName } from '../../web/assets.js';
 import { LIVE_PATH, type LiveQuery } from '../../web/snapshot.js';
-import { wholeNumber } from '../control-api.js';
 import type { Feature } from '../feature.js';
 import type { Hub } from '../hub.js';
-import { HttpError, type Route } from '../routes.js';
+import { HttpError, type Route, wholeNumber } from '../routes.js';
 import type { Sector } from '../sector.js';
 import { countsOf } from './snapshots.js';
 import { Traffic, TRAFFIC_PERIOD_MS } from './traffic.js';

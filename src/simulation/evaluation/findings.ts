@@ -44,7 +44,7 @@ export function tableOf<T>(title: string, items: readonly T[], all: readonly Col
 
 export const percent = (share: number): string | null => fixed(100 * share, 1);
 
-export function ciLabel({ ciFromDb, ciToDb }: Pick<Score, 'ciFromDb' | 'ciToDb'>): string {
+function ciLabel({ ciFromDb, ciToDb }: Pick<Score, 'ciFromDb' | 'ciToDb'>): string {
   if (ciFromDb === -Infinity) return ciToDb === Infinity ? 'all' : `below ${ciToDb}`;
   return ciToDb === Infinity ? `from ${ciFromDb}` : `${ciFromDb} to ${ciToDb}`;
 }

@@ -45,7 +45,7 @@ export interface Answer {
 }
 
 /** The thesis's loading for K = 1, S = 3. Zetterberg (3.15). */
-export const SSFR_LOADING = 1.3161;
+const SSFR_LOADING = 1.3161;
 
 /** Generalized SICR's w, with a null on `other` if there is one. Zetterberg (7.15). */
 export function idealWeights(own: Float64Array, other?: Float64Array): Float64Array {
