@@ -1,7 +1,7 @@
 /** The daemon under test, with a probe that times each turn of its event loop on request. */
 import { existsSync, openSync, readSync } from 'node:fs';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import '../../src/cli/small-nursery.js';
+import '../../src/cli/serve/small-nursery.js';
 
 // In the order in which `beamd serve` loads them.
 const { PRIVATE_ADDRESSES, startDaemon } = await import('../../src/daemon/daemon.js');

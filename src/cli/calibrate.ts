@@ -20,6 +20,7 @@ import {
 import { describeContents, formatFit } from '../calibration/report.js';
 import type { Capture } from '../captures/capture.js';
 import { offCarrierWarning } from '../captures/carrier.js';
+import { observeInjected, observeSource, observeTone } from '../captures/observe.js';
 import { configSchema, optionsOf } from '../daemon/config-schema.js';
 import { printable } from '../text/table.js';
 import { readYamlFile } from '../text/yaml-file.js';
@@ -27,12 +28,11 @@ import {
   addBeamformerFlags,
   type BeamformerFlags,
   withBeamformerFlags,
-} from './beamformer-flags.js';
-import { addCaptureFlags, type CaptureFlags, printWarning, withCapture } from './capture-flags.js';
-import { integerIn, numberIn } from './flag-values.js';
-import { observeInjected, observeSource, observeTone } from './observe-capture.js';
-import { checkOutputPath, forceOption, writeOutputFile } from './output-file.js';
-import { UsageError } from './usage-error.js';
+} from './flags/beamformer.js';
+import { addCaptureFlags, type CaptureFlags, printWarning, withCapture } from './flags/capture.js';
+import { integerIn, numberIn } from './flags/values.js';
+import { checkOutputPath, forceOption, writeOutputFile } from './shared/output-file.js';
+import { UsageError } from './shared/usage-error.js';
 
 const LINKS = ['receive', 'transmit'] as const;
 /** The beamformer's other flags are taken, so that those of `serve` can be pasted, but not listed. */

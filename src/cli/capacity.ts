@@ -5,18 +5,18 @@ import { outagePlots, trafficPlot } from '../capacity/curves.js';
 import { EXAMPLE_SPREADS_DEG, OUTAGE_EXAMPLES } from '../capacity/examples.js';
 import { outageOf } from '../capacity/outage.js';
 import { outageRecord, trafficRecords } from '../capacity/results.js';
-import { antennas } from './capacity-antennas.js';
-import * as options from './capacity-flags.js';
+import { antennas } from './capacity/antennas.js';
+import * as options from './capacity/flags.js';
 import {
   cautionsFor,
   OUTAGE_TERMS,
   type OutputFlags,
   outputOptions,
   writeResults,
-} from './capacity-output.js';
-import { checkCount, checkedPlans, type PlannerFlags, withProgress } from './capacity-sweep.js';
-import { integerIn, numberIn } from './flag-values.js';
-import { checkOutputPath } from './output-file.js';
+} from './capacity/output.js';
+import { checkCount, checkedPlans, type PlannerFlags, withProgress } from './capacity/sweep.js';
+import { integerIn, numberIn } from './flags/values.js';
+import { checkOutputPath } from './shared/output-file.js';
 
 async function outage(flags: PlannerFlags & { example?: string }): Promise<void> {
   const starts = flags.example === undefined ? undefined : OUTAGE_EXAMPLES[flags.example];

@@ -1,19 +1,19 @@
 /** `beamd convert`: a capture in another format. */
 import type { Command } from 'commander';
+import type { BeamformerOptions } from '../beamformer/options.js';
 import type { Capture } from '../captures/capture.js';
 import { convertCapture, convertedPaths } from '../captures/convert.js';
-import type { BeamformerOptions } from '../beamformer/options.js';
 import { startProgress } from '../text/progress.js';
-import { addBeamformerFlags, type BeamformerFlags } from './beamformer-flags.js';
+import { addBeamformerFlags, type BeamformerFlags } from './flags/beamformer.js';
 import {
   addCaptureFlags,
   type CaptureFlags,
   printWarning,
   settingsOverride,
   withCapture,
-} from './capture-flags.js';
-import { checkOutputPath, forceOption } from './output-file.js';
-import { UsageError } from './usage-error.js';
+} from './flags/capture.js';
+import { checkOutputPath, forceOption } from './shared/output-file.js';
+import { UsageError } from './shared/usage-error.js';
 
 type ConvertFlags = BeamformerFlags &
   CaptureFlags & { out?: string; bursts?: boolean; force?: boolean };

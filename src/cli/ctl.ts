@@ -4,9 +4,9 @@ import { calibrationDocument, readCalibrationFile } from '../calibration/file.js
 import { DEFAULT_HTTP } from '../daemon/addresses.js';
 import { environmentToken, readTokenFile } from '../daemon/config.js';
 import { fixed, formatTable } from '../text/table.js';
-import { type ApiCall, apiAt } from './ctl-client.js';
-import { integerIn, listOf, numberIn } from './flag-values.js';
-import { UsageError } from './usage-error.js';
+import { type ApiCall, apiAt } from './ctl/client.js';
+import { integerIn, listOf, numberIn } from './flags/values.js';
+import { UsageError } from './shared/usage-error.js';
 
 interface CtlFlags {
   http: string;

@@ -12,11 +12,11 @@ import { Simulator } from '../simulation/simulator.js';
 import { counted } from '../text/words.js';
 import { connectUplink } from '../wire/uplink-sender.js';
 import { subscribeWeights } from '../wire/weights-subscriber.js';
-import { Scoreboard } from './demo-scoreboard.js';
-import { startView } from './demo-view.js';
-import { checkedBy } from './flag-values.js';
-import { interruption } from './interruption.js';
-import { durationOption, scenarioOf, scenarioOption } from './scenario-flags.js';
+import { Scoreboard } from './demo/scoreboard.js';
+import { startView } from './demo/view.js';
+import { durationOption, scenarioOf, scenarioOption } from './flags/scenario.js';
+import { checkedBy } from './flags/values.js';
+import { interruption } from './shared/interruption.js';
 
 type Addresses = Record<keyof typeof PRIVATE_ADDRESSES, string>;
 

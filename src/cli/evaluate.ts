@@ -8,18 +8,18 @@ import { ciBins, type CiRange, type Effort } from '../simulation/evaluation/scor
 import { thesisTables } from '../simulation/evaluation/thesis-tables.js';
 import { arraySettings, CASES, type Scenario } from '../simulation/scenario.js';
 import { type Progress, startProgress } from '../text/progress.js';
-import { addContenderFlags, type ContenderFlags, contendersOf } from './contender-flags.js';
 import {
   addCaptureInputFlags,
   captureFindings,
   type CaptureInputFlags,
   readRecording,
-} from './evaluate-captures.js';
-import { type Format, formatFindings, FORMATS } from './evaluate-output.js';
-import { integerIn, listOf } from './flag-values.js';
-import { checkOutputPath, forceOption, writeOutputFile } from './output-file.js';
-import { addScenarioFlags, scenarioOf, type ScenarioFlags } from './scenario-flags.js';
-import { UsageError } from './usage-error.js';
+} from './evaluate/captures.js';
+import { addContenderFlags, type ContenderFlags, contendersOf } from './evaluate/contenders.js';
+import { type Format, formatFindings, FORMATS } from './evaluate/output.js';
+import { addScenarioFlags, scenarioOf, type ScenarioFlags } from './flags/scenario.js';
+import { integerIn, listOf } from './flags/values.js';
+import { checkOutputPath, forceOption, writeOutputFile } from './shared/output-file.js';
+import { UsageError } from './shared/usage-error.js';
 
 interface EvaluateFlags extends ScenarioFlags, ContenderFlags, CaptureInputFlags {
   interference?: string[];

@@ -5,19 +5,19 @@ import { chosenSimd } from '../beamformer/addon.js';
 import { type BeamformerOptions, resolveSettings } from '../beamformer/options.js';
 import type { Capture, Fact } from '../captures/capture.js';
 import { examineCapture } from '../captures/examine.js';
+import { checkWiring } from '../captures/observe.js';
 import type { ReplayOptions } from '../captures/replay/run.js';
 import { startProgress } from '../text/progress.js';
 import { fixed, formatTable, printable } from '../text/table.js';
-import { addBeamformerFlags, type BeamformerFlags } from './beamformer-flags.js';
+import { addBeamformerFlags, type BeamformerFlags } from './flags/beamformer.js';
 import {
   addCaptureFlags,
   type CaptureFlags,
   settingsOverride,
   withCapture,
-} from './capture-flags.js';
-import { integerIn, numberIn } from './flag-values.js';
-import { checkWiring } from './observe-capture.js';
-import { formatFacts } from './replay-summary.js';
+} from './flags/capture.js';
+import { integerIn, numberIn } from './flags/values.js';
+import { formatFacts } from './replay/summary.js';
 
 type InspectFlags = BeamformerFlags & CaptureFlags & { azimuth?: number; channel?: number };
 

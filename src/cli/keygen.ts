@@ -7,7 +7,7 @@ import {
   forceOption,
   type OutputOptions,
   writeOutputFile,
-} from './output-file.js';
+} from './shared/output-file.js';
 
 function keygen(name: string, options: OutputOptions): void {
   const [publicPath, secretPath] = [`${name}.key`, `${name}.key_secret`];

@@ -1,12 +1,12 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { packageVersion } from '../beamformer/version.js';
-import { UsageError } from './usage-error.js';
+import { UsageError } from './shared/usage-error.js';
 
 /** Each module adds its command to the program. Only the one that is called gets loaded. */
 const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
   demo: () => import('./demo.js'),
-  serve: () => import('./small-nursery.js').then(() => import('./serve.js')),
+  serve: () => import('./serve/small-nursery.js').then(() => import('./serve.js')),
   replay: () => import('./replay.js'),
   inspect: () => import('./inspect.js'),
   convert: () => import('./convert.js'),

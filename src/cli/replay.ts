@@ -13,20 +13,20 @@ import { Tracks } from '../captures/replay/tracks.js';
 import { startProgress } from '../text/progress.js';
 import { fixed, formatTable } from '../text/table.js';
 import { counted } from '../text/words.js';
-import { addBeamformerFlags, type BeamformerFlags } from './beamformer-flags.js';
+import { addBeamformerFlags, type BeamformerFlags } from './flags/beamformer.js';
 import {
   addCaptureFlags,
   type CaptureFlags,
   printWarning,
   settingsOverride,
   withCapture,
-} from './capture-flags.js';
-import { numberIn } from './flag-values.js';
-import { addKeyFlags, clientKeysOf, type KeyFlags } from './key-flags.js';
-import { checkOutputPath, forceOption, writeOutputFile } from './output-file.js';
-import { replayReport } from './replay-report.js';
-import { channelTable, formatFacts, replayFacts } from './replay-summary.js';
-import { UsageError } from './usage-error.js';
+} from './flags/capture.js';
+import { addKeyFlags, clientKeysOf, type KeyFlags } from './flags/keys.js';
+import { numberIn } from './flags/values.js';
+import { replayReport } from './replay/report.js';
+import { channelTable, formatFacts, replayFacts } from './replay/summary.js';
+import { checkOutputPath, forceOption, writeOutputFile } from './shared/output-file.js';
+import { UsageError } from './shared/usage-error.js';
 
 const FORMATS = ['table', 'jsonl', 'csv'] as const;
 /** The daemon has its own, so `--to` would ignore them. */

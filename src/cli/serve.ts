@@ -1,8 +1,8 @@
 import { Command, Option } from 'commander';
 import { resolveSettings } from '../beamformer/options.js';
+import { DEFAULT_HTTP } from '../daemon/addresses.js';
 import { endpointField, httpField, LOG_LEVELS } from '../daemon/config-schema.js';
 import { type DaemonConfig, environmentToken, loadConfig } from '../daemon/config.js';
-import { DEFAULT_HTTP } from '../daemon/addresses.js';
 import { type Daemon, startDaemon } from '../daemon/daemon.js';
 import { checkExposure } from '../daemon/sockets.js';
 import { DEFAULT_UPLINK, DEFAULT_WEIGHTS } from '../wire/envelope.js';
@@ -10,11 +10,11 @@ import {
   addBeamformerFlags,
   type BeamformerFlags,
   withBeamformerFlags,
-} from './beamformer-flags.js';
-import { checkedBy } from './flag-values.js';
-import { addRadioFlags, type RadioFlags, withRadioFlags } from './radio-flags.js';
-import { addRecordFlags, recordFeatures, type RecordFlags } from './record-flags.js';
-import { UsageError } from './usage-error.js';
+} from './flags/beamformer.js';
+import { checkedBy } from './flags/values.js';
+import { addRadioFlags, type RadioFlags, withRadioFlags } from './serve/radio-flags.js';
+import { addRecordFlags, recordFeatures, type RecordFlags } from './serve/record-flags.js';
+import { UsageError } from './shared/usage-error.js';
 
 interface ServeFlags
   extends

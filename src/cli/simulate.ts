@@ -13,17 +13,17 @@ import { csvLine } from '../text/csv-out.js';
 import { startProgress } from '../text/progress.js';
 import { type Cell, fixed } from '../text/table.js';
 import { connectUplink } from '../wire/uplink-sender.js';
-import { integerIn } from './flag-values.js';
-import { interruption } from './interruption.js';
-import { addKeyFlags, clientKeysOf, type KeyFlags } from './key-flags.js';
-import { checkOutputPath, forceOption } from './output-file.js';
+import { addKeyFlags, clientKeysOf, type KeyFlags } from './flags/keys.js';
 import {
   addScenarioFlags,
   durationOption,
   type ScenarioFlags,
   scenarioOf,
-} from './scenario-flags.js';
-import { UsageError } from './usage-error.js';
+} from './flags/scenario.js';
+import { integerIn } from './flags/values.js';
+import { interruption } from './shared/interruption.js';
+import { checkOutputPath, forceOption } from './shared/output-file.js';
+import { UsageError } from './shared/usage-error.js';
 
 interface SimulateFlags extends ScenarioFlags, KeyFlags {
   out?: string;

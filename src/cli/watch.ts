@@ -5,8 +5,8 @@ import { followLive, type LinkProblem } from '../web/follow.js';
 import { durationText } from '../web/format.js';
 import { SNAPSHOT_INTERVAL_MS, type SectorSnapshot } from '../web/snapshot.js';
 import { sectorLines } from '../web/terminal-view.js';
-import { integerIn, numberIn } from './flag-values.js';
-import { UsageError } from './usage-error.js';
+import { integerIn, numberIn } from './flags/values.js';
+import { UsageError } from './shared/usage-error.js';
 
 interface WatchFlags {
   http: string;

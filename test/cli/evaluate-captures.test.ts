@@ -5,7 +5,7 @@ import { resolveSettings } from '../../src/beamformer/options.js';
 import { formatNpyHeader } from '../../src/captures/arrays/npy.js';
 import { createCapture } from '../../src/captures/create.js';
 import { openCapture } from '../../src/captures/open.js';
-import { responsesOf } from '../../src/cli/capture-responses.js';
+import { responsesOf } from '../../src/captures/responses.js';
 import type { ScenarioOptions } from '../../src/simulation/scenario.js';
 import { Simulator } from '../../src/simulation/simulator.js';
 import { mean, quantile } from '../../src/simulation/statistics.js';

@@ -10,7 +10,7 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, it } from 'vitest';
-import { checkOutputPath, writeOutputFile } from '../../src/cli/output-file.js';
+import { checkOutputPath, writeOutputFile } from '../../src/cli/shared/output-file.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'beamd-output-'));
 afterAll(() => rmSync(folder, { recursive: true }));

@@ -4,7 +4,7 @@ import { request } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { Subscriber } from 'zeromq';
-import { clientKeysOf } from '../../src/cli/key-flags.js';
+import { clientKeysOf } from '../../src/cli/flags/keys.js';
 import { isLocalEndpoint } from '../../src/daemon/addresses.js';
 import { checkAccess } from '../../src/daemon/http-guard.js';
 import { encodeBursts } from '../../src/wire/burst-codec.js';

@@ -1,17 +1,17 @@
 /** The flags that say what a capture does not, shared by every command that reads one. */
 import { type Command, Option } from 'commander';
-import { MAX_BURST_SAMPLES } from '../beamformer/batches.js';
-import type { BeamformerOptions } from '../beamformer/options.js';
-import { type Capture, CAPTURE_KINDS, type CaptureOptions } from '../captures/capture.js';
-import { openCapture } from '../captures/open.js';
-import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../frontends/framer.js';
-import { ARFCN_COUNT } from '../gsm/bands.js';
-import { TRAINING_SEQUENCES } from '../gsm/bursts.js';
-import { printable } from '../text/table.js';
-import { type BeamformerFlags, withBeamformerFlags } from './beamformer-flags.js';
-import { integerIn, listOf, numberIn } from './flag-values.js';
-import { gpsOptions } from './gps-flags.js';
-import { UsageError } from './usage-error.js';
+import { MAX_BURST_SAMPLES } from '../../beamformer/batches.js';
+import type { BeamformerOptions } from '../../beamformer/options.js';
+import { type Capture, CAPTURE_KINDS, type CaptureOptions } from '../../captures/capture.js';
+import { openCapture } from '../../captures/open.js';
+import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../../frontends/framer.js';
+import { ARFCN_COUNT } from '../../gsm/bands.js';
+import { TRAINING_SEQUENCES } from '../../gsm/bursts.js';
+import { printable } from '../../text/table.js';
+import { UsageError } from '../shared/usage-error.js';
+import { type BeamformerFlags, withBeamformerFlags } from './beamformer.js';
+import { gpsOptions } from './gps.js';
+import { integerIn, listOf, numberIn } from './values.js';
 
 export type CaptureFlags = Omit<CaptureOptions, 'sampleRateHz' | 'interference' | 'warn'> &
   Pick<BeamformerFlags, 'estimator' | 'detect'> & { sampleRate?: number };
@@ -89,7 +89,7 @@ export async function settingsOverride(
   flags: BeamformerFlags,
 ): Promise<(stated: BeamformerOptions) => BeamformerOptions> {
   const calibration = flags.calibration
-    ? (await import('../calibration/file.js')).readCalibrationFile(flags.calibration)
+    ? (await import('../../calibration/file.js')).readCalibrationFile(flags.calibration)
     : undefined;
   return (stated) => ({
     ...withBeamformerFlags(stated, flags),

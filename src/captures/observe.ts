@@ -11,9 +11,9 @@ import {
   type Observed,
   observeStream,
 } from '../calibration/observation.js';
-import { type Capture, MirroredCaptureError, type SampleBlock } from '../captures/capture.js';
-import { airFrequencyHz } from '../captures/carrier.js';
 import { carrierOf } from '../gsm/bands.js';
+import { type Capture, MirroredCaptureError, type SampleBlock } from './capture.js';
+import { airFrequencyHz } from './carrier.js';
 
 const TONE_LAGS = [72, 96];
 

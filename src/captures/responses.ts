@@ -5,11 +5,11 @@ import { Beamformer } from '../beamformer/beamformer.js';
 import { burstSamples } from '../beamformer/burst-samples.js';
 import { LiveCalibration } from '../beamformer/live-calibration.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
-import { valueAt } from '../captures/burst-table.js';
-import type { Capture } from '../captures/capture.js';
-import { SOUNDING_TSC, windowThrough } from '../captures/soundings/records.js';
-import { trainingTaps, windowOf } from '../captures/training-taps.js';
 import { TAPS, TRAINING_SEQUENCES } from '../gsm/bursts.js';
+import { valueAt } from './burst-table.js';
+import type { Capture } from './capture.js';
+import { SOUNDING_TSC, windowThrough } from './soundings/records.js';
+import { trainingTaps, windowOf } from './training-taps.js';
 
 export interface Response {
   /** [tap][antenna][re, im], a symbol apart, without the receive chains' gains. */

@@ -1,14 +1,14 @@
 /** The flags that set up a beamformer, shared by every command that runs one. */
 import { type Command, Option } from 'commander';
-import { MAX_ANTENNAS } from '../array/geometry.js';
+import { MAX_ANTENNAS } from '../../array/geometry.js';
 import {
   type BeamformerOptions,
   ESTIMATORS,
   NULLINGS,
   TRANSLATIONS,
-} from '../beamformer/options.js';
-import { BAND_NAMES } from '../gsm/bands.js';
-import { integerIn, listOf, numberIn } from './flag-values.js';
+} from '../../beamformer/options.js';
+import { BAND_NAMES } from '../../gsm/bands.js';
+import { integerIn, listOf, numberIn } from './values.js';
 
 const FLAG_KEYS = [
   'antennas',

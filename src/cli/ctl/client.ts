@@ -1,10 +1,10 @@
 /** Calls a running daemon's control API. */
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { parseHostPort } from '../daemon/addresses.js';
-import type { Route } from '../daemon/routes.js';
-import { printable } from '../text/table.js';
-import { UsageError } from './usage-error.js';
+import { parseHostPort } from '../../daemon/addresses.js';
+import type { Route } from '../../daemon/routes.js';
+import { printable } from '../../text/table.js';
+import { UsageError } from '../shared/usage-error.js';
 
 const TIMEOUT_MS = 10_000;
 

@@ -8,17 +8,17 @@ import {
   nearMiss,
   type Question,
   THESIS_LAYOUTS,
-} from '../capacity/antenna-search.js';
-import { antennaPlots } from '../capacity/curves.js';
-import { ANTENNA_EXAMPLE, EXAMPLE_SPREADS_DEG, exampleGains } from '../capacity/examples.js';
-import { type Outcome, outageOf } from '../capacity/outage.js';
-import { SYSTEMS } from '../capacity/plan.js';
-import { answerRecord } from '../capacity/results.js';
-import { capacityGain, impossibleReuse } from '../capacity/reuse.js';
-import type { Sweep } from '../capacity/sweep.js';
-import { cautionsFor, OUTAGE_TERMS, writeResults } from './capacity-output.js';
-import { checkCount, checkedPlans, type PlannerFlags, withProgress } from './capacity-sweep.js';
-import { UsageError } from './usage-error.js';
+} from '../../capacity/antenna-search.js';
+import { antennaPlots } from '../../capacity/curves.js';
+import { ANTENNA_EXAMPLE, EXAMPLE_SPREADS_DEG, exampleGains } from '../../capacity/examples.js';
+import { type Outcome, outageOf } from '../../capacity/outage.js';
+import { SYSTEMS } from '../../capacity/plan.js';
+import { answerRecord } from '../../capacity/results.js';
+import { capacityGain, impossibleReuse } from '../../capacity/reuse.js';
+import type { Sweep } from '../../capacity/sweep.js';
+import { UsageError } from '../shared/usage-error.js';
+import { cautionsFor, OUTAGE_TERMS, writeResults } from './output.js';
+import { checkCount, checkedPlans, type PlannerFlags, withProgress } from './sweep.js';
 
 interface AntennaFlags extends PlannerFlags {
   gain: number[];

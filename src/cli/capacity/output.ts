@@ -1,11 +1,11 @@
 /** How `beamd capacity` hands its results over. */
 import { Option } from 'commander';
-import { cautionOf, type Plan } from '../capacity/plan.js';
-import { type ResultRecord, tableOf } from '../capacity/results.js';
-import { formatCsv } from '../text/csv-out.js';
-import { formatTable } from '../text/table.js';
-import { type Block, type Plot, renderReport } from '../web/report.js';
-import { forceOption, writeOutputFile } from './output-file.js';
+import { cautionOf, type Plan } from '../../capacity/plan.js';
+import { type ResultRecord, tableOf } from '../../capacity/results.js';
+import { formatCsv } from '../../text/csv-out.js';
+import { formatTable } from '../../text/table.js';
+import { type Block, type Plot, renderReport } from '../../web/report.js';
+import { forceOption, writeOutputFile } from '../shared/output-file.js';
 
 const FORMATS = ['table', 'csv', 'json', 'html'] as const;
 

@@ -1,11 +1,11 @@
 /** From the flags of `beamd capacity` to plans, and through them in turn. */
-import type { RunOptions } from '../capacity/outage.js';
-import { type Plan, refusalOf } from '../capacity/plan.js';
-import type { Traffic } from '../capacity/results.js';
-import { MAX_PLANS, plansOf, type Sweep } from '../capacity/sweep.js';
-import { startProgress } from '../text/progress.js';
-import type { OutputFlags } from './capacity-output.js';
-import { UsageError } from './usage-error.js';
+import type { RunOptions } from '../../capacity/outage.js';
+import { type Plan, refusalOf } from '../../capacity/plan.js';
+import type { Traffic } from '../../capacity/results.js';
+import { MAX_PLANS, plansOf, type Sweep } from '../../capacity/sweep.js';
+import { startProgress } from '../../text/progress.js';
+import { UsageError } from '../shared/usage-error.js';
+import type { OutputFlags } from './output.js';
 
 export type PlannerFlags = Sweep & RunOptions & Traffic & OutputFlags & { spread?: number[] };
 

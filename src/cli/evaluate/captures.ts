@@ -2,25 +2,25 @@
 import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { Command, Option } from 'commander';
-import { geometryOf } from '../array/geometry.js';
-import { type BeamformerSettings, resolveSettings } from '../beamformer/options.js';
-import { atTunedFrequency } from '../captures/carrier.js';
-import type { Findings } from '../simulation/evaluation/findings.js';
-import { type NamedRoute, nullingFindings } from '../simulation/evaluation/nulling-findings.js';
-import { SectionCutter } from '../simulation/evaluation/nulling.js';
-import { type Recording, recordingOf, SECTION_RESPONSES } from '../simulation/recorded-route.js';
-import type { Progress } from '../text/progress.js';
-import type { BeamformerFlags } from './beamformer-flags.js';
+import { geometryOf } from '../../array/geometry.js';
+import { type BeamformerSettings, resolveSettings } from '../../beamformer/options.js';
+import { atTunedFrequency } from '../../captures/carrier.js';
+import { type Response, responsesOf } from '../../captures/responses.js';
+import type { Findings } from '../../simulation/evaluation/findings.js';
+import { type NamedRoute, nullingFindings } from '../../simulation/evaluation/nulling-findings.js';
+import { SectionCutter } from '../../simulation/evaluation/nulling.js';
+import { type Recording, recordingOf, SECTION_RESPONSES } from '../../simulation/recorded-route.js';
+import type { Progress } from '../../text/progress.js';
+import type { BeamformerFlags } from '../flags/beamformer.js';
 import {
   addCaptureFlags,
   type CaptureFlags,
   printWarning,
   settingsOverride,
   withCapture,
-} from './capture-flags.js';
-import { type Response, responsesOf } from './capture-responses.js';
-import { integerIn, listOf } from './flag-values.js';
-import { UsageError } from './usage-error.js';
+} from '../flags/capture.js';
+import { integerIn, listOf } from '../flags/values.js';
+import { UsageError } from '../shared/usage-error.js';
 
 export interface CaptureInputFlags extends Omit<CaptureFlags & BeamformerFlags, 'estimator'> {
   captures?: string[];

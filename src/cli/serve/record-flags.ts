@@ -1,10 +1,10 @@
 /** The flags of `serve --record`. */
 import type { Command } from 'commander';
-import { RECORDER_DEFAULTS } from '../captures/recorder.js';
-import type { FeatureFactory } from '../daemon/feature.js';
-import { recording } from '../daemon/recording.js';
-import { numberIn } from './flag-values.js';
-import { forceOption } from './output-file.js';
+import { RECORDER_DEFAULTS } from '../../captures/recorder.js';
+import type { FeatureFactory } from '../../daemon/feature.js';
+import { recording } from '../../daemon/recording.js';
+import { numberIn } from '../flags/values.js';
+import { forceOption } from '../shared/output-file.js';
 
 export interface RecordFlags {
   record?: string;

@@ -1,12 +1,12 @@
 /** The HTML report of a replay. */
-import { toDb } from '../array/decibels.js';
-import type { Fact } from '../captures/capture.js';
-import type { ChannelSummary } from '../captures/replay/summary.js';
-import { SECTION_BURSTS } from '../captures/replay/reduction.js';
-import type { Look, Track, Tracks } from '../captures/replay/tracks.js';
-import { fixed } from '../text/table.js';
-import { counted } from '../text/words.js';
-import { type Block, type Plot, renderReport, type Section, type Table } from '../web/report.js';
+import { toDb } from '../../array/decibels.js';
+import type { Fact } from '../../captures/capture.js';
+import { SECTION_BURSTS } from '../../captures/replay/reduction.js';
+import type { ChannelSummary } from '../../captures/replay/summary.js';
+import type { Look, Track, Tracks } from '../../captures/replay/tracks.js';
+import { fixed } from '../../text/table.js';
+import { counted } from '../../text/words.js';
+import { type Block, type Plot, renderReport, type Section, type Table } from '../../web/report.js';
 
 const CHANNELS_PLOTTED = 8;
 const ROWS_LISTED = 500;

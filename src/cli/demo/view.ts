@@ -1,10 +1,10 @@
 /** What `beamd demo` shows in the terminal. */
 import { stripVTControlCharacters, styleText } from 'node:util';
-import { transmitGain } from '../array/geometry.js';
-import type { Beamformer } from '../beamformer/beamformer.js';
-import { FRAME_SECONDS } from '../gsm/frames.js';
-import { fixed, formatTable } from '../text/table.js';
-import type { Scoreboard, Steering, Totals } from './demo-scoreboard.js';
+import { transmitGain } from '../../array/geometry.js';
+import type { Beamformer } from '../../beamformer/beamformer.js';
+import { FRAME_SECONDS } from '../../gsm/frames.js';
+import { fixed, formatTable } from '../../text/table.js';
+import type { Scoreboard, Steering, Totals } from './scoreboard.js';
 
 const BARS = ' ▁▂▃▄▅▆▇█';
 const EDGE_DEG = 75;

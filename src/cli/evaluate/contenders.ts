@@ -2,19 +2,19 @@
 import { type Command, Option } from 'commander';
 import { parse } from 'yaml';
 import { z } from 'zod';
-import { chosenSimd } from '../beamformer/addon.js';
-import { Beamformer } from '../beamformer/beamformer.js';
-import { type BeamformerOptions, ESTIMATORS, settingFields } from '../beamformer/options.js';
-import { readCalibrationFile } from '../calibration/file.js';
-import { beamformerOptions, type Contender } from '../simulation/evaluation/runs.js';
-import type { Scenario } from '../simulation/scenario.js';
-import { Simulator } from '../simulation/simulator.js';
-import { quoted } from '../text/decode.js';
-import { camelCase, snakeCase } from '../text/words.js';
-import { checkValue } from '../text/yaml-file.js';
-import { type BeamformerFlags, withBeamformerFlags } from './beamformer-flags.js';
-import { sharedOptions } from './scenario-flags.js';
-import { UsageError } from './usage-error.js';
+import { chosenSimd } from '../../beamformer/addon.js';
+import { Beamformer } from '../../beamformer/beamformer.js';
+import { type BeamformerOptions, ESTIMATORS, settingFields } from '../../beamformer/options.js';
+import { readCalibrationFile } from '../../calibration/file.js';
+import { beamformerOptions, type Contender } from '../../simulation/evaluation/runs.js';
+import type { Scenario } from '../../simulation/scenario.js';
+import { Simulator } from '../../simulation/simulator.js';
+import { quoted } from '../../text/decode.js';
+import { camelCase, snakeCase } from '../../text/words.js';
+import { checkValue } from '../../text/yaml-file.js';
+import { type BeamformerFlags, withBeamformerFlags } from '../flags/beamformer.js';
+import { sharedOptions } from '../flags/scenario.js';
+import { UsageError } from '../shared/usage-error.js';
 
 export interface ContenderFlags extends Omit<BeamformerFlags, 'estimator'> {
   estimator?: string[];

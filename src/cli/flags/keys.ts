@@ -1,8 +1,8 @@
 /** The flags with which a command that sends to a daemon presents a CURVE key. */
 import { type Command, Option } from 'commander';
-import type { ClientKeys } from '../wire/client-socket.js';
-import { readKeyPair, readPublicKey } from '../wire/key-files.js';
-import { UsageError } from './usage-error.js';
+import type { ClientKeys } from '../../wire/client-socket.js';
+import { readKeyPair, readPublicKey } from '../../wire/key-files.js';
+import { UsageError } from '../shared/usage-error.js';
 
 export interface KeyFlags {
   key?: string;

@@ -1,8 +1,8 @@
 /** How `beamd evaluate` hands over what it found. */
-import type { Findings } from '../simulation/evaluation/findings.js';
-import { formatCsv } from '../text/csv-out.js';
-import { formatTable, printable } from '../text/table.js';
-import { renderReport } from '../web/report.js';
+import type { Findings } from '../../simulation/evaluation/findings.js';
+import { formatCsv } from '../../text/csv-out.js';
+import { formatTable, printable } from '../../text/table.js';
+import { renderReport } from '../../web/report.js';
 
 export const FORMATS = ['table', 'json', 'csv', 'html'] as const;
 export type Format = (typeof FORMATS)[number];

@@ -1,11 +1,11 @@
 /** The flags of `serve` that describe a GNU Radio stream. */
 import type { Command } from 'commander';
 import type { z } from 'zod';
-import { resolveSettings } from '../beamformer/options.js';
-import type { SectorConfig } from '../daemon/config.js';
-import { radioFields, type RadioSettings } from '../frontends/gnuradio/settings.js';
-import { carrierOf, describeArfcns } from '../gsm/bands.js';
-import { checkedBy, integerIn, numberIn } from './flag-values.js';
+import { resolveSettings } from '../../beamformer/options.js';
+import type { SectorConfig } from '../../daemon/config.js';
+import { radioFields, type RadioSettings } from '../../frontends/gnuradio/settings.js';
+import { carrierOf, describeArfcns } from '../../gsm/bands.js';
+import { checkedBy, integerIn, numberIn } from '../flags/values.js';
 
 export interface RadioFlags {
   gnuradio?: string;

@@ -1,10 +1,10 @@
 /** A replay's results in words and as a table, for the terminal and for the report. */
-import { stateName } from '../beamformer/batches.js';
-import type { Beamformer } from '../beamformer/beamformer.js';
-import type { Capture, Fact } from '../captures/capture.js';
-import type { ChannelSummary, ReplaySummary } from '../captures/replay/summary.js';
-import { fixed, printable } from '../text/table.js';
-import { counted } from '../text/words.js';
+import { stateName } from '../../beamformer/batches.js';
+import type { Beamformer } from '../../beamformer/beamformer.js';
+import type { Capture, Fact } from '../../captures/capture.js';
+import type { ChannelSummary, ReplaySummary } from '../../captures/replay/summary.js';
+import { fixed, printable } from '../../text/table.js';
+import { counted } from '../../text/words.js';
 
 type Column = [title: string, cell: (channel: ChannelSummary) => string | number | null];
 

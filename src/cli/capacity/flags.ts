@@ -1,9 +1,9 @@
 /** The flags that describe a network to `beamd capacity`. Each takes one value, a list or a range. */
 import { InvalidArgumentError, Option } from 'commander';
-import { MAX_ANTENNAS } from '../array/geometry.js';
-import { DEFAULT_DROPS, DEFAULT_SEED } from '../capacity/outage.js';
-import { HANDOVERS, METHODS, REFERENCE_PLAN, SYSTEMS } from '../capacity/plan.js';
-import { integerIn, listOf, numberIn } from './flag-values.js';
+import { MAX_ANTENNAS } from '../../array/geometry.js';
+import { DEFAULT_DROPS, DEFAULT_SEED } from '../../capacity/outage.js';
+import { HANDOVERS, METHODS, REFERENCE_PLAN, SYSTEMS } from '../../capacity/plan.js';
+import { integerIn, listOf, numberIn } from '../flags/values.js';
 
 const MAX_RANGE_VALUES = 1000;
 const RANGE = /^([\d.]+?)(?::|\.\.|-)([\d.]+)(?::([\d.]+))?$/;

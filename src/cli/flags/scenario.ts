@@ -1,7 +1,7 @@
 /** The flags that say what is simulated. Each one overrides the scenario's own value. */
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { PATTERN_NAMES } from '../simulation/element-patterns.js';
-import { loadScenario, PRESETS } from '../simulation/scenario-file.js';
+import { PATTERN_NAMES } from '../../simulation/element-patterns.js';
+import { loadScenario, PRESETS } from '../../simulation/scenario-file.js';
 import {
   CASES,
   type Drawn,
@@ -12,10 +12,10 @@ import {
   resolveScenario,
   ROUTES,
   type Scenario,
-} from '../simulation/scenario.js';
-import { addBeamformerFlags } from './beamformer-flags.js';
-import { integerIn, numberIn } from './flag-values.js';
-import { UsageError } from './usage-error.js';
+} from '../../simulation/scenario.js';
+import { UsageError } from '../shared/usage-error.js';
+import { addBeamformerFlags } from './beamformer.js';
+import { integerIn, numberIn } from './values.js';
 
 export interface ScenarioFlags {
   scenario?: string;

@@ -1,8 +1,8 @@
 /** The flags that give a capture its true azimuths from a GPS track. */
 import { InvalidArgumentError, Option } from 'commander';
-import { DATE_EXAMPLE, parseDate } from '../captures/soundings/gps-time.js';
-import type { Site } from '../captures/soundings/route.js';
-import { integerIn, listOf, numberIn } from './flag-values.js';
+import { DATE_EXAMPLE, parseDate } from '../../captures/soundings/gps-time.js';
+import type { Site } from '../../captures/soundings/route.js';
+import { integerIn, listOf, numberIn } from './values.js';
 
 function siteOf(text: string): Site {
   const [latitudeDeg, longitudeDeg, bearingDeg, ...rest] = listOf(numberIn(-360, 360))(text);
