@@ -65,7 +65,7 @@ test('with CURVE, a key off the list or no key can neither send nor listen', asy
   expect(await daemon.metric('beamd_messages_received_total')).toBe(1);
   expect(listeners.map((listener) => listener.readable)).toEqual([false, false]);
 
-  writeFileSync(config, '');
+  writeFileSync(config, 'version: 1\n');
   expect(await reload(daemon)).toMatch(/secret_key_file: a change needs a restart/);
   writeFileSync(config, curveConfig('spare'));
   await reload(daemon);
