@@ -21,20 +21,40 @@ const TELLING_MISFIT = 0.05;
 /** A table from the band's other link is within this. One from another band is not. */
 const MAX_DETUNING = 0.1;
 
+/** The rows within 60° of `broadsideDeg`. Beyond, a table holds back lobes, which follow no geometry. */
+function frontOf(table: ManifoldTable, broadsideDeg: number): ManifoldTable {
+  const inFront = (_: unknown, row: number): boolean =>
+    Math.abs(table.azimuthsDeg[row] - broadsideDeg) <= 60;
+  return {
+    azimuthsDeg: table.azimuthsDeg.filter(inFront),
+    responses: table.responses.filter(inFront),
+  };
+}
+
+/** Whether the array explains a table far better once its azimuths are read another way. */
+function fitsBetter(
+  table: ManifoldTable,
+  positions: readonly Position[],
+  reread: (azimuthDeg: number) => number,
+): boolean {
+  const plain = manifoldMisfit(table, positions);
+  const other = manifoldMisfit({ ...table, azimuthsDeg: table.azimuthsDeg.map(reread) }, positions);
+  return plain > TELLING_MISFIT && plain > 2 * other;
+}
+
 function isMirrored(table: ManifoldTable, positions: readonly Position[]): boolean {
-  // Behind the array a table holds back lobes, which follow no geometry.
-  const front = table.azimuthsDeg.flatMap((azimuth, row) => (Math.abs(azimuth) <= 60 ? [row] : []));
-  if (front.length < 2) return false;
-  const [plain, mirrored] = [1, -1].map((sign) =>
-    manifoldMisfit(
-      {
-        azimuthsDeg: front.map((row) => sign * table.azimuthsDeg[row]),
-        responses: front.map((row) => table.responses[row]),
-      },
-      positions,
-    ),
+  const front = frontOf(table, 0);
+  return front.azimuthsDeg.length >= 2 && fitsBetter(front, positions, (deg) => -deg);
+}
+
+/** Textbooks and many chambers count the angle from a line array's axis. */
+function countsFromAxis(table: ManifoldTable, positions: readonly Position[]): boolean {
+  const front = frontOf(table, 90);
+  // A few rows on one side of 90° can fit any reading.
+  const spansIt = front.azimuthsDeg[0] <= 60 && front.azimuthsDeg.at(-1)! >= 120;
+  return (
+    spansIt && [1, -1].some((sign) => fitsBetter(front, positions, (deg) => sign * (deg - 90)))
   );
-  return plain > TELLING_MISFIT && plain > 2 * mirrored;
 }
 
 function manifoldProblem(
@@ -47,7 +67,11 @@ function manifoldProblem(
   if (Math.abs(frequencyHz / middleHz - 1) > MAX_DETUNING) {
     return `expected a frequency in ${settings.band}, got ${frequencyHz / 1e6} MHz; --band names another`;
   }
-  if (!isMirrored(table, electricalPositions(geometryOf(settings), frequencyHz))) return undefined;
+  const positions = electricalPositions(geometryOf(settings), frequencyHz);
+  if (countsFromAxis(table, positions)) {
+    return 'the table has broadside at 90°. Count its azimuths from broadside, positive on the side of element 0';
+  }
+  if (!isMirrored(table, positions)) return undefined;
   return (
     'the table is a mirror image of the array. Check the sign of its azimuths (positive is on ' +
     'the side of element 0), the order of its elements, and that a longer path gives a more ' +

@@ -18,10 +18,16 @@ const cables = randomChains(new Random(1));
 const measured = (azimuthDeg: number) =>
   through(cables, coupled(leakyCoupling(), planeWave(azimuthDeg)));
 
-function load(responseAt: (azimuthDeg: number) => Complex[], stepDeg = 5, megahertz = 1842.5) {
+function load(
+  responseAt: (azimuthDeg: number) => Complex[],
+  stepDeg = 5,
+  megahertz = 1842.5,
+  [fromDeg, toDeg] = [-60, 60],
+) {
   const manifold = join(scratchFolder(), 'm.csv');
-  const rows = Array.from({ length: 120 / stepDeg + 1 }, (_, row) => stepDeg * row - 60).flatMap(
-    (azimuthDeg) => responseAt(azimuthDeg).map((value, k) => [azimuthDeg, k, ...value, megahertz]),
+  const length = (toDeg - fromDeg) / stepDeg + 1;
+  const rows = Array.from({ length }, (_, row) => fromDeg + stepDeg * row).flatMap((azimuthDeg) =>
+    responseAt(azimuthDeg).map((value, k) => [azimuthDeg, k, ...value, megahertz]),
   );
   writeFileSync(manifold, ['azimuth,element,re,im,frequency_mhz', ...rows].join('\n'));
   const base: LinkCalibration = { branchGains: cables, coupling: leakyCoupling() };
@@ -42,6 +48,30 @@ test.each<[string, (azimuthDeg: number) => Complex[]]>([
   ['phases of the other sign', (azimuthDeg) => measured(azimuthDeg).map(([re, im]) => [re, -im])],
 ])('a manifold with %s is refused', (_, responseAt) => {
   for (const stepDeg of [1, 20]) expect(() => load(responseAt, stepDeg)).toThrow('mirror image');
+});
+
+test.each([1, -1])('a manifold with broadside at 90° is refused, turning by %d', (sign) => {
+  const fromAxis = (angleDeg: number) => measured(sign * (angleDeg - 90));
+  for (const span of [
+    [0, 180],
+    [30, 150],
+    [0, 360],
+  ] as [number, number][]) {
+    for (const stepDeg of [2, 30]) {
+      expect(() => load(fromAxis, stepDeg, 1842.5, span)).toThrow('broadside at 90°');
+    }
+  }
+});
+
+test('a full turn is read, whatever its back lobes', () => {
+  const random = new Random(2);
+  const turntable = (angleDeg: number) =>
+    angleDeg <= 75 || angleDeg >= 285 ? measured(angleDeg) : randomChains(random);
+  for (const stepDeg of [2, 30]) {
+    for (const responseAt of [measured, turntable]) {
+      expect(load(responseAt, stepDeg, 1842.5, [0, 360]).manifold).toBeDefined();
+    }
+  }
 });
 
 test('a manifold may come from the other link, but not from another band', () => {
