@@ -1,7 +1,11 @@
 import { Command, Option } from 'commander';
-import { resolveSettings } from '../beamformer/options.js';
+import {
+  type BeamformerOptions,
+  type BeamformerSettings,
+  resolveSettings,
+} from '../beamformer/options.js';
 import { DEFAULT_HTTP } from '../daemon/addresses.js';
-import { endpointField, httpField, LOG_LEVELS } from '../daemon/config-schema.js';
+import { endpointField, httpField, LOG_LEVELS, withFileKeys } from '../daemon/config-schema.js';
 import { type DaemonConfig, environmentToken, loadConfig } from '../daemon/config.js';
 import { type Daemon, startDaemon } from '../daemon/daemon.js';
 import { checkExposure } from '../daemon/sockets.js';
@@ -26,6 +30,14 @@ interface ServeFlags
   check?: boolean;
 }
 
+function settingsOf(options: BeamformerOptions, flags: BeamformerFlags): BeamformerSettings {
+  try {
+    return resolveSettings(withBeamformerFlags(options, flags));
+  } catch (cause) {
+    throw new Error(withFileKeys((cause as Error).message), { cause });
+  }
+}
+
 /** Reads every file anew. Commander has put the environment behind each flag already. */
 function configOf(flags: ServeFlags): DaemonConfig {
   const token = environmentToken();
@@ -35,7 +47,7 @@ function configOf(flags: ServeFlags): DaemonConfig {
   }
   const sectors = file.sectors.map((sector) => ({
     ...sector,
-    options: resolveSettings(withBeamformerFlags(sector.options ?? {}, flags)),
+    options: settingsOf(sector.options ?? {}, flags),
   }));
   const config = {
     ...file,

@@ -127,6 +127,12 @@ const fileFields = z.strictObject({
 export type ConfigFile = z.output<typeof fileFields>;
 export type SectorEntry = ConfigFile['sectors'][number];
 
+/** A beamformer's complaint, with each setting spelled as the file and the API spell it. */
+export const withFileKeys = (message: string): string =>
+  message.replace(/(?<=^|; )\w+(?=[:.])/g, (word) =>
+    Object.hasOwn(settingFields, word) ? snakeCase(word) : word,
+  );
+
 /** Three ways to say one thing, so a sector's own replaces whichever is shared. */
 const SHAPE_KEYS = ['spacing_m', 'spacing_wavelengths', 'positions_m'];
 

@@ -9,6 +9,7 @@ import {
   parseCalibration,
 } from '../calibration/file.js';
 import { snakeCase } from '../text/words.js';
+import { withFileKeys } from './config-schema.js';
 import type { Feature } from './feature.js';
 import type { Hub } from './hub.js';
 import {
@@ -80,7 +81,7 @@ export function controlApi(hub: Hub): Feature {
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
       // The values of the other events are checked already, which leaves a full table.
-      throw new HttpError(event.type === 'reconfigure' ? 400 : 409, error.message);
+      throw new HttpError(event.type === 'reconfigure' ? 400 : 409, withFileKeys(error.message));
     }
     // Calls begin and end all day long.
     const level = event.type === 'activate' || event.type === 'release' ? 'debug' : 'info';

@@ -108,7 +108,9 @@ test('the API answers wrong calls with a status and a cause', async () => {
   expect(await call('PUT', 'a/calibration', '"array.json"')).toMatch(
     /^400 calibration: expected keys/,
   );
-  expect(await call('PUT', 'a/excluded', '{"antennas": [8]}')).toMatch(/^400 .*0..7, got 8/);
+  expect(await call('PUT', 'a/excluded', '{"antennas": [8]}')).toBe(
+    '400 exclude_antennas: expected elements 0..7, got 8',
+  );
   expect(await call('POST', 'a/channels')).toBe('405 expected GET, got POST');
   expect(await call('PUT', 'a/channels/1/pin', '{"azimuth_deg": 5}')).toMatch(/^200/);
   expect(await call('PUT', 'a/channels/2')).toBe('409 the table of 1 channels is full');

@@ -120,7 +120,7 @@ test('a wrong call or file ends with status 2 and says what is wrong', async () 
   );
   expect(await wrong('--uplink', '5610')).toContain('expected tcp://ADDRESS:PORT or ipc://PATH');
   expect(await wrong('--antennas', '2', '--exclude-antennas', '5')).toContain(
-    'expected elements 0..1, got 5',
+    'exclude_antennas: expected elements 0..1, got 5',
   );
 });
 
