@@ -140,6 +140,12 @@ test('a phone fits it, a channel past the list can be found, and names stay text
   const overflow = (list: Element) => list.scrollWidth - list.clientWidth;
   expect(await page.locator('#channels .scroll').evaluate(overflow)).toBe(0);
   expect(await page.locator('html').getAttribute('data-theme')).toBe('dark');
+  const leastGap = (labels: Element[]) => {
+    const boxes = labels.map((label) => label.getBoundingClientRect()).sort((a, b) => a.x - b.x);
+    return Math.min(...boxes.slice(1).map((box, k) => box.left - boxes[k].right));
+  };
+  const levels = page.locator('#beams .grid text:not([class])');
+  expect(await levels.evaluateAll(leastGap)).toBeGreaterThan(2);
 
   // No configuration file allows such a name, so a stand-in answers for the daemon.
   const sector = '<img src=x>';

@@ -54,7 +54,7 @@ function grid(plot: PolarPlot, { radius, rangeDb: [min, max], fullCircle }: Fram
     const d = `M${-r} 0A${r} ${r} 0 0 1 ${r} 0${fullCircle ? `A${r} ${r} 0 0 1 ${-r} 0` : ''}Z`;
     const level = numberText(min + ((max - min) * ring) / RINGS);
     group.append(svg('path', { d, class: ring === RINGS ? 'rim' : '' }));
-    if (radius < 120 && ring % 2 === 1) continue;
+    if (radius < (crowded ? 180 : 120) && ring % 2 === 1) continue;
     group.append(svg('text', { x: r - (crowded ? 12 : 0), y: 22 }, level));
   }
   group.append(svg('text', { x: 0, y: 22 }, plot.unit ?? 'dB'));
