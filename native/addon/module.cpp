@@ -15,7 +15,9 @@ Napi::Value available_simd(const Napi::CallbackInfo& info) {
   return names;
 }
 
-void detach(const Napi::CallbackInfo& info) { info[0].As<Napi::ArrayBuffer>().Detach(); }
+// Node-API promises this only for external buffers, which small ZeroMQ frames are not. One that
+// cannot be detached is left to the garbage collector.
+void detach(const Napi::CallbackInfo& info) { napi_detach_arraybuffer(info.Env(), info[0]); }
 
 Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("availableSimd", Napi::Function::New(env, available_simd));

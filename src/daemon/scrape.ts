@@ -6,7 +6,7 @@ const BOOKS = /^beamd_(messages|bursts|backlog|beam_states)_/;
 
 type Readable = Pick<Metric, 'get'>;
 
-/** prom-client has this method, but does not declare it. */
+/** prom-client has this method but does not declare it, so package.json holds it to one minor version. */
 interface Formatter {
   getMetricsAsString(metric: Readable): Promise<string>;
 }
