@@ -56,10 +56,17 @@ function timeAt(table: CsvTable, row: CsvRow, column: number, dateColumn?: numbe
   throw cellError(table, row, column, `seconds, or a time with the year first (${DATE_EXAMPLE})`);
 }
 
+/** Some loggers write degrees with no sign, and the hemisphere in a column of its own. */
+function signed(degrees: number, row: CsvRow, hemisphereColumn?: number): number {
+  const hemisphere = hemisphereColumn === undefined ? '' : (row.cells[hemisphereColumn] ?? '');
+  return /^[SW]/i.test(hemisphere) ? -Math.abs(degrees) : degrees;
+}
+
 function csvTrack(text: string, source: string): GpsTrack {
   const table = parseCsv(text, source, [TIME, LATITUDE, LONGITUDE]);
   const [time, latitude, longitude] = [TIME, LATITUDE, LONGITUDE].map((n) => columnOf(table, n));
   const date = findColumn(table, ['date', 'utc date']);
+  const [northSouth, eastWest] = ['N/S', 'E/W'].map((name) => findColumn(table, name));
   const fixes: Fix[] = [];
   let since: GpsTime['since'] | undefined;
   for (const row of table.rows) {
@@ -72,8 +79,8 @@ function csvTrack(text: string, source: string): GpsTrack {
     const midnights = since === 'midnight' ? Math.round(step / DAY_SECONDS) : 0;
     fixes.push({
       seconds: at.seconds + midnights * DAY_SECONDS,
-      latitudeDeg: numberAt(table, row, latitude, -90, 90),
-      longitudeDeg: numberAt(table, row, longitude, -180, 360),
+      latitudeDeg: signed(numberAt(table, row, latitude, -90, 90), row, northSouth),
+      longitudeDeg: signed(numberAt(table, row, longitude, -180, 360), row, eastWest),
     });
   }
   return { since: since ?? 'capture', fixes };

@@ -45,6 +45,16 @@ test.for<[string, string | Buffer]>([
 });
 
 test.for([
+  ['51.5,N,0.01,W', 51.5, -0.01],
+  ['0.3,s,32.6,e', -0.3, 32.6],
+  ['-33.4,S,-70.6,W', -33.4, -70.6],
+  ['-33.4,,70.6,', -33.4, 70.6],
+] as const)('columns of hemispheres give the signs of %s', ([cells, latitudeDeg, longitudeDeg]) => {
+  const { fixes } = readSaved(`TIME,LATITUDE,N/S,LONGITUDE,E/W\n0,${cells}\n`);
+  expect(fixes).toEqual([{ seconds: 0, latitudeDeg, longitudeDeg }]);
+});
+
+test.for([
   '2026-03-25T12:00:00Z',
   '2026-03-25 13:30:00+01:30',
   '2026-03-25T07:00:00.000-0500',
