@@ -1,9 +1,17 @@
 /** A file of samples as a capture: whether it is bursts or a stream, and what is known of it. */
 import { MAX_ANTENNAS } from '../array/geometry.js';
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
+import { fixed } from '../text/table.js';
 import { burstShapeOf } from './burst-shape.js';
 import { NO_ARFCN, valueAt } from './burst-table.js';
-import type { Capture, CapturedBursts, CaptureKind, CaptureOptions, Fact } from './capture.js';
+import {
+  type Capture,
+  type CapturedBursts,
+  type CaptureKind,
+  type CaptureOptions,
+  type Fact,
+  MirroredCaptureError,
+} from './capture.js';
 import { nearestBand, uplinkArfcn } from './carrier.js';
 import { checkBursts, checkStream, noGsmInBursts, noGsmInStream } from './diagnosis.js';
 import { blocksOf, type SampleFile, swapIq } from './sample-file.js';
@@ -67,6 +75,17 @@ function isOffCarrier({ segments, table }: SampleFile, known: CaptureOptions): b
   return Boolean(segments?.[0].frequencyHz) && arfcn === NO_ARFCN;
 }
 
+/** Samples that are mirrored after `--swap-iq` were right without it. */
+function* blamingTheSwap(bursts: Generator<CapturedBursts>): Generator<CapturedBursts> {
+  try {
+    yield* bursts;
+  } catch (cause) {
+    if (!(cause instanceof MirroredCaptureError)) throw cause;
+    const advice = 'leave out --swap-iq, which would mirror every azimuth';
+    throw new MirroredCaptureError(`it fits with I and Q as they are; ${advice}`, { cause });
+  }
+}
+
 export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture {
   const known = knowledgeOf(opened, given);
   const file = prepared(opened, known);
@@ -90,8 +109,8 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
     const status = yield* streamBursts(file, claim, onProgress);
     if (status.bursts === 0) throw noGsmInStream(file, known);
     found.push(
-      ['carrier offset', `${(status.carrierOffsetHz / 1000).toFixed(1)} kHz`],
-      ['slot grid', `${status.locks} lock(s), clock drift ${status.clockDriftPpm.toFixed(0)} ppm`],
+      ['carrier offset', `${fixed(status.carrierOffsetHz / 1000, 1)} kHz`],
+      ['slot grid', `${status.locks} lock(s), clock drift ${fixed(status.clockDriftPpm, 0)} ppm`],
     );
   }
 
@@ -109,8 +128,9 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
   function bursts(): Generator<CapturedBursts> {
     if (refusal) throw new Error(refusal);
     found.length = 0;
-    if (isSounding(known)) return soundingBursts(file, known, onProgress);
-    return isStream ? framed() : stored();
+    const read = isStream ? framed : stored;
+    const all = isSounding(known) ? soundingBursts(file, known, onProgress) : read();
+    return known.swapIq ? blamingTheSwap(all) : all;
   }
 
   return {

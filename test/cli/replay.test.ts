@@ -216,6 +216,47 @@ print(data == x.tobytes(), hashlib.sha512(data).hexdigest() == json.loads(meta)[
   });
 });
 
+describe('a file with element 0 on the left', () => {
+  function numberedFromTheLeft() {
+    const path = join(scratchFolder(), 'x.sigmf-meta');
+    const positionsM = Array.from({ length: 8 }, (_, k) => [0, (3.5 - k) * 0.0858] as const);
+    const writer = createCapture(path, { beamformer: { positionsM } });
+    for (const batch of FRAMES) writer.writeBursts(batch);
+    writer.close();
+    return path;
+  }
+
+  test.for([
+    ['--spacing-m', '0.0858'],
+    ['--spacing-wavelengths', '0.5'],
+  ])('is said to be mirrored by %s', async (flag) => {
+    const path = numberedFromTheLeft();
+    expect((await beamd(['replay', path])).stderr).toBe('');
+    expect((await beamd(['replay', path, ...flag])).stderr).toMatch(/mirrors every azimuth/);
+    expect((await beamd(['replay', twoMobiles('x.sigmf-meta'), ...flag])).stderr).toBe('');
+  });
+
+  test('is said to be mirrored by .npy', async () => {
+    const out = join(scratchFolder(), 'x.npy');
+    const { stderr } = await beamd(['convert', numberedFromTheLeft(), out]);
+    expect(stderr).toMatch(/element 0 on the left.*mirrors every azimuth/);
+  });
+});
+
+test('says to leave out a --swap-iq that is not needed', async () => {
+  const { status, stderr } = await beamd(['replay', saved(windows({})), '--swap-iq']);
+  expect(status).toBe(1);
+  expect(stderr).toContain('leave out --swap-iq');
+  expect(stderr).not.toContain('add --swap-iq');
+});
+
+test('prints no minus sign before an offset or a drift of zero', async () => {
+  const mobiles = [{ timeslot: 3, azimuthDeg: -35 }];
+  const path = saved(simulateStream({ frames: 30, mobiles, offsetHz: -20 }));
+  const { stdout } = await beamd(['replay', path, '--sample-rate', '1e6']);
+  expect(stdout).toMatch(/offset +0.0 kHz\n.* drift 0 ppm/);
+});
+
 test('names --kind for impulse responses that are replayed as bursts', async () => {
   const { status, stderr } = await beamd(['replay', 'fixtures/simulated-route/responses.npy']);
   expect(status).toBe(1);

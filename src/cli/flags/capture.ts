@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander';
 import { MAX_BURST_SAMPLES } from '../../beamformer/batches.js';
 import type { BeamformerOptions } from '../../beamformer/options.js';
 import { type Capture, CAPTURE_KINDS, type CaptureOptions } from '../../captures/capture.js';
+import { reversalWarning } from '../../captures/element-order.js';
 import { openCapture } from '../../captures/open.js';
 import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../../frontends/framer.js';
 import { ARFCN_COUNT } from '../../gsm/bands.js';
@@ -14,7 +15,9 @@ import { gpsOptions } from './gps.js';
 import { integerIn, listOf, numberIn } from './values.js';
 
 export type CaptureFlags = Omit<CaptureOptions, 'sampleRateHz' | 'interference' | 'warn'> &
-  Pick<BeamformerFlags, 'estimator' | 'detect'> & { sampleRate?: number };
+  Pick<BeamformerFlags, 'estimator' | 'detect' | 'spacingM' | 'spacingWavelengths'> & {
+    sampleRate?: number;
+  };
 
 /** Add the beamformer's flags too: `--antennas` and `--band` are among those. */
 export function addCaptureFlags(command: Command): Command {
@@ -74,6 +77,9 @@ export async function withCapture<T>(
   try {
     const options = { ...flags, sampleRateHz: flags.sampleRate, interference, warn };
     capture = await openCapture(paths, options);
+    const isRespaced = (flags.spacingM ?? flags.spacingWavelengths) !== undefined;
+    const reversal = isRespaced && reversalWarning(capture.info.beamformer, 'the spacing flag');
+    if (reversal) warn(reversal);
     return await use(capture);
   } catch (cause) {
     if (cause instanceof UsageError) throw cause;

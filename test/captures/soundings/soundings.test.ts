@@ -7,6 +7,7 @@ import { formatNpyHeader } from '../../../src/captures/arrays/npy.js';
 import type { CaptureOptions } from '../../../src/captures/capture.js';
 import { openCapture } from '../../../src/captures/open.js';
 import { replayCapture } from '../../../src/captures/replay/run.js';
+import { swapIq } from '../../../src/captures/sample-file.js';
 import { parseManifest } from '../../../src/captures/soundings/manifest.js';
 import { SoundingSequence } from '../../../src/captures/soundings/sequence.js';
 import { FRAME_SECONDS } from '../../../src/gsm/frames.js';
@@ -126,7 +127,7 @@ describe('bursts with a sounding sequence', () => {
   const RECORDS = 120;
 
   /** Real GMSK with an echo and DC. Halfway the mobile is elsewhere, and seven symbols later. */
-  function sounding(sequence: readonly number[] = SEQUENCE) {
+  function sounding(sequence: readonly number[] = SEQUENCE, swapped = false) {
     const random = new Random(3);
     const samples = new Float32Array(RECORDS * 625 * 16).map(
       (_, i) => 0.01 * random.gaussian() + 0.1 * (i % 2),
@@ -143,7 +144,7 @@ describe('bursts with a sounding sequence', () => {
       }
     }
     const folder = scratchFolder();
-    writeFileSync(join(folder, 'bursts.cf32'), samples);
+    writeFileSync(join(folder, 'bursts.cf32'), swapped ? swapIq(samples) : samples);
     const keys = `samples: bursts.cf32, samples_per_record: 625, sequence: "${sequence.join('')}"`;
     writeFileSync(join(folder, 'a.yaml'), `{ format: beamd-sounding, version: 1, ${keys} }`);
     return join(folder, 'a.yaml');
@@ -158,7 +159,8 @@ describe('bursts with a sounding sequence', () => {
 
   test('another sequence, or swapped I and Q, is named', async () => {
     await expect(replay(sounding(SEQUENCE.toReversed()))).rejects.toThrow(/is not in the records/);
-    await expect(replay(sounding(), { swapIq: true })).rejects.toThrow(/I and Q swapped/);
+    await expect(replay(sounding(SEQUENCE, true))).rejects.toThrow(/I and Q swapped/);
+    await expect(replay(sounding(), { swapIq: true })).rejects.toThrow(/leave out --swap-iq/);
     await expect(replay(sounding(SEQUENCE.map(() => 0)))).rejects.toThrow(/too regular/);
   });
 
