@@ -1,4 +1,5 @@
 /** A stored stream, cut into bursts by the framer. */
+import { UNSTEADY_ADVICE } from '../frontends/cadence.js';
 import { type FramedBatch, Framer, type FramerStatus } from '../frontends/framer.js';
 import { DEFAULT_SECTOR } from '../wire/envelope.js';
 import type { CapturedBursts, CaptureOptions } from './capture.js';
@@ -38,6 +39,7 @@ export function* streamBursts(
   const { antennas, length } = file.source;
   const framer = new Framer({ antennas, sampleRateHz: known.sampleRateHz, tsc: known.tsc });
   const passages: Passage[] = [];
+  let warned = false;
   for (const { samples, start, segment } of storedBlocksOf(file)) {
     if (start === segment.start) {
       if (segment.lostSamples) framer.skip(segment.lostSamples);
@@ -46,7 +48,12 @@ export function* streamBursts(
     onProgress(start / length);
     if (segment.calibration) framer.skip(samples.length / (2 * antennas));
     const batch = segment.calibration ? undefined : framer.push(samples);
-    if (batch) yield labelled(batch, passages, known);
+    if (!batch) continue;
+    if (framer.unsteady && !warned) {
+      known.warn?.(UNSTEADY_ADVICE);
+      warned = true;
+    }
+    yield labelled(batch, passages, known);
   }
   const last = framer.finish();
   if (last) yield labelled(last, passages, known);

@@ -3,6 +3,7 @@ import { MAX_ANTENNAS } from '../array/geometry.js';
 import { type BurstBatch, MAX_BATCH_BURSTS } from '../beamformer/batches.js';
 import { TRAINING_SEQUENCES } from '../gsm/bursts.js';
 import { SLOT_SECONDS, SYMBOL_RATE_HZ, TIMESLOTS, wrapFrame } from '../gsm/frames.js';
+import { Cadence } from './cadence.js';
 import { mirrorImageOf } from './mirror.js';
 import { type NativeFramer, nativeFramer, type NativeStatus } from './native.js';
 
@@ -51,6 +52,7 @@ function requireRange(name: string, value: number, min: number, max: number, who
 export class Framer {
   readonly #options: FramerOptions;
   readonly #native: NativeFramer;
+  readonly #cadence = new Cadence();
   #samples = 0;
   /** GSM time at the stream's first sample, where known. */
   #originSeconds: number | undefined;
@@ -120,6 +122,11 @@ export class Framer {
     return { ...this.#native.status(), streamSeconds: this.#samples / this.#options.sampleRateHz };
   }
 
+  /** Whether the latest bursts did not come a frame apart, as happens at a wrong sample rate. */
+  get unsteady(): boolean {
+    return this.#cadence.isUnsteady();
+  }
+
   /** Another TSC, if the bursts so far are really that one's with I and Q swapped. */
   mirrorImageOf(): number | undefined {
     const { turns, turnsBursts } = this.#native.status();
@@ -129,6 +136,7 @@ export class Framer {
   #take(): FramedBatch | undefined {
     const bursts = this.#native.take();
     if (!bursts) return undefined;
+    this.#cadence.see(bursts);
     const { antennas, tsc, arfcn } = this.#options;
     const count = bursts.slot.length;
     const streamSeconds = bursts.startSymbols.map((symbols) => symbols / SYMBOL_RATE_HZ);

@@ -1,6 +1,7 @@
 /** Finds out what a stream holds: which TSC and sample rate fit it, if any. */
 import { DUMMY_MIDAMBLE, TRAINING_SEQUENCES } from '../gsm/bursts.js';
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
+import { Cadence } from './cadence.js';
 import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from './framer.js';
 import { mirrorImageOf } from './mirror.js';
 import { nativeFramer } from './native.js';
@@ -42,6 +43,7 @@ export interface StreamProbe {
 
 interface Trial extends StreamFit {
   readonly meanFit: number;
+  readonly unsteady: boolean;
 }
 
 /** Stands for the dummy burst where a TSC is expected. */
@@ -50,9 +52,20 @@ const DUMMY = -1;
 const SWEEP_SECONDS = 0.125;
 /** Chance likenesses, such as the dummy burst's tail at half the true rate, stay below this. */
 const CONVINCING_FIT = 0.9;
+const FEW_BURSTS = 2;
 
 /** A few clean bursts outweigh any number of poor ones. */
 const scoreOf = (trial: Trial): number => Math.min(trial.bursts, 10) / (1.02 - trial.meanFit);
+
+const convinces = ({ meanFit, bursts, unsteady }: Trial): boolean =>
+  meanFit >= CONVINCING_FIT && bursts > FEW_BURSTS && !unsteady;
+
+/** The lead that a later guess needs keeps the claim when noise makes them alike. */
+function beats(trial: Trial, best: Trial): boolean {
+  if (best.unsteady && convinces(trial)) return true;
+  if (trial.unsteady && convinces(best)) return false;
+  return scoreOf(trial) > 1.1 * scoreOf(best);
+}
 
 function attempt(
   samples: Float32Array,
@@ -70,7 +83,10 @@ function attempt(
   const { bursts, locks, meanFit, carrierOffsetHz, turns, turnsBursts } = framer.status();
   // A rate that is nearly right finds bursts, but loses their grid again and again.
   if (bursts === 0 || locks > 3) return undefined;
-  const trial = { sampleRateHz, tsc, iqSwapped, bursts, meanFit, carrierOffsetHz };
+  const cadence = new Cadence();
+  cadence.see(framer.take()!);
+  const unsteady = cadence.isUnsteady(1);
+  const trial = { sampleRateHz, tsc, iqSwapped, bursts, meanFit, carrierOffsetHz, unsteady };
   const twin = mirrorImageOf(sequence, turns, turnsBursts);
   if (twin === undefined) return trial;
   return { ...trial, tsc: twin, iqSwapped: !iqSwapped, carrierOffsetHz: -carrierOffsetHz };
@@ -96,11 +112,10 @@ function bestTrial(samples: Float32Array, claim: StreamClaim): Trial | undefined
     for (const rateHz of rates) {
       for (const tsc of tscs) {
         const trial = attempt(samples, antennas, { sampleRateHz: rateHz, tsc, iqSwapped }, seconds);
-        // The lead that a later guess needs keeps the claim when noise makes them alike.
-        if (trial && (!best || scoreOf(trial) > 1.1 * scoreOf(best))) best = trial;
+        if (trial && (!best || beats(trial, best))) best = trial;
       }
     }
-    if (best && best.meanFit >= CONVINCING_FIT && best.bursts > 2) break;
+    if (best && convinces(best)) break;
   }
   return best && (attempt(samples, antennas, best, PROBE_SECONDS) ?? best);
 }

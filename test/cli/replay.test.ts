@@ -250,6 +250,15 @@ test('says to leave out a --swap-iq that is not needed', async () => {
   expect(stderr).not.toContain('add --swap-iq');
 });
 
+test('warns of a sample rate that is a little off an uncommon one', async () => {
+  const mobiles = [1, 6].map((timeslot) => ({ timeslot, azimuthDeg: 10 * timeslot }));
+  const path = saved(simulateStream({ frames: 220, antennas: 2, sampleRateHz: 297e3, mobiles }));
+  const replay = (rate: string) =>
+    beamd(['replay', path, '--antennas', '2', '--tsc', '0', '--sample-rate', rate]);
+  expect((await replay('300000')).stderr).toMatch(/do not come a frame apart.*--sample-rate/);
+  expect((await replay('297000')).stderr).not.toContain('frame apart');
+});
+
 test('prints no minus sign before an offset or a drift of zero', async () => {
   const mobiles = [{ timeslot: 3, azimuthDeg: -35 }];
   const path = saved(simulateStream({ frames: 30, mobiles, offsetHz: -20 }));

@@ -22,6 +22,14 @@ test('a rate that is only 2.4% off is corrected', () => {
   expect(probe.message).toMatch(/try --sample-rate 1000000$/);
 });
 
+test.for([1.005e6, 1.01e6, 1.024e6, 1.04e6, 1.0833e6])(
+  'a rate of %d that hits the grid now and then is corrected',
+  (sampleRateHz) => {
+    const probe = probeStream(simulateStream({ ...scene, frames: 56 }), { ...claim, sampleRateHz });
+    expect(probe.message).toMatch(/try --sample-rate 1000000$/);
+  },
+);
+
 test('swapped I and Q are named', () => {
   const stream = simulateStream(scene);
   const probe = probeStream(

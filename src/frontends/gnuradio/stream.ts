@@ -1,6 +1,7 @@
 /** Turns a sink's messages into bursts, and keeps time across whatever is lost on the way. */
 import type { BurstBatch } from '../../beamformer/batches.js';
 import { FRAME_SECONDS, HYPERFRAME } from '../../gsm/frames.js';
+import { UNSTEADY_ADVICE } from '../cadence.js';
 import { type FramedBatch, Framer, type FramerStatus } from '../framer.js';
 import { CalibrationTone } from './calibration-tone.js';
 import { adviceFor, LockAdvisor } from './lock-advisor.js';
@@ -236,6 +237,7 @@ export class RadioStream {
       }
       this.#deliver(batch);
       if (batch) this.#checkMirror(run, batch.channel.length);
+      if (batch && run.framer.unsteady) this.listener.onProblem('unsteady', UNSTEADY_ADVICE);
       const tone = run.tone.push(piece, this.#frameNumber);
       if (tone) this.listener.onCalibration(tone);
     }

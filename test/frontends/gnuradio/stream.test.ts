@@ -154,6 +154,25 @@ test('another rx_rate is named', () => {
   expect(seen.problems).toEqual(['the radio runs at 500000 samples/s, not 520000']);
 });
 
+test.for([1.005, 0.99, 1.083])('a rate that is off by a factor of %d is named', (factor) => {
+  const { stream, seen } = radio({ sample_rate_hz: factor * RATE_HZ });
+  for (let repeat = 0; repeat < 25; repeat++) stream.accept(bytesOf(SAMPLES));
+  expect(seen.problems.at(-1)).toMatch(/do not come a frame apart.*--sample-rate/);
+});
+
+test.for([
+  { call: 'DTX', sends: (frame: number) => frame % 26 === 12 || (frame >= 52 && frame < 60) },
+  { call: 'SACCH alone', sends: (frame: number) => frame % 26 === 12 },
+  { call: 'half rate', sends: (frame: number) => frame % 2 === 0 },
+])('$call is not taken for a wrong rate', ({ sends }) => {
+  const { stream, seen } = radio();
+  const mobiles = MOBILES.map((mobile) => ({ ...mobile, sends }));
+  const samples = bytesOf(simulateStream({ ...SCENE, frames: 104, mobiles }));
+  for (let repeat = 0; repeat < 6; repeat++) stream.accept(samples);
+  expect(seen.rows.length).toBeGreaterThan(40);
+  expect(seen.problems).toEqual([]);
+});
+
 test.for([
   { tsc: 3, swap: 0, advice: /TSC 0 is on the air; try --tsc 0$/ },
   { tsc: 0, swap: 1, advice: /TSC 0 is on the air with I and Q swapped/ },
