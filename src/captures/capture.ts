@@ -47,6 +47,9 @@ export class MirroredCaptureError extends Error {
   override readonly name = 'MirroredCaptureError';
 }
 
+/** It was `--swap-iq` that mirrored them. */
+export class NeedlessSwapError extends MirroredCaptureError {}
+
 /** A line of a capture's description. */
 export type Fact = readonly [label: string, value: string];
 

@@ -11,6 +11,7 @@ import {
   type CaptureOptions,
   type Fact,
   MirroredCaptureError,
+  NeedlessSwapError,
 } from './capture.js';
 import { nearestBand, uplinkArfcn } from './carrier.js';
 import { checkBursts, checkStream, noGsmInBursts, noGsmInStream } from './diagnosis.js';
@@ -82,7 +83,7 @@ function* blamingTheSwap(bursts: Generator<CapturedBursts>): Generator<CapturedB
   } catch (cause) {
     if (!(cause instanceof MirroredCaptureError)) throw cause;
     const advice = 'leave out --swap-iq, which would mirror every azimuth';
-    throw new MirroredCaptureError(`it fits with I and Q as they are; ${advice}`, { cause });
+    throw new NeedlessSwapError(`it fits with I and Q as they are; ${advice}`, { cause });
   }
 }
 

@@ -12,7 +12,12 @@ import {
   observeStream,
 } from '../calibration/observation.js';
 import { carrierOf } from '../gsm/bands.js';
-import { type Capture, MirroredCaptureError, type SampleBlock } from './capture.js';
+import {
+  type Capture,
+  MirroredCaptureError,
+  NeedlessSwapError,
+  type SampleBlock,
+} from './capture.js';
 import { airFrequencyHz } from './carrier.js';
 
 const TONE_LAGS = [72, 96];
@@ -118,6 +123,7 @@ export async function checkWiring(
     const { observation, unframed } = await observeSource(capture, settings, choice);
     return diagnoseWiring(observation, settings, azimuthDeg, unframed);
   } catch (error) {
+    if (error instanceof NeedlessSwapError) return { verdict: 'fault', findings: [error.message] };
     if (!(error instanceof MirroredCaptureError)) throw error;
     return { verdict: 'fault', findings: [ALL_MIRRORED, 'add --swap-iq to check the cables'] };
   }

@@ -248,6 +248,9 @@ test('says to leave out a --swap-iq that is not needed', async () => {
   expect(status).toBe(1);
   expect(stderr).toContain('leave out --swap-iq');
   expect(stderr).not.toContain('add --swap-iq');
+  const { stdout } = await beamd(['inspect', saved(windows({})), '--swap-iq', '--azimuth', '0']);
+  expect(stdout).toContain('leave out --swap-iq');
+  expect(stdout).not.toContain('add --swap-iq');
 });
 
 test('warns of a sample rate that is a little off an uncommon one', async () => {
