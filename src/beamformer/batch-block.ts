@@ -19,6 +19,7 @@ import {
   MAX_BATCH_BURSTS,
   MAX_BURST_SAMPLES,
   type WeightBatch,
+  MAX_CHANNEL,
 } from './batches.js';
 
 /** Stands in the engine's carrier columns for "no ARFCN". */
@@ -31,7 +32,6 @@ const SAMPLE_BYTES = new Map([
   ['ci16', 4],
   ['cf32', 8],
 ]);
-const MAX_CHANNEL = 2 ** 32 - 1;
 const MAX_FIRST_SYMBOL = 256;
 
 /** The bits that a burst of each kind must hold, first and last. */

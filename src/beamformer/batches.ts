@@ -1,5 +1,7 @@
 /** What goes into a beamformer and what comes out: parallel columns, a row for each burst. */
 
+/** The highest channel number. */
+export const MAX_CHANNEL = 2 ** 32 - 1;
 /** The most bursts that one batch may hold. */
 export const MAX_BATCH_BURSTS = 65_536;
 /** The most samples that one burst may hold: 256 symbols at 4 samples each. */

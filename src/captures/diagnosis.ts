@@ -180,8 +180,11 @@ function asStream(file: SampleFile, known: CaptureOptions): Error | undefined {
   return undefined;
 }
 
-export function noGsmInBursts(file: SampleFile, shape: BurstShape): Error {
-  const fits = surveyBursts(file.source, shape);
+export function noGsmInBursts(
+  file: SampleFile,
+  shape: BurstShape,
+  fits: readonly TrainingFit[] = surveyBursts(file.source, shape),
+): Error {
   // An array with as many responses as a burst has samples is read with those two axes exchanged.
   const bursts = file.source.length / (file.stated.samplesPerBurst ?? NaN);
   if (RESPONSE_LENGTHS.includes(bursts) && explained(fits) < LEAST_LAYOUT_FIT) {
@@ -216,8 +219,8 @@ export function checkBursts(file: SampleFile, shape: BurstShape, known: CaptureO
     known.warn?.(`TSC ${fitting.tsc} fits best, but weakly; give --tsc if it is known`);
   }
   if (fitting) return fitting.tsc!;
+  if (known.tsc === undefined) throw noGsmInBursts(file, shape, fits);
   const instead = fits.length > 0 ? describeFits(fits) : undefined;
-  if (known.tsc === undefined) throw noGsmInBursts(file, shape);
   const problem = `TSC ${known.tsc} does not fit${instead ? `: ${instead}` : ' clearly'}`;
   const isRival = fits.some(isMobile);
   // With no better reading the mobile may just be weak, which is for the beamformer to find.

@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander';
 import { ambiguityWarning } from '../array/ambiguity.js';
 import type { Calibration } from '../array/calibration.js';
 import { tellingAzimuthDeg } from '../array/wiring.js';
+import { MAX_CHANNEL } from '../beamformer/batches.js';
 import {
   type BeamformerOptions,
   type BeamformerSettings,
@@ -204,7 +205,7 @@ export function register(program: Command): void {
     new Option('--loopback', 'the capture holds each transmitter, cabled to its own receiver'),
     new Option('--reference <capture>', 'with --azimuth or --loopback: a capture of that tone'),
     new Option('--channel <n>', "with --azimuth: the source's channel, among several").argParser(
-      integerIn(0, 2 ** 32 - 1),
+      integerIn(0, MAX_CHANNEL),
     ),
     new Option('--config <file>', "take the array from a daemon's configuration"),
     new Option('--json', 'print the fit as JSON'),

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { MAX_ANTENNAS } from '../array/geometry.js';
+import { MAX_CHANNEL } from '../beamformer/batches.js';
 import { calibrationDocument, readCalibrationFile } from '../calibration/file.js';
 import { DEFAULT_HTTP } from '../daemon/addresses.js';
 import { environmentToken, readTokenFile } from '../daemon/config.js';
@@ -42,7 +43,6 @@ interface ChannelReply {
 /** The API's reply, and the same for people. */
 type Outcome = [reply: unknown, text: string];
 
-const MAX_CHANNEL = 2 ** 32 - 1;
 const parseChannel = integerIn(0, MAX_CHANNEL);
 const parseAzimuth = numberIn(-180, 180);
 const pathOf = (sector: string): string => `/sectors/${encodeURIComponent(sector)}`;

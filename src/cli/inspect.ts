@@ -2,6 +2,7 @@
 import type { Command } from 'commander';
 import { ambiguityWarning } from '../array/ambiguity.js';
 import { chosenSimd } from '../beamformer/addon.js';
+import { MAX_CHANNEL } from '../beamformer/batches.js';
 import { type BeamformerOptions, resolveSettings } from '../beamformer/options.js';
 import type { Capture, Fact } from '../captures/capture.js';
 import { examineCapture } from '../captures/examine.js';
@@ -112,7 +113,7 @@ export function register(program: Command): void {
     .option(
       '--channel <n>',
       'with --azimuth: the channel of that source',
-      integerIn(0, 2 ** 32 - 1),
+      integerIn(0, MAX_CHANNEL),
     );
   addCaptureFlags(addBeamformerFlags(command)).action(inspect);
 }

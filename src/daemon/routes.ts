@@ -1,6 +1,7 @@
 /** What an HTTP route is, and what its handler may use. */
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { z } from 'zod';
+import { MAX_CHANNEL } from '../beamformer/batches.js';
 import { decodeText, quoted } from '../text/decode.js';
 import { checkValue } from '../text/yaml-file.js';
 import type { Hub } from './hub.js';
@@ -79,10 +80,8 @@ export async function readBody<T>(call: Call, schema: z.ZodType<T>): Promise<T> 
   return orBadRequest(() => checkValue(value, schema, 'body'));
 }
 
-const MAX_UINT32 = 2 ** 32 - 1;
-
 /** A channel or a count, from a path or a query. */
 export function wholeNumber(name: string, text: string): number {
-  if (/^\d{1,10}$/.test(text) && Number(text) <= MAX_UINT32) return Number(text);
-  throw new HttpError(400, `${name}: expected 0..${MAX_UINT32}, got ${quoted(text)}`);
+  if (/^\d{1,10}$/.test(text) && Number(text) <= MAX_CHANNEL) return Number(text);
+  throw new HttpError(400, `${name}: expected 0..${MAX_CHANNEL}, got ${quoted(text)}`);
 }

@@ -4,10 +4,9 @@
  * A mobile sends in runs of frames, even under DTX. At a rate that is a few percent off, only the
  * odd burst falls on the grid, and each time in another timeslot.
  */
-import { SLOT_SYMBOLS, TIMESLOTS } from '../gsm/frames.js';
+import { FRAME_SYMBOLS, TIMESLOTS } from '../gsm/frames.js';
 import type { NativeBursts } from './native.js';
 
-const FRAME_SYMBOLS = TIMESLOTS * SLOT_SYMBOLS;
 /** A half-rate call sends in every other frame. */
 const LONGEST_STEP_FRAMES = 2;
 /** A mobile may send nothing but its SACCH, so such a step says nothing either way. */

@@ -73,6 +73,6 @@ export function parseYaml<T>(text: string, schema: z.ZodType<T>, source: string)
 export const isBlankYaml = (text: string): boolean =>
   text.split('\n').every((line) => /^(#|$|---$)/.test(line.trim()));
 
-export function readYamlFile<T>(path: string, schema: z.ZodType<T>, maxBytes = MAX_YAML_BYTES): T {
-  return parseYaml(readTextFile(path, maxBytes), schema, path);
+export function readYamlFile<T>(path: string, schema: z.ZodType<T>): T {
+  return parseYaml(readTextFile(path, MAX_YAML_BYTES), schema, path);
 }

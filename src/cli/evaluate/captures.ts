@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { Command, Option } from 'commander';
 import { geometryOf } from '../../array/geometry.js';
+import { MAX_CHANNEL } from '../../beamformer/batches.js';
 import { type BeamformerSettings, resolveSettings } from '../../beamformer/options.js';
 import { atTunedFrequency } from '../../captures/carrier.js';
 import { type Response, responsesOf } from '../../captures/responses.js';
@@ -45,7 +46,7 @@ export function addCaptureInputFlags(command: Command): Command {
       'two routes: how well the second can be nulled',
     ).conflicts(['thesis', 'impulseResponses', ...simulated]),
     new Option('--channels <n,n>', 'the channel to read from each (default: its first)').argParser(
-      listOf(integerIn(0, 2 ** 32 - 1)),
+      listOf(integerIn(0, MAX_CHANNEL)),
     ),
     ...addCaptureFlags(new Command()).options.filter((option) => !has(option.name())),
   ];

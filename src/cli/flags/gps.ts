@@ -1,5 +1,6 @@
 /** The flags that give a capture its true azimuths from a GPS track. */
 import { InvalidArgumentError, Option } from 'commander';
+import { MAX_CHANNEL } from '../../beamformer/batches.js';
 import { DATE_EXAMPLE, parseDate } from '../../captures/soundings/gps-time.js';
 import type { Site } from '../../captures/soundings/route.js';
 import { integerIn, listOf, numberIn } from './values.js';
@@ -30,6 +31,6 @@ export const gpsOptions = (): Option[] => [
     dateOf,
   ),
   new Option('--gps-channel <n>', "that mobile's channel (default: all)").argParser(
-    integerIn(0, 2 ** 32 - 1),
+    integerIn(0, MAX_CHANNEL),
   ),
 ];
