@@ -14,12 +14,14 @@ add_compile_options(-Wall -Wextra -fno-math-errno)
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 include_directories(native)
 
-file(GLOB CORE_SOURCES CONFIGURE_DEPENDS native/engine/*.cpp native/framer/*.cpp)
-add_library(beamd_core STATIC ${CORE_SOURCES})
+file(GLOB CORE_SOURCES CONFIGURE_DEPENDS native/*/*.cpp)
+list(FILTER CORE_SOURCES EXCLUDE REGEX "/native/(addon|kernels)/[^/]*$")
+add_library(beamd_core STATIC ${CORE_SOURCES} native/kernels/dispatch.cpp)
 target_include_directories(beamd_core INTERFACE native)
 
 # Instruction-set flags touch only native/kernels, which is compiled once for each set.
 file(GLOB KERNEL_SOURCES CONFIGURE_DEPENDS native/kernels/*.cpp)
+list(FILTER KERNEL_SOURCES EXCLUDE REGEX "/dispatch\\.cpp$")
 function(add_kernels simd lanes)
   add_library(kernels_${simd} OBJECT ${KERNEL_SOURCES})
   target_compile_definitions(kernels_${simd} PRIVATE BEAMD_SIMD=${simd} BEAMD_LANES=${lanes})

@@ -1,6 +1,6 @@
 /** How many times faster than real time the framer cuts a simulated stream, by CPU time. */
-import { availableSimd } from '../src/beamformer/addon.js';
-import { Framer } from '../src/frontends/framer.js';
+import { availableSimd } from '../src/addon/load.js';
+import { Framer } from '../src/radio/framer.js';
 import { FRAME_SECONDS } from '../src/gsm/frames.js';
 import { formatTable } from '../src/text/table.js';
 import { type Scene, simulateStream } from '../test/support/stream.js';

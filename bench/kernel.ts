@@ -1,7 +1,7 @@
 /** The MDP kernel beside what one would otherwise build, and the whole path beside the kernel. */
 import { execFileSync, spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
-import { availableSimd } from '../src/beamformer/addon.js';
+import { availableSimd } from '../src/addon/load.js';
 import { Beamformer } from '../src/beamformer/beamformer.js';
 import { TRAINING_SEQUENCES } from '../src/gsm/bursts.js';
 import { formatTable } from '../src/text/table.js';

@@ -8,11 +8,11 @@ import { appendFileSync, mkdtempSync, readdirSync, rmSync, statSync } from 'node
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { BurstBatch } from '../src/beamformer/batches.js';
+import type { BurstBatch } from '../src/wire/batches.js';
 import { Beamformer } from '../src/beamformer/beamformer.js';
-import { createCapture } from '../src/captures/create.js';
-import { Recorder } from '../src/captures/recorder.js';
-import { Framer } from '../src/frontends/framer.js';
+import { createCapture } from '../src/captures/writing/create.js';
+import { Recorder } from '../src/captures/writing/recorder/recorder.js';
+import { Framer } from '../src/radio/framer.js';
 import { FRAME_SECONDS } from '../src/gsm/frames.js';
 import { formatTable } from '../src/text/table.js';
 import { encodeBursts } from '../src/wire/burst-codec.js';

@@ -1,5 +1,5 @@
 /** Simulated traffic for the beamformer, and what a burst of it costs. */
-import type { BurstBatch } from '../src/beamformer/batches.js';
+import type { BurstBatch } from '../src/wire/batches.js';
 import { Beamformer } from '../src/beamformer/beamformer.js';
 import type { BeamformerOptions } from '../src/beamformer/options.js';
 import type { ScenarioOptions } from '../src/simulation/scenario.js';

@@ -7,7 +7,7 @@ import { Command } from 'commander';
 import { z } from 'zod';
 import { settingFields } from '../dist/beamformer/options.js';
 import { register as registerServe } from '../dist/cli/serve.js';
-import { daemonFields, sectorFields } from '../dist/daemon/config-schema.js';
+import { daemonFields, sectorFields } from '../dist/daemon/config/schema.js';
 import { PRIVATE_ADDRESSES, startDaemon } from '../dist/daemon/daemon.js';
 import { REFUSALS } from '../dist/daemon/hub.js';
 import { recording } from '../dist/daemon/recording.js';

@@ -2,7 +2,7 @@
 // Run `npm run build` first.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { formatNpyHeader } from '../dist/captures/arrays/npy.js';
+import { formatNpyHeader } from '../dist/captures/formats/arrays/npy.js';
 import { FRAME_SECONDS } from '../dist/gsm/frames.js';
 import { STEPS_PER_SYMBOL } from '../dist/simulation/pulses.js';
 import { Random } from '../dist/simulation/random.js';

@@ -6,7 +6,7 @@ export {
   type SsfrOptions,
 } from './array/ssfr-allocation.js';
 export type { Calibration } from './array/calibration.js';
-export { BatchError, BeamState, type BurstBatch, type WeightBatch } from './beamformer/batches.js';
+export { BatchError, BeamState, type BurstBatch, type WeightBatch } from './wire/batches.js';
 export { Beamformer } from './beamformer/beamformer.js';
 export type { BeamformerOptions } from './beamformer/options.js';
 export type { ChannelDetail, ChannelSnapshot } from './beamformer/snapshots.js';

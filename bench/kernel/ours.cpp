@@ -1,7 +1,7 @@
 // The engine's own search, from samples to the best beam, on each instruction set.
 #include <memory>
 
-#include "engine/plain_search.h"
+#include "estimators/plain_search.h"
 #include "job.h"
 
 namespace bench {
@@ -29,7 +29,7 @@ struct Search {
     for (int channel = 0; channel < kChannels; ++channel) {
       const auto* samples = reinterpret_cast<const std::byte*>(frame + channel * kBurstSamples);
       beamd::History& history = histories[channel];
-      const auto evidence = search.examine(receiver.normal_burst(samples, format, 0), table);
+      const auto evidence = search.examine(chains.normal_burst(samples, format, 0), table);
       beams[channel] = grid.beam_at(history.add(kernels, shape, evidence, peaks.data()));
     }
   }
@@ -39,7 +39,7 @@ struct Search {
   beamd::Manifold manifold{config, config.uplink};
   beamd::BeamGrid grid{config, manifold, manifold};
   beamd::HistoryShape shape{kWindow, kTimings, grid.slots()};
-  beamd::Receiver receiver{config, manifold};
+  beamd::ReceiveChains receiver{config, manifold};
   beamd::UplinkBeams uplink_beams{manifold, grid};
   beamd::PlainSearch search{config, manifold, grid, nullptr};
   std::array<beamd::History, kChannels> histories;

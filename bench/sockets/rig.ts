@@ -5,7 +5,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
-import type { BurstBatch } from '../../src/beamformer/batches.js';
+import type { BurstBatch } from '../../src/wire/batches.js';
 import { PRIVATE_ADDRESSES } from '../../src/daemon/daemon.js';
 import { TIMESLOTS } from '../../src/gsm/frames.js';
 import { MAX_MOBILES } from '../../src/simulation/scenario.js';

@@ -2,9 +2,9 @@
 #include "addon/bindings.h"
 #include "addon/convert.h"
 #include "addon/read_config.h"
-#include "engine/compensation.h"
-#include "engine/eigen.h"
-#include "engine/spread_fit.h"
+#include "estimators/compensation.h"
+#include "estimators/spread_fit.h"
+#include "linalg/eigen.h"
 
 namespace beamd {
 namespace {

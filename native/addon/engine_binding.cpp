@@ -66,14 +66,14 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
   }
 
   Napi::Value beams_deg(const Info& info) {
-    return typed_array(info.Env(), engine_.sector().grid().azimuths_deg());
+    return typed_array(info.Env(), engine_.pipeline().grid().azimuths_deg());
   }
 
   Napi::Value downlink_response(const Info& info) {
-    const Response response = engine_.sector().transmitter().response(
+    const Response response = engine_.pipeline().weight_maker().response(
         info[0].As<Napi::Number>().DoubleValue(), std::clamp(int_at(info, 1), 0, kBandMiddle));
     std::vector<double> parts;
-    for (int k = 0; k < engine_.sector().config().antennas(); ++k) {
+    for (int k = 0; k < engine_.pipeline().config().antennas(); ++k) {
       parts.insert(parts.end(), {response[k].real(), response[k].imag()});
     }
     return typed_array(info.Env(), parts);
@@ -114,7 +114,7 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
     Napi::Object object = describe(info.Env(), *channel);
     const float* weights = channel->weights.values.data();
     object["weights"] = typed_array(
-        info.Env(), std::vector(weights, weights + 2 * engine_.sector().config().antennas()));
+        info.Env(), std::vector(weights, weights + 2 * engine_.pipeline().config().antennas()));
     object["criterionDb"] = typed_array(info.Env(), engine_.criterion_db(*channel));
     return object;
   }

@@ -1,11 +1,11 @@
-// The framer as a JavaScript class. src/frontends/native.ts is the other side.
+// The framer as a JavaScript class. src/radio/native.ts is the other side.
 #include <optional>
 #include <string>
 #include <utility>
 
 #include "addon/bindings.h"
 #include "addon/convert.h"
-#include "framer/framer.h"
+#include "stream/framer.h"
 
 namespace beamd {
 namespace {
@@ -42,7 +42,7 @@ class FramerObject : public Napi::ObjectWrap<FramerObject> {
   }
 
   Napi::Value take(const Napi::CallbackInfo& info) {
-    framer::Bursts& bursts = framer_ ? framer_->bursts() : last_bursts_;
+    stream::Bursts& bursts = framer_ ? framer_->bursts() : last_bursts_;
     if (bursts.slot.empty()) return info.Env().Undefined();
     Napi::Object result = Napi::Object::New(info.Env());
     result.Set("slot", typed_array(info.Env(), bursts.slot));
@@ -55,7 +55,7 @@ class FramerObject : public Napi::ObjectWrap<FramerObject> {
   }
 
   Napi::Value status(const Napi::CallbackInfo& info) {
-    const framer::Status status = framer_ ? framer_->status() : last_status_;
+    const stream::Status status = framer_ ? framer_->status() : last_status_;
     Napi::Object result = Napi::Object::New(info.Env());
     result.Set("locked", status.locked);
     result.Set("locks", status.locks);
@@ -71,14 +71,14 @@ class FramerObject : public Napi::ObjectWrap<FramerObject> {
   }
 
  private:
-  framer::Framer& running() {
+  stream::Framer& running() {
     if (!framer_) throw Napi::Error::New(Env(), "the framer has finished its stream");
     return *framer_;
   }
 
-  std::optional<framer::Framer> framer_;
-  framer::Bursts last_bursts_;
-  framer::Status last_status_;
+  std::optional<stream::Framer> framer_;
+  stream::Bursts last_bursts_;
+  stream::Status last_status_;
 };
 
 }  // namespace

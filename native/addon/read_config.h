@@ -2,7 +2,7 @@
 
 #include <napi.h>
 
-#include "engine/config.h"
+#include "array/config.h"
 
 namespace beamd {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "engine/config.h"
+#include "array/config.h"
 #include "kernels/search_kernels.h"
 
 namespace beamd {

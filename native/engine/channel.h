@@ -4,9 +4,9 @@
 #include <optional>
 
 #include "engine/batch.h"
-#include "engine/direction.h"
-#include "engine/sicr_state.h"
-#include "engine/transmit.h"
+#include "engine/weight_maker.h"
+#include "estimators/direction.h"
+#include "estimators/sicr_state.h"
 
 namespace beamd {
 

@@ -15,23 +15,23 @@ constexpr double kLeastGainSimilarity = 0.89;
 Engine::Engine(Config config) { configure(std::move(config)); }
 
 void Engine::configure(Config config) {
-  auto next = std::make_unique<Sector>(std::move(config), channels_, counters_);
+  auto next = std::make_unique<Pipeline>(std::move(config), channels_, counters_);
   const int antennas = next->config().antennas();
-  const bool continues = sector_ && next->continues(*sector_);
-  if (!sector_ || sector_->config().antennas() != antennas) {
+  const bool continues = pipeline_ && next->continues(*pipeline_);
+  if (!pipeline_ || pipeline_->config().antennas() != antennas) {
     meter_ = BranchMeter(search_kernels(next->config().simd), antennas);
   }
   padded_burst_.resize(2 * sizeof(float) * antennas * kMaxBurstSamples + kOverreadBytes);
   channels_.set_limits(next->config().max_channels, next->config().expiry_frames);
-  sector_ = std::move(next);
+  pipeline_ = std::move(next);
   channels_.for_each([](Channel& channel) { channel.drop_solution(); });
   if (!continues) forget_all();
 }
 
 void Engine::set_receive_chains(std::span<const Complex> gains,
                                 std::span<const Complex> dc_offsets) {
-  sector_->receiver().set_chains(gains, dc_offsets);
-  const Config& config = sector_->config();
+  pipeline_->chains().set_chains(gains, dc_offsets);
+  const Config& config = pipeline_->config();
   receive_gains_.resize(config.antennas(), 1);
   Response same{};
   Response change{};
@@ -48,12 +48,12 @@ void Engine::forget_all() {
   channels_.for_each([&](Channel& channel) {
     channel.forget();
     channel.history.release();
-    sector_->answer(channel, false);
+    pipeline_->answer(channel, false);
   });
 }
 
 void Engine::process(const Batch& batch) {
-  const int antennas = sector_->config().antennas();
+  const int antennas = pipeline_->config().antennas();
   validate(batch, antennas);
   if (batch.bursts == 0) return;
   if (batch.format.kind != BurstKind::kCalibration) {
@@ -87,18 +87,18 @@ void Engine::process_row(const Batch& batch, std::size_t row, const std::byte* s
   }
   if (channel == nullptr) {
     batch.at(kDetected, row) = 0;
-    write_row(batch, row, {}, sector_->transmitter().sector());
+    write_row(batch, row, {}, pipeline_->weight_maker().sector());
     return;
   }
-  const bool heard = sector_->receive(*channel, label, samples, batch.format);
-  sector_->answer(*channel, heard);
+  const bool heard = pipeline_->receive(*channel, label, samples, batch.format);
+  pipeline_->answer(*channel, heard);
   batch.at(kDetected, row) = heard ? 1 : 0;
   write_row(batch, row, channel->answer, channel->weights);
 }
 
 void Engine::write_row(const Batch& batch, std::size_t row, const Answer& answer,
                        const Weights& weights) {
-  const int antennas = sector_->config().antennas();
+  const int antennas = pipeline_->config().antennas();
   const auto state = static_cast<std::uint32_t>(answer.state);
   ++counters_.states[state];
   batch.at(kState, row) = state;
@@ -117,7 +117,7 @@ bool Engine::activate(std::uint32_t id, std::optional<float> azimuth_deg) {
   channel->last.channel = id;
   channel->direction.known = azimuth_deg.has_value();
   channel->direction.azimuth_deg = azimuth_deg.value_or(0);
-  sector_->answer(*channel, false);
+  pipeline_->answer(*channel, false);
   return true;
 }
 
@@ -125,16 +125,16 @@ bool Engine::pin(std::uint32_t id, std::optional<float> azimuth_deg) {
   Channel* channel = azimuth_deg ? channels_.find_or_add(id, kNoFrame) : channels_.find(id);
   if (channel == nullptr) return !azimuth_deg;
   channel->pinned_deg = azimuth_deg;
-  sector_->answer(*channel, false);
+  pipeline_->answer(*channel, false);
   return true;
 }
 
 std::vector<float> Engine::criterion_db(const Channel& channel) const {
   const History& history = channel.history;
-  const HistoryShape& shape = sector_->shape();
+  const HistoryShape& shape = pipeline_->shape();
   std::vector<float> levels;
-  for (int beam = 0; history.bursts() > 0 && beam < sector_->grid().beams(); ++beam) {
-    const int slot = sector_->grid().slot_of(beam);
+  for (int beam = 0; history.bursts() > 0 && beam < pipeline_->grid().beams(); ++beam) {
+    const int slot = pipeline_->grid().slot_of(beam);
     const int timing = history.best_timing(shape, slot);
     levels.push_back(history.criterion_db(history.sums()[timing * shape.slots + slot]));
   }
@@ -143,9 +143,9 @@ std::vector<float> Engine::criterion_db(const Channel& channel) const {
 
 int Engine::first_tap(const Channel& channel) const {
   if (channel.history.bursts() == 0) return 0;
-  if (sector_->shape().timings == 1) return channel.timing;
-  return channel.history.best_timing(sector_->shape(),
-                                     sector_->grid().slot_of(channel.direction.beam));
+  if (pipeline_->shape().timings == 1) return channel.timing;
+  return channel.history.best_timing(pipeline_->shape(),
+                                     pipeline_->grid().slot_of(channel.direction.beam));
 }
 
 }  // namespace beamd

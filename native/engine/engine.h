@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "engine/branch_meter.h"
-#include "engine/sector.h"
+#include "array/branch_meter.h"
+#include "engine/pipeline.h"
 
 namespace beamd {
 
@@ -18,7 +18,8 @@ class Engine {
   // Keeps the channels, and their histories where those still apply.
   void configure(Config config);
 
-  // As Receiver::set_chains. Histories that were gathered through very different gains are dropped.
+  // As ReceiveChains::set_chains. Histories that were gathered through very different gains are
+  // dropped.
   void set_receive_chains(std::span<const Complex> gains, std::span<const Complex> dc_offsets);
 
   // Fills in the result columns of the batch's block.
@@ -32,7 +33,7 @@ class Engine {
   [[nodiscard]] std::vector<float> criterion_db(const Channel& channel) const;
   [[nodiscard]] int first_tap(const Channel& channel) const;
 
-  Sector& sector() { return *sector_; }
+  Pipeline& pipeline() { return *pipeline_; }
   ChannelTable& channels() { return channels_; }
   [[nodiscard]] const Counters& counters() const { return counters_; }
   [[nodiscard]] const BranchMeter& meter() const { return meter_; }
@@ -45,7 +46,7 @@ class Engine {
   ChannelTable channels_;
   Counters counters_;
   BranchMeter meter_;
-  std::unique_ptr<Sector> sector_;
+  std::unique_ptr<Pipeline> pipeline_;
   std::vector<Complex> receive_gains_;
   std::vector<std::byte> padded_burst_;
 };

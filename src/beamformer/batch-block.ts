@@ -20,7 +20,7 @@ import {
   MAX_BURST_SAMPLES,
   type WeightBatch,
   MAX_CHANNEL,
-} from './batches.js';
+} from '../wire/batches.js';
 
 /** Stands in the engine's carrier columns for "no ARFCN". */
 export const BAND_MIDDLE = ARFCN_COUNT;

@@ -1,10 +1,10 @@
 import type { Complex } from '../array/calibration.js';
 import { carrierOf, describeArfcns } from '../gsm/bands.js';
-import { addon } from './addon.js';
+import { addon } from '../addon/load.js';
 import { BAND_MIDDLE, kindCode, layoutOf, packColumns, resultsOf } from './batch-block.js';
-import { BeamState, type BurstBatch, stateName, type WeightBatch } from './batches.js';
+import { BeamState, type BurstBatch, stateName, type WeightBatch } from '../wire/batches.js';
 import { engineConfig, flatten } from './engine-config.js';
-import { type CalibrationStatus, LiveCalibration } from './live-calibration.js';
+import { type CalibrationStatus, LiveCalibration } from '../calibration/live-calibration.js';
 import type { NativeChannel, NativeEngine } from './native.js';
 import { type BeamformerOptions, type BeamformerSettings, resolveSettings } from './options.js';
 import type {

@@ -5,7 +5,7 @@ import { manifoldCorrection } from '../array/manifold.js';
 import { chebyshevTaper } from '../array/taper.js';
 import { ARFCN_COUNT, bandMiddle, carrierOf } from '../gsm/bands.js';
 import { ACCESS_SYNC_SEQUENCES, type Bits, TRAINING_SEQUENCES } from '../gsm/bursts.js';
-import { chosenSimd } from './addon.js';
+import { chosenSimd } from '../addon/load.js';
 import type { BeamformerSettings } from './options.js';
 
 /** Complex arrays are [re, im] pairs. An empty array means "ideal". */

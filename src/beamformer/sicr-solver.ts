@@ -1,4 +1,4 @@
-import { addon, chosenSimd } from './addon.js';
+import { addon, chosenSimd } from '../addon/load.js';
 
 let simd: string | undefined;
 

@@ -1,5 +1,5 @@
 /** What a beamformer tells about itself between two batches. */
-import type { BeamStateName } from './batches.js';
+import type { BeamStateName } from '../wire/batches.js';
 
 /** A channel as its last burst left it. */
 export interface ChannelSnapshot {

@@ -1,4 +1,4 @@
-import { addon } from './addon.js';
+import { addon } from '../addon/load.js';
 import { engineConfig } from './engine-config.js';
 import type { SpreadFit } from './native.js';
 import { type BeamformerOptions, resolveSettings } from './options.js';

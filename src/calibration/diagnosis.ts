@@ -9,7 +9,7 @@ import {
   type Wiring,
   type WiringEvidence,
   type WiringMatch,
-} from '../array/wiring.js';
+} from './wiring.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
 import { ALL_MIRRORED, judgeFit } from './fit-quality.js';
 import { uplinkResponse } from './measure.js';

@@ -1,7 +1,7 @@
 /** Whether an observation is one clean source on every branch, and if not, why. */
-import { describeBranch } from '../array/branch-health.js';
-import { mirroredAgainstOthers, mirroredByTraining } from '../array/iq-order.js';
-import { type BranchFit, fitSource, type SourceFit } from '../array/source-fit.js';
+import { describeBranch } from '../findings/branch-health.js';
+import { mirroredAgainstOthers, mirroredByTraining } from '../findings/iq-order.js';
+import { type BranchFit, fitSource, type SourceFit } from './source-fit.js';
 import type { Observation } from './observation.js';
 
 const MIN_SAMPLES = 32;

@@ -3,7 +3,7 @@ import type { Complex, ReceiveCalibration } from '../array/calibration.js';
 import { fromPolar, gainDbOf, over, phaseDegOf } from '../array/complex.js';
 import { geometryOf } from '../array/geometry.js';
 import { antennaResponse } from '../array/response.js';
-import type { SourceFit } from '../array/source-fit.js';
+import type { SourceFit } from './source-fit.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
 import { bandMiddle } from '../gsm/bands.js';
 

@@ -1,9 +1,9 @@
 /** The samples that a calibration or a wiring check is made from: a capture's first strong ones. */
-import type { TrainingBurst } from '../array/iq-order.js';
-import type { Stretches } from '../array/source-fit.js';
+import type { TrainingBurst } from '../findings/iq-order.js';
+import type { Stretches } from './source-fit.js';
 import { layoutOf } from '../beamformer/batch-block.js';
-import type { BurstBatch, Column } from '../beamformer/batches.js';
-import { burstSamples } from '../beamformer/burst-samples.js';
+import type { BurstBatch, Column } from '../wire/batches.js';
+import { burstSamples } from '../wire/burst-samples.js';
 import { type Band, bandMiddle, carrierOf } from '../gsm/bands.js';
 
 /** At 0 dB SNR this many leave a phase error of 0.1°. */

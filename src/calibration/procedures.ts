@@ -1,8 +1,8 @@
 /** The three ways to measure chains. Each refuses a poor fit and says what it found. */
-import { describeBranch } from '../array/branch-health.js';
+import { describeBranch } from '../findings/branch-health.js';
 import type { Calibration } from '../array/calibration.js';
 import { elementsInUse } from '../array/response.js';
-import { fitSource } from '../array/source-fit.js';
+import { fitSource } from './source-fit.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
 import { describeElements, judgeFit, type JudgedFit } from './fit-quality.js';
 import { measureFromBearing, measureFromLoopback, measureFromTone } from './measure.js';

@@ -1,7 +1,7 @@
 /** What `beamd calibrate` tells of a measurement and of the file that it wrote. */
 import type { Calibration, Complex, LinkCalibration } from '../array/calibration.js';
 import { gainDbOf, phaseDegOf } from '../array/complex.js';
-import type { SourceFit } from '../array/source-fit.js';
+import type { SourceFit } from './source-fit.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
 import { fixed, formatTable } from '../text/table.js';
 

@@ -1,10 +1,10 @@
 /** What every kind of capture looks like once it is open. */
-import type { BurstBatch, WeightBatch } from '../beamformer/batches.js';
+import type { BurstBatch, WeightBatch } from '../wire/batches.js';
 import type { ControlEvent } from '../beamformer/control-events.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
 import type { Band } from '../gsm/bands.js';
-import type { SoundingOptions } from './soundings/sounding-bursts.js';
-import type { GpsOptions } from './soundings/with-gps.js';
+import type { SoundingOptions } from './formats/soundings/sounding-bursts.js';
+import type { GpsOptions } from './formats/soundings/with-gps.js';
 
 export const CAPTURE_KINDS = ['bursts', 'stream', 'impulse-response'] as const;
 export type CaptureKind = (typeof CAPTURE_KINDS)[number];

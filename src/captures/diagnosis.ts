@@ -1,11 +1,11 @@
 /** Checks what was claimed of a file against its samples, and says what would fit instead. */
-import { isTone } from '../array/tone.js';
-import { Framer, MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../frontends/framer.js';
-import { PROBE_SECONDS, probeStream, type StreamProbe } from '../frontends/probe.js';
+import { isTone } from '../findings/tone.js';
+import { Framer, MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../radio/framer.js';
+import { PROBE_SECONDS, probeStream, type StreamProbe } from '../radio/probe.js';
 import { WINDOW_SYMBOLS } from '../gsm/bursts.js';
-import { type BurstShape, burstShapeOf, RESPONSE_LENGTHS } from './burst-shape.js';
+import { type BurstShape, burstShapeOf, RESPONSE_LENGTHS } from './samples/burst-shape.js';
 import { type CaptureOptions, MirroredCaptureError } from './capture.js';
-import { type SampleFile, type SampleSource, toFloats } from './sample-file.js';
+import { type SampleFile, type SampleSource, toFloats } from './samples/sample-file.js';
 import { CLEAR_FIT, surveyBursts, type TrainingFit } from './survey.js';
 import { energyOf } from './training-taps.js';
 

@@ -5,20 +5,25 @@
 import { existsSync } from 'node:fs';
 import { createGunzip } from 'node:zlib';
 import { MAX_ANTENNAS } from '../array/geometry.js';
-import { arrayFile } from './arrays/array-file.js';
-import { MAT_HEADER_BYTES, mat5Arrays } from './arrays/mat5.js';
-import { NPY_MAGIC, readNpy } from './arrays/npy.js';
-import { npzArrays } from './arrays/npz.js';
-import type { StoredArray } from './arrays/stored-array.js';
-import { burstTablePath, readBurstTable } from './burst-table.js';
-import { type ByteSource, LENIENT_END, OpenFiles, readBytes } from './byte-source.js';
+import { arrayFile } from './formats/arrays/array-file.js';
+import { MAT_HEADER_BYTES, mat5Arrays } from './formats/arrays/mat5.js';
+import { NPY_MAGIC, readNpy } from './formats/arrays/npy.js';
+import { npzArrays } from './formats/arrays/npz.js';
+import type { StoredArray } from './formats/arrays/stored-array.js';
+import { burstTablePath, readBurstTable } from './samples/burst-table.js';
+import { type ByteSource, LENIENT_END, OpenFiles, readBytes } from './bytes/byte-source.js';
 import type { Capture, CaptureOptions } from './capture.js';
-import { fileCapture, withoutUndefined } from './file-capture.js';
-import { antennaFiles, rawFile } from './raw.js';
-import { isRecording, recordingIn } from './recording/names.js';
-import { type SampleFile, stackAntennas } from './sample-file.js';
-import { diskFolder, tarArchive, zipArchive } from './sigmf/folder.js';
-import { metaOfDataset, openArchive, openCollection, openRecordings } from './sigmf/open.js';
+import { fileCapture, withoutUndefined } from './samples/file-capture.js';
+import { antennaFiles, rawFile } from './formats/raw/raw.js';
+import { isRecording, recordingIn } from './formats/mcap/names.js';
+import { type SampleFile, stackAntennas } from './samples/sample-file.js';
+import { diskFolder, tarArchive, zipArchive } from './formats/sigmf/folder.js';
+import {
+  metaOfDataset,
+  openArchive,
+  openCollection,
+  openRecordings,
+} from './formats/sigmf/open.js';
 
 type Opened = Omit<SampleFile, 'close'>;
 
@@ -55,7 +60,7 @@ async function arraysIn(
   const isMatlab = head.startsWith('MATLAB');
   if (head.startsWith(HDF5_MAGIC) || head.startsWith(HDF5_MAGIC, MAT73_HEADER_BYTES)) {
     if (path.endsWith('.gz')) throw new Error('it is HDF5 in gzip; run `gunzip` on it first');
-    const { hdf5Arrays } = await import('./arrays/hdf5.js');
+    const { hdf5Arrays } = await import('./formats/arrays/hdf5.js');
     return [isMatlab ? 'MATLAB 7.3' : 'HDF5', await hdf5Arrays(path, isMatlab, files)];
   }
   if (['\0\x01IM', '\x01\0MI'].includes(head.slice(MAT_HEADER_BYTES - 4, MAT_HEADER_BYTES))) {
@@ -91,7 +96,7 @@ async function selfDescribed(
     return { ...openArchive(archive, options), format: 'SigMF archive', paths };
   }
   if (head.startsWith(ZIP_MAGIC)) {
-    const { zipMembers } = await import('./zip.js');
+    const { zipMembers } = await import('./bytes/zip.js');
     const members = await zipMembers(source, files, options);
     if (!members.some(({ name }) => name.endsWith('.sigmf-meta'))) {
       return { ...(await arrayFile(npzArrays(members), options)), format: 'NumPy .npz', paths };
@@ -176,17 +181,17 @@ export async function openCapture(
 ): Promise<Capture> {
   const paths = [path].flat().map(recordingIn);
   const manifest = /\.ya?ml$/i.test(paths[0])
-    ? (await import('./soundings/manifest.js')).readManifest(paths[0])
+    ? (await import('./formats/soundings/manifest.js')).readManifest(paths[0])
     : undefined;
   const known = { ...withoutUndefined(manifest?.options ?? {}), ...withoutUndefined(options) };
   const opened = isRecording(paths[0])
-    ? (await import('./recording/open.js')).openRecordingCapture(paths, known)
+    ? (await import('./formats/mcap/open.js')).openRecordingCapture(paths, known)
     : await openSampleFile(manifest?.paths ?? paths, known);
   try {
     const capture = 'info' in opened ? opened : fileCapture(opened, known);
     const described = { ...capture, info: manifest?.describe(capture.info) ?? capture.info };
     if (known.gps === undefined) return described;
-    return (await import('./soundings/with-gps.js')).withGps(described, known);
+    return (await import('./formats/soundings/with-gps.js')).withGps(described, known);
   } catch (error) {
     opened.close();
     throw error;

@@ -1,8 +1,8 @@
 /** Finds out which training sequences a file of bursts holds, from a sample of its bursts. */
-import { isTone } from '../array/tone.js';
+import { isTone } from '../findings/tone.js';
 import { DUMMY_MIDAMBLE, TAPS, TRAINING_BITS, TRAINING_SEQUENCES } from '../gsm/bursts.js';
-import type { BurstShape } from './burst-shape.js';
-import { type SampleSource, swapIq, toFloats } from './sample-file.js';
+import type { BurstShape } from './samples/burst-shape.js';
+import { type SampleSource, swapIq, toFloats } from './samples/sample-file.js';
 import { energyOf, trainingTaps, windowOf } from './training-taps.js';
 
 export interface TrainingFit {

@@ -1,5 +1,5 @@
 import { TAPS, TRAINING_BITS, type Bits, WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
-import type { BurstShape } from './burst-shape.js';
+import type { BurstShape } from './samples/burst-shape.js';
 
 /** The 36 symbols of a burst's window, [symbol][antenna][I, Q], from a whole burst's samples. */
 export function windowOf(burst: Float32Array, antennas: number, shape: BurstShape): Float32Array {

@@ -1,9 +1,9 @@
 /** `beamd calibrate`: a calibration file from a capture, from measured tables, or from both. */
 import { type Command, Option } from 'commander';
-import { ambiguityWarning } from '../array/ambiguity.js';
+import { ambiguityWarning } from '../findings/ambiguity.js';
 import type { Calibration } from '../array/calibration.js';
-import { tellingAzimuthDeg } from '../array/wiring.js';
-import { MAX_CHANNEL } from '../beamformer/batches.js';
+import { tellingAzimuthDeg } from '../calibration/wiring.js';
+import { MAX_CHANNEL } from '../wire/batches.js';
 import {
   type BeamformerOptions,
   type BeamformerSettings,
@@ -20,9 +20,9 @@ import {
 } from '../calibration/procedures.js';
 import { describeContents, formatFit } from '../calibration/report.js';
 import type { Capture } from '../captures/capture.js';
-import { offCarrierWarning } from '../captures/carrier.js';
-import { observeInjected, observeSource, observeTone } from '../captures/observe.js';
-import { configSchema, optionsOf } from '../daemon/config-schema.js';
+import { offCarrierWarning } from '../captures/samples/carrier.js';
+import { observeInjected, observeSource, observeTone } from '../replay/observe.js';
+import { configSchema, optionsOf } from '../daemon/config/schema.js';
 import { printable } from '../text/table.js';
 import { readYamlFile } from '../text/yaml-file.js';
 import {

@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import type { BeamformerOptions } from '../beamformer/options.js';
 import type { Capture } from '../captures/capture.js';
-import { convertCapture, convertedPaths } from '../captures/convert.js';
+import { convertCapture, convertedPaths } from '../captures/writing/convert.js';
 import { startProgress } from '../text/progress.js';
 import { addBeamformerFlags, type BeamformerFlags } from './flags/beamformer.js';
 import {

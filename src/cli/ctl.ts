@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
 import { MAX_ANTENNAS } from '../array/geometry.js';
-import { MAX_CHANNEL } from '../beamformer/batches.js';
+import { MAX_CHANNEL } from '../wire/batches.js';
 import { calibrationDocument, readCalibrationFile } from '../calibration/file.js';
-import { DEFAULT_HTTP } from '../daemon/addresses.js';
-import { environmentToken, readTokenFile } from '../daemon/config.js';
+import { DEFAULT_HTTP } from '../daemon/config/addresses.js';
+import { environmentToken, readTokenFile } from '../daemon/config/load.js';
 import { fixed, formatTable } from '../text/table.js';
 import { type ApiCall, apiAt } from './ctl/client.js';
 import { integerIn, listOf, numberIn } from './flags/values.js';

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Command, Option } from 'commander';
 import { ESTIMATORS, type Estimator } from '../beamformer/options.js';
-import { ListenError } from '../daemon/addresses.js';
-import { endpointField, httpField } from '../daemon/config-schema.js';
-import { loadConfig, type SectorConfig } from '../daemon/config.js';
+import { ListenError } from '../daemon/config/addresses.js';
+import { endpointField, httpField } from '../daemon/config/schema.js';
+import { loadConfig, type SectorConfig } from '../daemon/config/load.js';
 import { type Daemon, PRIVATE_ADDRESSES, startDaemon } from '../daemon/daemon.js';
 import { showTruth } from '../daemon/truth.js';
 import { framesIn, inRealTime } from '../simulation/real-time.js';

@@ -1,11 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { BeamformerSettings } from '../beamformer/options.js';
-import { compareEstimators } from '../simulation/evaluation/comparison.js';
-import { failureModel } from '../simulation/evaluation/failure-model.js';
-import type { Findings } from '../simulation/evaluation/findings.js';
-import { ciBins, type CiRange, type Effort } from '../simulation/evaluation/scores.js';
-import { thesisTables } from '../simulation/evaluation/thesis-tables.js';
+import { compareEstimators } from '../evaluation/comparison.js';
+import { failureModel } from '../evaluation/failure-model.js';
+import type { Findings } from '../evaluation/results.js';
+import { ciBins, type CiRange, type Effort } from '../evaluation/scores.js';
+import { thesisTables } from '../evaluation/thesis-tables.js';
 import { arraySettings, CASES, type Scenario } from '../simulation/scenario.js';
 import { type Progress, startProgress } from '../text/progress.js';
 import {

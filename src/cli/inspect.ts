@@ -1,13 +1,13 @@
 /** `beamd inspect`: what a capture holds, and what looks wrong with it. */
 import type { Command } from 'commander';
-import { ambiguityWarning } from '../array/ambiguity.js';
-import { chosenSimd } from '../beamformer/addon.js';
-import { MAX_CHANNEL } from '../beamformer/batches.js';
+import { ambiguityWarning } from '../findings/ambiguity.js';
+import { chosenSimd } from '../addon/load.js';
+import { MAX_CHANNEL } from '../wire/batches.js';
 import { type BeamformerOptions, resolveSettings } from '../beamformer/options.js';
 import type { Capture, Fact } from '../captures/capture.js';
-import { examineCapture } from '../captures/examine.js';
-import { checkWiring } from '../captures/observe.js';
-import type { ReplayOptions } from '../captures/replay/run.js';
+import { examineCapture } from '../replay/examine.js';
+import { checkWiring } from '../replay/observe.js';
+import type { ReplayOptions } from '../replay/run.js';
 import { startProgress } from '../text/progress.js';
 import { fixed, formatTable, printable } from '../text/table.js';
 import { addBeamformerFlags, type BeamformerFlags } from './flags/beamformer.js';

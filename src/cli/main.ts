@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { packageVersion } from '../beamformer/version.js';
+import { packageVersion } from '../text/version.js';
 import { UsageError } from './shared/usage-error.js';
 
 /** Each module adds its command to the program. Only the one that is called gets loaded. */

@@ -4,9 +4,9 @@ import {
   type BeamformerSettings,
   resolveSettings,
 } from '../beamformer/options.js';
-import { DEFAULT_HTTP } from '../daemon/addresses.js';
-import { endpointField, httpField, LOG_LEVELS, withFileKeys } from '../daemon/config-schema.js';
-import { type DaemonConfig, environmentToken, loadConfig } from '../daemon/config.js';
+import { DEFAULT_HTTP } from '../daemon/config/addresses.js';
+import { endpointField, httpField, LOG_LEVELS, withFileKeys } from '../daemon/config/schema.js';
+import { type DaemonConfig, environmentToken, loadConfig } from '../daemon/config/load.js';
 import { type Daemon, startDaemon } from '../daemon/daemon.js';
 import { checkExposure } from '../daemon/sockets.js';
 import { DEFAULT_UPLINK, DEFAULT_WEIGHTS } from '../wire/envelope.js';

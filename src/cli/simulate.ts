@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Command, Option } from 'commander';
 import { stringify } from 'yaml';
-import { capturePaths, createCapture } from '../captures/create.js';
-import { DraftFile } from '../captures/draft-file.js';
+import { capturePaths, createCapture } from '../captures/writing/create.js';
+import { DraftFile } from '../captures/writing/draft-file.js';
 import { FRAME_SECONDS } from '../gsm/frames.js';
 import type { BurstTruth } from '../simulation/link.js';
 import { framesIn, inRealTime } from '../simulation/real-time.js';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { DEFAULT_HTTP, formatHostPort, parseHostPort } from '../daemon/addresses.js';
+import { DEFAULT_HTTP, formatHostPort, parseHostPort } from '../daemon/config/addresses.js';
 import { printable } from '../text/table.js';
 import { followLive, type LinkProblem } from '../web/follow.js';
 import { durationText } from '../web/format.js';

@@ -1,18 +1,18 @@
 /** Puts a daemon together, and takes it apart again. */
-import { packageVersion } from '../beamformer/version.js';
-import { isLoopback, parseHostPort } from './addresses.js';
-import { type DaemonConfig, loadConfig } from './config.js';
+import { packageVersion } from '../text/version.js';
+import { isLoopback, parseHostPort } from './config/addresses.js';
+import { type DaemonConfig, loadConfig } from './config/load.js';
 import type { Feature, FeatureFactory } from './feature.js';
 import { STANDARD_FEATURES } from './features.js';
-import { listenHttp } from './http.js';
+import { listenHttp } from './http/server.js';
 import { Hub } from './hub.js';
 import { rehearse } from './live/rehearse.js';
 import { createLog, type Logger } from './log.js';
-import { addMetric } from './metric-definition.js';
+import { addMetric } from './metrics/metric-definition.js';
 import { reload } from './reload.js';
-import type { Route } from './routes.js';
+import type { Route } from './http/routes.js';
 import { bindSocket, checkExposure, createSockets, doorkeeper } from './sockets.js';
-import { uplinkSource } from './uplink.js';
+import { uplinkSource } from './inputs/uplink.js';
 
 export interface Daemon {
   /** The endpoints as bound, so with the port that the system chose for port 0. */

@@ -1,9 +1,9 @@
 /** How a route, a metric, an observer or a source of bursts joins the daemon. */
-import type { BurstBatch, WeightBatch } from '../beamformer/batches.js';
+import type { BurstBatch, WeightBatch } from '../wire/batches.js';
 import type { ControlEvent } from '../beamformer/control-events.js';
 import type { Hub, Ticket } from './hub.js';
-import type { MetricDefinition } from './metric-definition.js';
-import type { Route } from './routes.js';
+import type { MetricDefinition } from './metrics/metric-definition.js';
+import type { Route } from './http/routes.js';
 import type { Sector } from './sector.js';
 
 export interface Feature {

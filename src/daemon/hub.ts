@@ -4,13 +4,13 @@
  */
 import { isDeepStrictEqual } from 'node:util';
 import { Registry } from 'prom-client';
-import { BatchError, type BurstBatch, type WeightBatch } from '../beamformer/batches.js';
+import { BatchError, type BurstBatch, type WeightBatch } from '../wire/batches.js';
 import { applyControlEvent, type ControlEvent } from '../beamformer/control-events.js';
 import { resolveSettings } from '../beamformer/options.js';
 import { quoted } from '../text/decode.js';
 import { type Envelope, WireError } from '../wire/envelope.js';
 import { encodeWeights } from '../wire/weight-codec.js';
-import type { DaemonConfig, SectorConfig } from './config.js';
+import type { DaemonConfig, SectorConfig } from './config/load.js';
 import type { Feature } from './feature.js';
 import { type LimitedWarning, limitedWarnings, type Logger } from './log.js';
 import { Sector, Tally } from './sector.js';

@@ -1,5 +1,9 @@
 /** Feeds a recorder with everything that a replay needs to give the same weights. */
-import { Recorder, type RecorderCounters, type RecorderOptions } from '../captures/recorder.js';
+import {
+  Recorder,
+  type RecorderCounters,
+  type RecorderOptions,
+} from '../captures/writing/recorder/recorder.js';
 import { encodeBursts } from '../wire/burst-codec.js';
 import type { FeatureFactory } from './feature.js';
 import type { Sector } from './sector.js';

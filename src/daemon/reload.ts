@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type BeamformerSettings, resolveSettings } from '../beamformer/options.js';
 import { snakeCase } from '../text/words.js';
-import type { DaemonConfig } from './config.js';
+import type { DaemonConfig } from './config/load.js';
 import type { Hub } from './hub.js';
 import { checkExposure } from './sockets.js';
 

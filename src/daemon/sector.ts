@@ -1,6 +1,6 @@
 import { Beamformer } from '../beamformer/beamformer.js';
 import { weightsTopic } from '../wire/envelope.js';
-import type { SectorConfig } from './config.js';
+import type { SectorConfig } from './config/load.js';
 import { SequenceWatch } from './sequence.js';
 
 /** Counts of messages and of the bursts in them. */

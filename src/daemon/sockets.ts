@@ -3,8 +3,14 @@ import { lstatSync } from 'node:fs';
 import { connect } from 'node:net';
 import { capability, Context, Publisher, Pull, Reply } from 'zeromq';
 import { encodeZ85 } from '../wire/key-files.js';
-import { formatHostPort, ipcPath, isLocalEndpoint, ListenError, tcpAddress } from './addresses.js';
-import type { DaemonConfig } from './config.js';
+import {
+  formatHostPort,
+  ipcPath,
+  isLocalEndpoint,
+  ListenError,
+  tcpAddress,
+} from './config/addresses.js';
+import type { DaemonConfig } from './config/load.js';
 import type { Feature } from './feature.js';
 import type { Hub } from './hub.js';
 

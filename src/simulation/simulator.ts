@@ -6,7 +6,7 @@
  *   const weights = new Beamformer().process(batch);
  */
 import type { Calibration } from '../array/calibration.js';
-import type { BurstBatch } from '../beamformer/batches.js';
+import type { BurstBatch } from '../wire/batches.js';
 import { ARFCN_COUNT, type Band, carrierOf } from '../gsm/bands.js';
 import { WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
 import { SLOT_SYMBOLS, TIMESLOTS } from '../gsm/frames.js';

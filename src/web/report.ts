@@ -1,6 +1,6 @@
 /** One self-contained HTML file from plain data. Every string is shown as text, never as markup. */
 import { createHash } from 'node:crypto';
-import { packageVersion } from '../beamformer/version.js';
+import { packageVersion } from '../text/version.js';
 import { readAsset } from './assets.js';
 import type { Plot } from './plots.js';
 

@@ -1,6 +1,6 @@
 /** What `GET /api/v1/live` sends, a line at a time. The page and `beamd watch` both read it. */
-import type { BranchState } from '../array/branch-health.js';
-import type { BeamStateName } from '../beamformer/batches.js';
+import type { BranchState } from '../findings/branch-health.js';
+import type { BeamStateName } from '../wire/batches.js';
 
 export const LIVE_PATH = 'api/v1/live';
 export const SNAPSHOT_INTERVAL_MS = 250;

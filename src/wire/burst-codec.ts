@@ -7,7 +7,7 @@ import {
   type BurstKind,
   MAX_BATCH_BURSTS,
   type SampleFormat,
-} from '../beamformer/batches.js';
+} from './batches.js';
 import {
   asRepeated,
   bytesOf,

@@ -1,6 +1,6 @@
 /** What every message carries besides its rows. */
 import type { beamd } from '../../generated/wire.js';
-import { BatchError } from '../beamformer/batches.js';
+import { BatchError } from './batches.js';
 
 export const DEFAULT_SECTOR = 'main';
 export const DEFAULT_UPLINK = 'tcp://127.0.0.1:5610';

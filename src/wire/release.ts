@@ -1,4 +1,4 @@
-import { addon } from '../beamformer/addon.js';
+import { addon } from '../addon/load.js';
 
 /**
  * Gives a received frame's memory back to ZeroMQ, and leaves every view of it empty.

@@ -1,5 +1,5 @@
 import { Push } from 'zeromq';
-import type { BurstBatch } from '../beamformer/batches.js';
+import type { BurstBatch } from './batches.js';
 import { encodeBursts } from './burst-codec.js';
 import { CLIENT_TIMEOUT_MS, type ClientOptions, connectClient } from './client-socket.js';
 import type { OutgoingEnvelope } from './envelope.js';

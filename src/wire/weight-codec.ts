@@ -1,7 +1,7 @@
 /** `beamd.v1.WeightBatch` to and from the batch that a beamformer gives. */
 import protobuf from 'protobufjs/minimal.js';
 import { beamd } from '../../generated/wire.js';
-import type { WeightBatch } from '../beamformer/batches.js';
+import type { WeightBatch } from './batches.js';
 import {
   asRepeated,
   bytesOf,

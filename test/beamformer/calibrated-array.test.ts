@@ -1,6 +1,6 @@
 /** The engine against arrays that are worked out here, on both links. */
 import { describe, expect, test } from 'vitest';
-import { branchHealth } from '../../src/array/branch-health.js';
+import { branchHealth } from '../../src/findings/branch-health.js';
 import type { Calibration, Complex, LinkCalibration } from '../../src/array/calibration.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { type BeamformerOptions, ESTIMATORS } from '../../src/beamformer/options.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { BeamState, stateName } from '../../src/beamformer/batches.js';
+import { BeamState, stateName } from '../../src/wire/batches.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { ESTIMATORS } from '../../src/beamformer/options.js';
 import { ACCESS_SYNC_SEQUENCES, ACCESS_TAIL } from '../../src/gsm/bursts.js';

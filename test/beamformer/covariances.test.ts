@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import type { Complex } from '../../src/array/calibration.js';
-import { addon, availableSimd } from '../../src/beamformer/addon.js';
+import { addon, availableSimd } from '../../src/addon/load.js';
 import { engineConfig } from '../../src/beamformer/engine-config.js';
 import { resolveSettings } from '../../src/beamformer/options.js';
 import { solveSicr } from '../../src/beamformer/sicr-solver.js';

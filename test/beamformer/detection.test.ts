@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { BeamState } from '../../src/beamformer/batches.js';
+import { BeamState } from '../../src/wire/batches.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { DUMMY_MIDAMBLE } from '../../src/gsm/bursts.js';
 import { needData } from '../support/needs.js';

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { availableSimd } from '../../src/beamformer/addon.js';
-import { BeamState } from '../../src/beamformer/batches.js';
+import { availableSimd } from '../../src/addon/load.js';
+import { BeamState } from '../../src/wire/batches.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import {
   type BeamformerOptions,
@@ -9,7 +9,7 @@ import {
   TRANSLATIONS,
 } from '../../src/beamformer/options.js';
 import { resolveScenario, type ScenarioOptions } from '../../src/simulation/scenario.js';
-import { ANY_CI, scoreOf, tallyRuns } from '../../src/simulation/evaluation/scores.js';
+import { ANY_CI, scoreOf, tallyRuns } from '../../src/evaluation/scores.js';
 import { mean } from '../../src/simulation/statistics.js';
 import { planeWave } from '../support/planted-array.js';
 import { Air, clusterGainDb, detections, gainDb, last } from './scene.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { availableSimd } from '../../src/beamformer/addon.js';
-import { BeamState } from '../../src/beamformer/batches.js';
+import { availableSimd } from '../../src/addon/load.js';
+import { BeamState } from '../../src/wire/batches.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { needData } from '../support/needs.js';
 import { planeWave } from '../support/planted-array.js';

@@ -1,6 +1,6 @@
 /** Bursts from simulated sources, and the field that weights make. No array code of the product. */
 import type { Complex } from '../../src/array/calibration.js';
-import type { BurstBatch, WeightBatch } from '../../src/beamformer/batches.js';
+import type { BurstBatch, WeightBatch } from '../../src/wire/batches.js';
 import type { Beamformer } from '../../src/beamformer/beamformer.js';
 import { modulateGmsk, normalBurstBits } from '../../src/gsm/gmsk.js';
 import { Random } from '../../src/simulation/random.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { BeamState } from '../../src/beamformer/batches.js';
+import { BeamState } from '../../src/wire/batches.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { ESTIMATORS } from '../../src/beamformer/options.js';
 import { planeWave, RADIAN } from '../support/planted-array.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import type { Complex } from '../../src/array/calibration.js';
-import type { BurstBatch } from '../../src/beamformer/batches.js';
+import type { BurstBatch } from '../../src/wire/batches.js';
 import { type BeamformerOptions, resolveSettings } from '../../src/beamformer/options.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { judgeFit } from '../../src/calibration/fit-quality.js';

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import type { Complex } from '../../src/array/calibration.js';
-import { createCapture } from '../../src/captures/create.js';
+import { createCapture } from '../../src/captures/writing/create.js';
 import { Random } from '../../src/simulation/random.js';
 import * as planted from '../support/planted-array.js';
 import { stream, testbed } from '../support/testbed.js';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { BeamState } from '../../src/beamformer/batches.js';
+import { BeamState } from '../../src/wire/batches.js';
 import { beamd, scratchFolder } from '../support/cli.js';
 import { configFile, connect, eventually, reload, serve, type Served } from '../support/daemon.js';
 import { accessBurstOf, burstsOf, gainDb, magnitudesOf } from './mobiles.js';

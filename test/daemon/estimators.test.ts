@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { BeamState } from '../../src/beamformer/batches.js';
+import { BeamState } from '../../src/wire/batches.js';
 import type { ScenarioOptions } from '../../src/simulation/scenario.js';
 import { Simulator } from '../../src/simulation/simulator.js';
 import { configFile, connect, reload, serve } from '../support/daemon.js';

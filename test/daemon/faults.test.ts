@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { Subscriber } from 'zeromq';
-import { BeamState, type BurstBatch } from '../../src/beamformer/batches.js';
+import { BeamState, type BurstBatch } from '../../src/wire/batches.js';
 import { HYPERFRAME } from '../../src/gsm/frames.js';
 import { encodeBursts } from '../../src/wire/burst-codec.js';
 import { decodeWeights } from '../../src/wire/weight-codec.js';

@@ -1,5 +1,5 @@
 /** Simulated plane waves on a half-wavelength line, written apart from src/array. */
-import type { BurstBatch } from '../../src/beamformer/batches.js';
+import type { BurstBatch } from '../../src/wire/batches.js';
 import { ACCESS_SYNC_SEQUENCES, ACCESS_TAIL } from '../../src/gsm/bursts.js';
 import { modulateGmsk, normalBurstBits } from '../../src/gsm/gmsk.js';
 

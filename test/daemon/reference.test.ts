@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { loadConfig } from '../../src/daemon/config.js';
+import { loadConfig } from '../../src/daemon/config/load.js';
 import { ROOT, scratchFolder } from '../support/cli.js';
 import { configFile, serve } from '../support/daemon.js';
 import { needProgram } from '../support/needs.js';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { BeamState } from '../../src/beamformer/batches.js';
+import { BeamState } from '../../src/wire/batches.js';
 import { encodeBursts } from '../../src/wire/burst-codec.js';
 import { subscribeWeights } from '../../src/wire/weights-subscriber.js';
 import { beamd, ROOT } from '../support/cli.js';

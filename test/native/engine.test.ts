@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test, type TestContext } from 'vitest';
-import { availableSimd } from '../../src/beamformer/addon.js';
+import { availableSimd } from '../../src/addon/load.js';
 import { layoutOf, packColumns, resultsOf } from '../../src/beamformer/batch-block.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { engineConfig } from '../../src/beamformer/engine-config.js';

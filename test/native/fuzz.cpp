@@ -114,7 +114,7 @@ void check_answers(const Batch& batch, int antennas) {
 }
 
 void send_batch(Input& input, Engine& engine, int frame) {
-  const Config& config = engine.sector().config();
+  const Config& config = engine.pipeline().config();
   const int rate = input.PickValueInArray({1, 1, 2, 4});
   const bool whole = input.ConsumeBool();
   const BurstFormat format{static_cast<BurstKind>(input.PickValueInArray({0, 0, 0, 1, 2, 3})),
@@ -150,7 +150,7 @@ void call(Input& input, Engine& engine, int frame) {
   const std::uint32_t id = within(input, 0, 6);
   const auto azimuth =
       input.ConsumeBool() ? std::optional<float>(within(input, -180, 180)) : std::nullopt;
-  const int antennas = engine.sector().config().antennas();
+  const int antennas = engine.pipeline().config().antennas();
   switch (within(input, 0, 15)) {
     case 10:
       return engine.configure(config_from(input));

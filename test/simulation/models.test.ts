@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { toDb } from '../../src/array/decibels.js';
 import { elementPower } from '../../src/simulation/covariance.js';
 import { cosinePattern, sectorPattern } from '../../src/simulation/element-patterns.js';
-import { rankShares } from '../../src/simulation/evaluation/nulling.js';
+import { rankShares } from '../../src/evaluation/nulling.js';
 import { gaaCovariance } from '../../src/simulation/gaa.js';
 import { channelModel } from '../../src/simulation/models.js';
 import { Random } from '../../src/simulation/random.js';

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { onTestFinished, vi } from 'vitest';
 import { Push } from 'zeromq';
-import type { BurstBatch } from '../../src/beamformer/batches.js';
+import type { BurstBatch } from '../../src/wire/batches.js';
 import type { ClientOptions } from '../../src/wire/client-socket.js';
 import type { OutgoingEnvelope } from '../../src/wire/envelope.js';
 import { connectUplink } from '../../src/wire/uplink-sender.js';

@@ -3,7 +3,7 @@
  * the product: element k sees exp(−j2πk·d·sinθ), Zetterberg (2.4).
  */
 import type { Complex } from '../../src/array/calibration.js';
-import type { BurstBatch } from '../../src/beamformer/batches.js';
+import type { BurstBatch } from '../../src/wire/batches.js';
 import { modulateGmsk, normalBurstBits } from '../../src/gsm/gmsk.js';
 import type { Random } from '../../src/simulation/random.js';
 

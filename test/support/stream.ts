@@ -1,6 +1,6 @@
 /** Simulated continuous streams for a half-wavelength line array, and a plain direction finder. */
 import { readFileSync } from 'node:fs';
-import { type FramedBatch, Framer, type FramerOptions } from '../../src/frontends/framer.js';
+import { type FramedBatch, Framer, type FramerOptions } from '../../src/radio/framer.js';
 import { SLOT_SYMBOLS, SYMBOL_RATE_HZ } from '../../src/gsm/frames.js';
 import { modulateGmsk, normalBurstBits } from '../../src/gsm/gmsk.js';
 import { Random } from '../../src/simulation/random.js';

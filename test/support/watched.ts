@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
-import type { BurstBatch } from '../../src/beamformer/batches.js';
+import type { BurstBatch } from '../../src/wire/batches.js';
 import { Random } from '../../src/simulation/random.js';
 import { followLive } from '../../src/web/follow.js';
 import type { LiveLine, LiveQuery } from '../../src/web/snapshot.js';

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import type { Page } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
-import { stateName } from '../../src/beamformer/batches.js';
+import { stateName } from '../../src/wire/batches.js';
 import { openPage } from '../support/browser.js';
 import { BEAMD } from '../support/cli.js';
 import { connect, eventually, PRIVATE_PORTS, serve } from '../support/daemon.js';

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BatchError, type BurstBatch, type WeightBatch } from '../../src/beamformer/batches.js';
+import { BatchError, type BurstBatch, type WeightBatch } from '../../src/wire/batches.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { type ControlEvent, parseControlEvent } from '../../src/beamformer/control-events.js';
 import { decodeBursts, encodeBursts } from '../../src/wire/burst-codec.js';

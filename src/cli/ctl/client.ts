@@ -1,8 +1,8 @@
 /** Calls a running daemon's control API. */
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { parseHostPort } from '../../daemon/addresses.js';
-import type { Route } from '../../daemon/routes.js';
+import { parseHostPort } from '../../daemon/config/addresses.js';
+import type { Route } from '../../daemon/http/routes.js';
 import { printable } from '../../text/table.js';
 import { UsageError } from '../shared/usage-error.js';
 

@@ -1,7 +1,7 @@
 /** Matches the daemon's answers with what the simulated front end sent. */
 import { toDb } from '../../array/decibels.js';
-import { stateName, type BeamStateName } from '../../beamformer/batches.js';
-import { answerOf } from '../../simulation/evaluation/runs.js';
+import { stateName, type BeamStateName } from '../../wire/batches.js';
+import { answerOf } from '../../evaluation/runs.js';
 import type { BurstTruth } from '../../simulation/link.js';
 import { quantile } from '../../simulation/statistics.js';
 import type { WeightMessage } from '../../wire/weight-codec.js';

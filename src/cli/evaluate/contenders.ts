@@ -2,11 +2,11 @@
 import { type Command, Option } from 'commander';
 import { parse } from 'yaml';
 import { z } from 'zod';
-import { chosenSimd } from '../../beamformer/addon.js';
+import { chosenSimd } from '../../addon/load.js';
 import { Beamformer } from '../../beamformer/beamformer.js';
 import { type BeamformerOptions, ESTIMATORS, settingFields } from '../../beamformer/options.js';
 import { readCalibrationFile } from '../../calibration/file.js';
-import { beamformerOptions, type Contender } from '../../simulation/evaluation/runs.js';
+import { beamformerOptions, type Contender } from '../../evaluation/runs.js';
 import type { Scenario } from '../../simulation/scenario.js';
 import { Simulator } from '../../simulation/simulator.js';
 import { quoted } from '../../text/decode.js';

@@ -1,5 +1,5 @@
 /** How `beamd evaluate` hands over what it found. */
-import type { Findings } from '../../simulation/evaluation/findings.js';
+import type { Findings } from '../../evaluation/results.js';
 import { formatCsv } from '../../text/csv-out.js';
 import { formatTable, printable } from '../../text/table.js';
 import { renderReport } from '../../web/report.js';

@@ -1,11 +1,11 @@
 /** The flags that say what a capture does not, shared by every command that reads one. */
 import { type Command, Option } from 'commander';
-import { MAX_BURST_SAMPLES } from '../../beamformer/batches.js';
+import { MAX_BURST_SAMPLES } from '../../wire/batches.js';
 import type { BeamformerOptions } from '../../beamformer/options.js';
 import { type Capture, CAPTURE_KINDS, type CaptureOptions } from '../../captures/capture.js';
 import { reversalWarning } from '../../captures/element-order.js';
 import { openCapture } from '../../captures/open.js';
-import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../../frontends/framer.js';
+import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../../radio/framer.js';
 import { ARFCN_COUNT } from '../../gsm/bands.js';
 import { TRAINING_SEQUENCES } from '../../gsm/bursts.js';
 import { printable } from '../../text/table.js';

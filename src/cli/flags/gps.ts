@@ -1,8 +1,8 @@
 /** The flags that give a capture its true azimuths from a GPS track. */
 import { InvalidArgumentError, Option } from 'commander';
-import { MAX_CHANNEL } from '../../beamformer/batches.js';
-import { DATE_EXAMPLE, parseDate } from '../../captures/soundings/gps-time.js';
-import type { Site } from '../../captures/soundings/route.js';
+import { MAX_CHANNEL } from '../../wire/batches.js';
+import { DATE_EXAMPLE, parseDate } from '../../captures/formats/soundings/gps-time.js';
+import type { Site } from '../../captures/formats/soundings/route.js';
 import { integerIn, listOf, numberIn } from './values.js';
 
 function siteOf(text: string): Site {

@@ -1,8 +1,8 @@
 /** A replay's results in words and as a table, for the terminal and for the report. */
-import { stateName } from '../../beamformer/batches.js';
+import { stateName } from '../../wire/batches.js';
 import type { Beamformer } from '../../beamformer/beamformer.js';
 import type { Capture, Fact } from '../../captures/capture.js';
-import type { ChannelSummary, ReplaySummary } from '../../captures/replay/summary.js';
+import type { ChannelSummary, ReplaySummary } from '../../replay/summary.js';
 import { fixed, printable } from '../../text/table.js';
 import { counted } from '../../text/words.js';
 

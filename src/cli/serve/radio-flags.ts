@@ -2,8 +2,8 @@
 import type { Command } from 'commander';
 import type { z } from 'zod';
 import { resolveSettings } from '../../beamformer/options.js';
-import type { SectorConfig } from '../../daemon/config.js';
-import { radioFields, type RadioSettings } from '../../frontends/gnuradio/settings.js';
+import type { SectorConfig } from '../../daemon/config/load.js';
+import { radioFields, type RadioSettings } from '../../radio/gnuradio/settings.js';
 import { carrierOf, describeArfcns } from '../../gsm/bands.js';
 import { checkedBy, integerIn, numberIn } from '../flags/values.js';
 

@@ -1,6 +1,6 @@
 /** The flags of `serve --record`. */
 import type { Command } from 'commander';
-import { RECORDER_DEFAULTS } from '../../captures/recorder.js';
+import { RECORDER_DEFAULTS } from '../../captures/writing/recorder/recorder.js';
 import type { FeatureFactory } from '../../daemon/feature.js';
 import { recording } from '../../daemon/recording.js';
 import { numberIn } from '../flags/values.js';

@@ -2,7 +2,7 @@
 import * as fs from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { Option } from 'commander';
-import { DraftFile } from '../../captures/draft-file.js';
+import { DraftFile } from '../../captures/writing/draft-file.js';
 import { UsageError } from './usage-error.js';
 
 export interface OutputOptions {

@@ -3,7 +3,7 @@ import { loadAsset, type AssetName } from '../../web/assets.js';
 import { LIVE_PATH, type LiveQuery } from '../../web/snapshot.js';
 import type { Feature } from '../feature.js';
 import type { Hub } from '../hub.js';
-import { HttpError, type Route, wholeNumber } from '../routes.js';
+import { HttpError, type Route, wholeNumber } from '../http/routes.js';
 import type { Sector } from '../sector.js';
 import { countsOf } from './snapshots.js';
 import { Traffic, TRAFFIC_PERIOD_MS } from './traffic.js';

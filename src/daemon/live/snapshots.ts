@@ -7,7 +7,7 @@ import {
   MAX_LISTED_CHANNELS,
   type SectorSnapshot,
 } from '../../web/snapshot.js';
-import { branchesOf, calibrationAge } from '../array-watch.js';
+import { branchesOf, calibrationAge } from '../metrics/array-watch.js';
 import type { Hub } from '../hub.js';
 import type { Pace } from '../pace.js';
 import type { Sector } from '../sector.js';

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type LiveQuery, SNAPSHOT_INTERVAL_MS } from '../../web/snapshot.js';
 import type { Hub } from '../hub.js';
 import { newPace, type Pace } from '../pace.js';
-import { HttpError } from '../routes.js';
+import { HttpError } from '../http/routes.js';
 import type { Sector } from '../sector.js';
 import { chosenOf, snapshotOf } from './snapshots.js';
 import type { Traffic } from './traffic.js';

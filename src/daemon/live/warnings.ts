@@ -1,7 +1,7 @@
 /** What the live page and `beamd watch` say is wrong with a sector now. */
-import { describeBranch } from '../../array/branch-health.js';
+import { describeBranch } from '../../findings/branch-health.js';
 import { countText, durationText } from '../../web/format.js';
-import { calibrationAge, faultsOf, spacingWarningOf } from '../array-watch.js';
+import { calibrationAge, faultsOf, spacingWarningOf } from '../metrics/array-watch.js';
 import type { Sector } from '../sector.js';
 import { type Counts, RECENT_PERIODS, TRAFFIC_PERIOD_MS } from './traffic.js';
 

@@ -1,0 +1,157 @@
+#include "array/beam_grid.h"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <tuple>
+
+namespace beamd {
+namespace {
+
+// Zetterberg 6.2.3, for 8 elements at half a wavelength.
+constexpr std::array kPublishedBeamsDeg = {-72.7, -59.4, -49.8, -41.9, -35.0, -28.5, -22.6, -16.6,
+                                           -11.0, -5.5,  0.0,   5.5,   11.0,  16.6,  22.6,  28.5,
+                                           35.0,  41.9,  49.9,  59.4,  72.7,  88.2};
+
+// What those lose midway between two beams. Every other grid is held to the same.
+constexpr double kGridLossDb = 0.55;
+
+// A minimum of the pattern below this is a null, which belongs to no main lobe.
+constexpr double kNullSimilarity = 0.1;
+
+bool is_published_array(const Manifold& uplink, const Manifold& downlink) {
+  return uplink.antennas() == 8 && std::abs(uplink.even_spacing()) == 0.5 &&
+         uplink.largest_scale() == 1 && downlink.largest_scale() == 1;
+}
+
+// The largest standard deviation of the elements' phase that one unit of coordinate causes.
+double phase_spread(const Manifold& manifold, bool by_sine) {
+  double largest = 0;
+  for (int azimuth_deg = 0; azimuth_deg < (by_sine ? 1 : 180); ++azimuth_deg) {
+    double sum = 0;
+    double squares = 0;
+    const auto slopes = manifold.phase_slopes(azimuth_deg, manifold.largest_scale());
+    for (int k = 0; k < manifold.antennas(); ++k) {
+      if (!manifold.in_use(k)) continue;
+      const double slope = slopes[k];
+      sum += slope / manifold.antennas_in_use();
+      squares += slope * slope / manifold.antennas_in_use();
+    }
+    largest = std::max(largest, squares - sum * sum);
+  }
+  return std::sqrt(largest);
+}
+
+}  // namespace
+
+BeamGrid::BeamGrid(const Config& config, const Manifold& uplink, const Manifold& downlink) {
+  if (config.scan_deg) {
+    std::tie(lowest_deg_, highest_deg_) = *config.scan_deg;
+  } else if (const double spacing = std::abs(uplink.even_spacing()) * uplink.scale(kBandMiddle);
+             spacing > 0.5) {
+    // Beyond this, a wide line sees the same phases as at some azimuth nearer to broadside.
+    highest_deg_ = std::asin(0.5 / spacing) / kRadiansPerDegree;
+    lowest_deg_ = -highest_deg_;
+  }
+  by_sine_ = uplink.is_line() && lowest_deg_ >= -90 && highest_deg_ <= 90;
+  lowest_coordinate_ = to_coordinate(lowest_deg_);
+  highest_coordinate_ = to_coordinate(highest_deg_);
+
+  if (!config.scan_deg && is_published_array(uplink, downlink)) {
+    azimuths_deg_.assign(kPublishedBeamsDeg.begin(), kPublishedBeamsDeg.end());
+  } else {
+    derive_azimuths(uplink, downlink);
+  }
+  for (const double azimuth : azimuths_deg_) coordinates_.push_back(to_coordinate(azimuth));
+  assign_slots(uplink);
+  find_main_lobes(uplink);
+}
+
+double BeamGrid::to_coordinate(double azimuth_deg) const {
+  return by_sine_ ? std::sin(azimuth_deg * kRadiansPerDegree) : azimuth_deg * kRadiansPerDegree;
+}
+
+double BeamGrid::to_azimuth_deg(double coordinate) const {
+  return (by_sine_ ? std::asin(coordinate) : coordinate) / kRadiansPerDegree;
+}
+
+void BeamGrid::derive_azimuths(const Manifold& uplink, const Manifold& downlink) {
+  // Phase errors of standard deviation s leave at least 1 − s² of the gain.
+  const double allowed = std::sqrt(1 - std::pow(10, -kGridLossDb / 10));
+  const double spread = std::max(phase_spread(uplink, by_sine_), phase_spread(downlink, by_sine_));
+  const double width = highest_coordinate_ - lowest_coordinate_;
+  const double needed = width * spread / (2 * allowed);
+  if (!(needed < kMaxSlots - 1)) {
+    throw std::invalid_argument("the array is so wide that it needs more than " +
+                                std::to_string(kMaxSlots - 1) + " beams: narrow the scan");
+  }
+  // An odd count puts a beam in the middle. The ends lie half a step inside the range, because at
+  // half a wavelength the two ends themselves look alike.
+  const int count = static_cast<int>(std::ceil(needed)) | 1;
+  const double middle = (lowest_coordinate_ + highest_coordinate_) / 2;
+  for (int step = -count / 2; step <= count / 2; ++step) {
+    azimuths_deg_.push_back(to_azimuth_deg(middle + step * width / count));
+  }
+}
+
+void BeamGrid::assign_slots(const Manifold& uplink) {
+  std::vector<double> sizes;
+  for (const double azimuth : azimuths_deg_) {
+    if (std::ranges::count(sizes, std::abs(azimuth)) == 0) sizes.push_back(std::abs(azimuth));
+  }
+  mirrored_ = uplink.antennas_in_use() == 8 && uplink.antennas() == 8 && uplink.is_ideal() &&
+              uplink.even_spacing() != 0 && by_sine_ && sizes.size() <= 16;
+  const int slots = mirrored_ ? 32 : (beams() + 31) / 32 * 32;
+  valid_.assign(slots, 0);
+  beam_at_slot_.assign(slots, 0);
+  for (int beam = 0; beam < beams(); ++beam) {
+    const double azimuth = azimuths_deg_[beam];
+    const auto lane = std::ranges::find(sizes, std::abs(azimuth)) - sizes.begin();
+    const int slot = mirrored_ ? static_cast<int>(lane) + (azimuth < 0 ? 16 : 0) : beam;
+    slot_of_beam_.push_back(slot);
+    beam_at_slot_[slot] = beam;
+    valid_[slot] = -1;
+  }
+}
+
+void BeamGrid::find_main_lobes(const Manifold& uplink) {
+  std::vector<Response> responses;
+  responses.reserve(azimuths_deg_.size());
+  for (const double azimuth : azimuths_deg_) {
+    responses.push_back(uplink.response(azimuth, uplink.scale(kBandMiddle)));
+  }
+  const bool full_circle = highest_deg_ - lowest_deg_ >= 360;
+  for (int beam = 0; beam < beams(); ++beam) {
+    outside_.insert(outside_.end(), valid_.begin(), valid_.end());
+    std::int32_t* outside = outside_.data() + beam * valid_.size();
+    for (const int direction : {-1, 1}) {
+      int last = beam;
+      double level = 2;
+      for (int next = beam; next >= 0 && next < beams();) {
+        const double next_level = similarity(responses[beam], responses[next], uplink.antennas());
+        if (next_level >= level) break;
+        outside[slot_of(next)] = 0;
+        last = next;
+        level = next_level;
+        next = full_circle ? (next + direction + beams()) % beams() : next + direction;
+      }
+      if (level < kNullSimilarity && last != beam) outside[slot_of(last)] = -1;
+    }
+  }
+}
+
+int BeamGrid::first_neighbour(int beam) const { return std::clamp(beam - 1, 0, beams() - 3); }
+
+double BeamGrid::interpolate(int beam, const std::array<double, 3>& levels) const {
+  const double* x = coordinates_.data() + first_neighbour(beam);
+  const double rise = (levels[1] - levels[0]) / (x[1] - x[0]);
+  const double fall = (levels[2] - levels[1]) / (x[2] - x[1]);
+  if (!(fall < rise)) return azimuths_deg_[beam];
+  // The slope is `rise` and `fall` midway between the points, and linear between those.
+  const double peak = (x[0] + x[1]) / 2 + rise / (rise - fall) * (x[2] - x[0]) / 2;
+  return to_azimuth_deg(
+      std::clamp(peak, beam > 0 ? coordinates_[beam - 1] : lowest_coordinate_,
+                 beam + 1 < beams() ? coordinates_[beam + 1] : highest_coordinate_));
+}
+
+}  // namespace beamd

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "array/beam_grid.h"
+#include "array/per_carrier.h"
+
+namespace beamd {
+
+// The grid's unit-norm uplink beams on one carrier, in the forms that the kernels take.
+struct CarrierBeams {
+  ScanTable table;
+  Aligned<float> coefficients;
+  Aligned<float> steering_rows;  // a row for each slot
+
+  [[nodiscard]] const float* steering(int slot) const {
+    return steering_rows.data() + slot * table.stride;
+  }
+};
+
+class UplinkBeams {
+ public:
+  UplinkBeams(const Manifold& uplink, const BeamGrid& grid) : uplink_(uplink), grid_(grid) {}
+
+  const CarrierBeams& on(int carrier) {
+    return tables_.get(uplink_.representative(carrier), [this](int c) { return build(c); });
+  }
+
+ private:
+  [[nodiscard]] CarrierBeams build(int carrier) const;
+
+  const Manifold& uplink_;
+  const BeamGrid& grid_;
+  PerCarrier<CarrierBeams> tables_;
+};
+
+}  // namespace beamd

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstring>
+
+#include "array/beam_grid.h"
+#include "array/per_carrier.h"
+
+namespace beamd {
+
+struct Weights {
+  float power_db = 0;
+  std::array<float, kMaxStride> values{};  // [antenna][I, Q]
+};
+
+// A copy whose size is known when compiling is a few moves, so the tuned case gets its own.
+inline void copy_weights(const float* from, int antennas, void* to) {
+  if (antennas == 8) {
+    std::memcpy(to, from, 16 * sizeof(float));
+  } else {
+    std::memcpy(to, from, 2 * sizeof(float) * antennas);
+  }
+}
+
+// The power, against one element's, that makes up for a gain.
+float power_db_for(double gain);
+
+// Makes the weights that are published: conjugated, calibrated for the transmit chains, tapered
+// or quantized, and of unit norm.
+class WeightMaker {
+ public:
+  WeightMaker(const Config& config, const Manifold& downlink, const BeamGrid& grid);
+
+  [[nodiscard]] const Weights& sector() const { return sector_; }
+
+  const Weights& beam(int beam, int carrier) {
+    return tables_.get(downlink_.representative(carrier), [this](int c) { return build(c); })[beam];
+  }
+
+  void steer(double azimuth_deg, int carrier, Weights& weights) const;
+
+  // Sets the values for the thesis's vector `w`, and returns the w that they really amount to at
+  // the elements, at unit transmit power.
+  Response realize(const Response& w, Weights& weights) const;
+
+  // The manifold times the gains of the transmit chains.
+  [[nodiscard]] Response response(double azimuth_deg, int carrier) const;
+
+ private:
+  [[nodiscard]] std::vector<Weights> build(int carrier) const;
+  void form_sector_beam(bool broadened);
+
+  const Manifold& downlink_;
+  const BeamGrid& grid_;
+  std::vector<double> taper_;
+  int phase_bits_;
+  Response gains_{};
+  Response corrections_{};
+  Weights sector_;
+  PerCarrier<std::vector<Weights>> tables_;
+};
+
+}  // namespace beamd

@@ -1,0 +1,30 @@
+#include "estimators/plain_search.h"
+
+#include <bit>
+
+namespace beamd {
+
+PlainSearch::PlainSearch(const Config& config, const Manifold& uplink, const BeamGrid& grid,
+                         BurstDetector* detector)
+    : kernels_(search_kernels(config.simd)),
+      grid_(grid),
+      detector_(detector),
+      per_antenna_(1.0F / static_cast<float>(uplink.antennas_in_use())),
+      power_(kTaps * grid.slots()),
+      cells_(kTimings * grid.slots()) {}
+
+Evidence PlainSearch::examine(const Window& window, const CarrierBeams& beams) {
+  kernels_.scan(beams.table, window.taps, kTaps, power_.data());
+  const CellKey best =
+      kernels_.sum_taps(power_.data(), grid_.slots(), grid_.valid(), cells_.data());
+  const auto power = std::bit_cast<float>(best & kKeyPowerMask);
+  const int slot = (best & ~kKeyPowerMask) >> kKeyTimingBits;
+  const int timing = best & ((1 << kKeyTimingBits) - 1);
+  if (!(power > kLeastTapShare * window.power)) return {};
+  const bool detected =
+      detector_ == nullptr || detector_->in_plain_beam(window, beams.steering(slot), timing);
+  // The window's power is known early, so the history need not wait for the strongest cell.
+  return {true, detected, cells_.data(), window.power, timing, power * per_antenna_};
+}
+
+}  // namespace beamd

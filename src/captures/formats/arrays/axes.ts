@@ -1,0 +1,123 @@
+/** Works out what the axes of a user's array count. */
+import { MAX_ANTENNAS } from '../../../array/geometry.js';
+import { burstShapeOf, RESPONSE_LENGTHS } from '../../samples/burst-shape.js';
+import type { CaptureOptions } from '../../capture.js';
+import { type Axes, describeShape, elementsOf, type StoredArray } from './stored-array.js';
+
+const AXIS_NAMES = ['burst', 'sample', 'antenna', 'iq'] as const;
+const USUAL_ANTENNAS = 8;
+/** Shorter than this, a series is some other variable and no stream. */
+const MIN_SERIES_SAMPLES = 36;
+
+type Described = Pick<StoredArray, 'name' | 'shape' | 'datatype'>;
+
+export interface Reading<T extends Described = StoredArray> {
+  readonly array: T;
+  readonly axes: Axes;
+}
+
+function* assignments(names: readonly string[], length: number): Generator<string[]> {
+  if (length === 0) yield [];
+  for (const name of length > 0 ? names : []) {
+    const others = names.filter((other) => other !== name);
+    for (const rest of assignments(others, length - 1)) yield [name, ...rest];
+  }
+}
+
+/** Names go to all axes, or to those longer than 1. Undefined where they cannot be meant. */
+function axesNamed({ shape, datatype }: Described, names: readonly string[]): Axes | undefined {
+  const named = [...shape.keys()].filter((k) => names.length === shape.length || shape[k] !== 1);
+  if (named.length !== names.length) return undefined;
+  const axes: Partial<Axes> = Object.fromEntries(names.map((name, k) => [name, named[k]]));
+  const paired = datatype.complex ? axes.iq === undefined : shape[axes.iq ?? -1] === 2;
+  const few = (shape[axes.antenna ?? -1] ?? 1) <= MAX_ANTENNAS;
+  return paired && few && axes.sample !== undefined ? (axes as Axes) : undefined;
+}
+
+const antennasOf = ({ array, axes }: Reading<Described>): number =>
+  array.shape[axes.antenna ?? -1] ?? 1;
+
+function isPlausible({ array, axes }: Reading<Described>, options: CaptureOptions): boolean {
+  const samples = array.shape[axes.sample];
+  if (axes.burst === undefined) return samples >= MIN_SERIES_SAMPLES;
+  if (options.kind === 'stream') return false;
+  if (options.samplesPerBurst !== undefined) return samples === options.samplesPerBurst;
+  if (options.kind === 'impulse-response') return true;
+  const free = options.firstSymbol !== undefined && samples >= MIN_SERIES_SAMPLES;
+  return free || burstShapeOf(samples, options.samplesPerSymbol) !== undefined;
+}
+
+/** Keeps the readings that pass each test in turn, where any does. */
+function prefer<T>(all: T[], ...tests: ((reading: T) => boolean)[]): T[] {
+  return tests.reduce((kept, test) => (kept.some(test) ? kept.filter(test) : kept), all);
+}
+
+function readingsOf<T extends Described>(array: T, options: CaptureOptions): Reading<T>[] {
+  if (elementsOf(array.shape) === 0) return [];
+  const longAxes = array.shape.filter((length) => length !== 1).length;
+  const readings = (options.axes ? [options.axes] : [...assignments(AXIS_NAMES, longAxes)])
+    .map((names) => ({ array, axes: axesNamed(array, names) }))
+    .filter((reading): reading is Reading<T> => reading.axes !== undefined)
+    .filter((reading) => options.axes !== undefined || isPlausible(reading, options))
+    .filter((reading) => antennasOf(reading) === (options.antennas ?? antennasOf(reading)));
+  const samplesOf = ({ axes }: Reading<T>): number => array.shape[axes.sample];
+  return prefer(
+    readings,
+    (reading) => antennasOf(reading) === USUAL_ANTENNAS,
+    (reading) =>
+      options.kind === 'impulse-response' && RESPONSE_LENGTHS.includes(samplesOf(reading)),
+    (reading) => samplesOf(reading) === 36 * (options.samplesPerSymbol ?? 1),
+  );
+}
+
+export function describeAxes({ array, axes }: Reading<Described>): string {
+  const names = array.shape.map((_, k) => AXIS_NAMES.find((name) => axes[name] === k));
+  return names.filter((name) => name !== undefined).join(',');
+}
+
+function describeArray({ name, shape, datatype }: Described): string {
+  return `${name} (${describeShape(shape)}, ${datatype.complex ? 'complex' : 'real'})`.trim();
+}
+
+function checkAxisNames(names: readonly string[]): void {
+  const known = names.every((name) => AXIS_NAMES.some((axis) => axis === name));
+  if (known && new Set(names).size === names.length && names.includes('sample')) return;
+  throw new Error(
+    `--axes: expected sample and any of burst, antenna and iq, each once; got ${names.join(',')}`,
+  );
+}
+
+/** The one array and meaning of its axes that fits. Otherwise the error lists the choices. */
+export function chooseReading<T extends Described>(
+  arrays: readonly T[],
+  options: CaptureOptions,
+): Reading<T> {
+  if (options.axes) checkAxisNames(options.axes);
+  const list = (some: readonly T[]): string => some.slice(0, 20).map(describeArray).join(', ');
+  const named = arrays.filter(({ name }) => name === (options.variable ?? name) || name === '');
+  if (named.length === 0) {
+    const wanted = options.variable ? `a variable "${options.variable}"` : 'an array of numbers';
+    throw new Error(`expected ${wanted}, got ${list(arrays) || 'none'}`);
+  }
+  // A real table with two columns could be I and Q, but not beside an array that is complex.
+  const readings = prefer(
+    named.flatMap((array) => readingsOf(array, options)),
+    ({ array, axes }) => array.datatype.complex || axes.antenna !== undefined,
+    (reading) => antennasOf(reading) > 1,
+  );
+  if (readings.length === 1) return readings[0];
+  if (readings.length === 0) {
+    const antennas = options.antennas ?? `at most ${MAX_ANTENNAS}`;
+    throw new Error(
+      `expected complex samples (or an axis of 2 for I and Q) with an axis of ${antennas} ` +
+        `antennas and, for bursts, one of 36 symbols; got ${list(named)}. ` +
+        'Name the axes with --axes, such as --axes burst,sample,antenna, or give --antennas' +
+        (options.kind ? '' : '. Impulse responses need --kind impulse-response'),
+    );
+  }
+  const choices = readings.slice(0, 20).map((reading) => {
+    const variable = arrays.length > 1 ? `--variable ${reading.array.name} ` : '';
+    return `\n  ${variable}--axes ${describeAxes(reading)}   ${describeArray(reading.array)}`;
+  });
+  throw new Error(`more than one reading fits; choose with one of:${choices.join('')}`);
+}

@@ -1,0 +1,161 @@
+/** SigMF recordings, collections and archives as one capture. */
+import { basename, dirname, extname, join } from 'node:path';
+import { quoted } from '../../../text/decode.js';
+import { burstTablePath, readBurstTable } from '../../samples/burst-table.js';
+import type { CaptureOptions } from '../../capture.js';
+import { type SampleFile, stackAntennas } from '../../samples/sample-file.js';
+import { sha512Of } from './checksum.js';
+import { sigmfFacts } from './facts.js';
+import type { Archive, Folder } from './folder.js';
+import { type ElementGeometry, parseCollectionMeta, parseRecordingMeta } from './meta.js';
+import { openRecording, type Recording } from './recording.js';
+
+type Opened = Omit<SampleFile, 'close'>;
+
+const sigmfStem = (path: string): string => path.replace(/\.sigmf-(meta|data)$/, '');
+
+const channelIndexOf = (each: Recording): number | undefined =>
+  each.meta.global['spatial:channel_index'];
+
+const areNumbered = (recordings: readonly Recording[]): boolean =>
+  new Set([undefined, ...recordings.map(channelIndexOf)]).size === recordings.length + 1;
+
+/** A list holds either the recording's own channels or every element of the array. */
+function positionsOf(
+  recordings: readonly Recording[],
+  shared: ElementGeometry,
+  { warn }: CaptureOptions,
+): [number, number][] | undefined {
+  const numbered = areNumbered(recordings);
+  const lists = recordings.map(({ meta }) => meta.captures.at(0)?.['spatial:element_geometry']);
+  if (!shared && lists.every((list) => !list)) return undefined;
+  const points: (number[] | undefined)[] = [];
+  recordings.forEach((recording, k) => {
+    const { antennas } = recording.source;
+    const place = numbered ? channelIndexOf(recording)! : points.length;
+    const first = lists[k]?.length === antennas ? 0 : place;
+    for (let n = 0; n < antennas; n++) points.push((lists[k] ?? shared)?.[first + n]);
+  });
+  if (!points.includes(undefined)) return points.map((point) => [point![0], point![1]]);
+  warn?.('spatial:element_geometry does not place every element, so it is not used');
+  return undefined;
+}
+
+function combine(
+  folder: Folder,
+  given: readonly Recording[],
+  geometry: ElementGeometry,
+  options: CaptureOptions,
+): Opened {
+  const recordings = areNumbered(given)
+    ? given.toSorted((a, b) => channelIndexOf(a)! - channelIndexOf(b)!)
+    : given;
+  const [first] = recordings;
+  const { global } = first.meta;
+  const rates = new Set(recordings.map(({ meta }) => meta.global['core:sample_rate']));
+  if (rates.size > 1) {
+    throw new Error(`expected one sample rate for all antennas, got ${[...rates].join(', ')}`);
+  }
+  const gapsOf = ({ segments }: Recording): string =>
+    segments.flatMap((each) => (each.lostSamples ? [each.start, each.lostSamples] : [])).join();
+  const outOfStep = recordings.some((each) => gapsOf(each) !== gapsOf(first));
+  const source = stackAntennas(
+    recordings.map((each) => each.source),
+    options,
+  );
+  const tablePath = burstTablePath(first.metaPath);
+  const table = folder(tablePath);
+  if (!table && global['beamd:burst_table'] === true && first.hasData) {
+    options.warn?.(`${basename(tablePath)} is missing, so all bursts count as one channel's`);
+  }
+  const positionsM = positionsOf(recordings, geometry, options);
+  const paths = recordings.flatMap((each) => [
+    each.metaPath,
+    ...(each.hasData ? [each.dataPath] : []),
+  ]);
+  return {
+    format: 'SigMF',
+    paths: table ? [...paths, tablePath] : paths,
+    source,
+    segments: first.segments.filter(({ start }) => start === 0 || start < source.length),
+    table: table && readBurstTable(table),
+    refusal: outOfStep
+      ? 'the antennas lost samples at different places, so they are out of step'
+      : recordings.find((each) => each.refusal)?.refusal,
+    facts: sigmfFacts(recordings),
+    beamformer: {
+      positionsM,
+      spacingWavelengths: positionsM ? undefined : global['beamd:spacing_wavelengths'],
+      subtractDc: global['beamd:dc_removed'] === true ? false : undefined,
+    },
+    stated: {
+      kind: global['beamd:kind'],
+      band: global['beamd:band'],
+      tsc: global['beamd:tsc'],
+      sampleRateHz: global['core:sample_rate'],
+      samplesPerBurst: global['beamd:samples_per_burst'],
+      samplesPerSymbol: global['beamd:samples_per_symbol'],
+      firstSymbol: global['beamd:first_symbol'],
+    },
+  };
+}
+
+/** The metadata beside a file of any name that names it as its dataset, if there is any. */
+export function metaOfDataset(folder: Folder, path: string): string | undefined {
+  const metaPath = `${path.slice(0, path.length - extname(path).length)}.sigmf-meta`;
+  const file = folder(metaPath);
+  const dataset = file && parseRecordingMeta(file, basename(metaPath)).global['core:dataset'];
+  return dataset === basename(path) ? metaPath : undefined;
+}
+
+/** Recordings as the antennas of one capture. */
+export function openRecordings(
+  folder: Folder,
+  paths: readonly string[],
+  options: CaptureOptions,
+): Opened {
+  const stems = [...new Set(paths.map(sigmfStem))];
+  const recordings = stems.map((stem) => openRecording(folder, stem, options));
+  return combine(folder, recordings, undefined, options);
+}
+
+/** `stemOf` finds a recording by the name that the collection gives it. */
+export function openCollection(
+  folder: Folder,
+  path: string,
+  options: CaptureOptions,
+  stemOf = (name: string): string => join(dirname(path), name),
+): Opened {
+  const file = folder(path);
+  if (!file) throw new Error(`there is no file ${path}`);
+  const collection = parseCollectionMeta(file, basename(path));
+  const recordings = collection['core:streams'].map(({ name, hash }) => {
+    if (name.split(/[\\/]/).includes('..')) {
+      throw new Error(`core:streams: expected a name within the folder, got ${quoted(name)}`);
+    }
+    const recording = openRecording(folder, stemOf(sigmfStem(name)), options);
+    if (hash && sha512Of(folder(recording.metaPath)!) !== hash.toLowerCase()) {
+      options.warn?.(`${basename(recording.metaPath)} fails the collection's SHA-512 checksum`);
+    }
+    return recording;
+  });
+  const opened = combine(folder, recordings, collection['spatial:element_geometry'], options);
+  return { ...opened, format: 'SigMF collection', paths: [path, ...opened.paths] };
+}
+
+export function openArchive(archive: Archive, options: CaptureOptions): Opened {
+  const folder: Folder = (path) => archive.get(path);
+  const names = [...archive.keys()];
+  const stems = names.filter((name) => name.endsWith('.sigmf-meta')).map(sigmfStem);
+  const stemOf = (name: string): string => stems.find((stem) => basename(stem) === name) ?? name;
+  const collection = names.find((name) => name.endsWith('.sigmf-collection'));
+  if (stems.length === 0) throw new Error('expected a .sigmf-meta file in the archive, got none');
+  if (options.variable) return openRecordings(folder, [stemOf(options.variable)], options);
+  if (collection) return openCollection(folder, collection, options, stemOf);
+  const recordings = stems.map((stem) => openRecording(folder, stem, options));
+  if (stems.length === 1 || areNumbered(recordings)) {
+    return combine(folder, recordings, undefined, options);
+  }
+  const choices = stems.slice(0, 20).map((stem) => `\n  --variable ${basename(stem)}`);
+  throw new Error(`it holds several recordings; choose with one of:${choices.join('')}`);
+}

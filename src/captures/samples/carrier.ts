@@ -1,0 +1,68 @@
+/** From a capture's centre frequency to GSM's band and ARFCN. */
+import type { BeamformerOptions } from '../../beamformer/options.js';
+import { ARFCN_COUNT, type Band, bandMiddle, carrierOf } from '../../gsm/bands.js';
+import type { CaptureInfo } from '../capture.js';
+
+const BANDS: readonly Band[] = ['gsm850', 'gsm900', 'dcs1800', 'pcs1900'];
+const HALF_CARRIER_HZ = 100_000;
+
+/** The ARFCN whose uplink this is, if there is one in the band. */
+export function uplinkArfcn(band: Band, frequencyHz: number | undefined): number | undefined {
+  for (let arfcn = 0; frequencyHz !== undefined && arfcn < ARFCN_COUNT; arfcn++) {
+    const uplinkHz = carrierOf(band, arfcn)?.uplinkHz ?? NaN;
+    if (Math.abs(uplinkHz - frequencyHz) <= HALF_CARRIER_HZ) return arfcn;
+  }
+  return undefined;
+}
+
+export function nearestBand(frequencyHz: number): Band {
+  const distance = (band: Band): number => Math.abs(bandMiddle(band).uplinkHz - frequencyHz);
+  const holding = BANDS.find((band) => uplinkArfcn(band, frequencyHz) !== undefined);
+  return holding ?? BANDS.toSorted((a, b) => distance(a) - distance(b))[0];
+}
+
+/** Further off than this, the stated frequency is an IF or a placeholder. */
+const MAX_TUNING_RATIO = 4;
+
+/** The frequency that was on the air, where a capture states one that can have been. */
+export function airFrequencyHz({ frequencyHz = NaN }: CaptureInfo, band: Band): number | undefined {
+  const ratio = frequencyHz / bandMiddle(band).uplinkHz;
+  return ratio > 1 / MAX_TUNING_RATIO && ratio < MAX_TUNING_RATIO ? frequencyHz : undefined;
+}
+
+/** For an array in metres off the uplink's carriers: a warning, which ends in `remedy`. */
+export function offCarrierWarning(
+  { band = 'dcs1800', spacingM, positionsM }: BeamformerOptions,
+  info: CaptureInfo,
+  remedy: string,
+): string | undefined {
+  if (!info.offCarrier || !(spacingM ?? positionsM)) return undefined;
+  const problem = `${info.frequencyHz! / 1e6} MHz is no uplink carrier of ${band}`;
+  return airFrequencyHz(info, band)
+    ? `${problem}; ${remedy}`
+    : `${problem}, so the band's middle is assumed; --arfcn gives the carrier`;
+}
+
+/**
+ * The beamformer knows only GSM's carriers, and takes the band's middle for any other frequency.
+ * An array in metres is therefore scaled, so that it is as many wavelengths long there as it was
+ * on the air. Otherwise a testbed outside the uplink band would get wrong azimuths.
+ */
+export function atTunedFrequency(
+  options: BeamformerOptions,
+  info: CaptureInfo,
+  warn?: (message: string) => void,
+): BeamformerOptions {
+  const { band = 'dcs1800', spacingM, positionsM } = options;
+  const airHz = airFrequencyHz(info, band);
+  const ratio = (airHz ?? NaN) / bandMiddle(band).uplinkHz;
+  const remedy = `the array is scaled by ${ratio.toFixed(4)} to keep the azimuths right`;
+  const warning = offCarrierWarning(options, info, remedy);
+  if (warning) warn?.(warning);
+  if (!warning || !airHz) return options;
+  return {
+    ...options,
+    spacingM: spacingM && Number((spacingM * ratio).toPrecision(6)),
+    positionsM: positionsM?.map(([x, y]) => [x * ratio, y * ratio]),
+  };
+}

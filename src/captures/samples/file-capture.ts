@@ -1,0 +1,175 @@
+/** A file of samples as a capture: whether it is bursts or a stream, and what is known of it. */
+import { MAX_ANTENNAS } from '../../array/geometry.js';
+import { SYMBOL_RATE_HZ } from '../../gsm/frames.js';
+import { fixed } from '../../text/table.js';
+import { burstShapeOf } from './burst-shape.js';
+import { NO_ARFCN, valueAt } from './burst-table.js';
+import {
+  type Capture,
+  type CapturedBursts,
+  type CaptureKind,
+  type CaptureOptions,
+  type Fact,
+  MirroredCaptureError,
+  NeedlessSwapError,
+} from '../capture.js';
+import { nearestBand, uplinkArfcn } from './carrier.js';
+import { checkBursts, checkStream, noGsmInBursts, noGsmInStream } from '../diagnosis.js';
+import { blocksOf, type SampleFile, swapIq } from './sample-file.js';
+import { isSounding, soundingBursts } from '../formats/soundings/sounding-bursts.js';
+import { countBursts, storedBursts, storedBurstShape } from './stored-bursts.js';
+import { streamBursts } from './stream-bursts.js';
+import { surveyBursts } from '../survey.js';
+
+export function withoutUndefined<T extends object>(values: T): T {
+  return Object.fromEntries(Object.entries(values).filter(([, v]) => v !== undefined)) as T;
+}
+
+function refusalOf({ refusal, source: { antennas, length } }: SampleFile): string | undefined {
+  if (antennas > MAX_ANTENNAS) return `expected at most ${MAX_ANTENNAS} antennas, got ${antennas}`;
+  return refusal ?? (length === 0 ? 'it holds no samples' : undefined);
+}
+
+/** A series at a whole number of samples a symbol may be either. Its samples tell. */
+function kindOf(file: SampleFile, known: CaptureOptions, given: CaptureOptions): CaptureKind {
+  if (known.kind) return known.kind;
+  if (known.samplesPerBurst) return 'bursts';
+  if (given.sampleRateHz) return 'stream';
+  if (file.table && file.table.rows < Infinity) return 'bursts';
+  if (!known.sampleRateHz && !known.samplesPerSymbol) return 'bursts';
+  const rate = known.samplesPerSymbol ?? Number((known.sampleRateHz! / SYMBOL_RATE_HZ).toFixed(3));
+  const shape = [1, 2, 4].includes(rate) ? burstShapeOf(36 * rate, rate) : undefined;
+  const fits = shape && !refusalOf(file) ? surveyBursts(file.source, shape) : [];
+  return fits.reduce((sum, fit) => sum + fit.share, 0) >= 0.5 ? 'bursts' : 'stream';
+}
+
+/** The options given, over those that the file states, over what follows from both. */
+function knowledgeOf(file: SampleFile, given: CaptureOptions): CaptureOptions {
+  const known = { ...withoutUndefined(file.stated), ...withoutUndefined(given) };
+  const kind = kindOf(file, known, given);
+  const frequencyHz = file.segments?.[0].frequencyHz;
+  const symbols = known.sampleRateHz && Number((known.sampleRateHz / SYMBOL_RATE_HZ).toFixed(3));
+  const implied: CaptureOptions = {
+    band: frequencyHz ? nearestBand(frequencyHz) : undefined,
+    sampleRateHz: known.samplesPerSymbol && known.samplesPerSymbol * SYMBOL_RATE_HZ,
+    samplesPerSymbol: !known.samplesPerBurst && Number.isInteger(symbols) ? symbols : undefined,
+  };
+  return { ...implied, ...known, kind };
+}
+
+function prepared(file: SampleFile, known: CaptureOptions): SampleFile {
+  const { source } = file;
+  const read: typeof source.read = (start, count) => swapIq(source.read(start, count));
+  return {
+    ...file,
+    source: known.swapIq ? { ...source, read } : source,
+    segments: file.segments?.map((segment) => ({
+      ...segment,
+      arfcn: known.band && uplinkArfcn(known.band, segment.frequencyHz),
+    })),
+  };
+}
+
+function isOffCarrier({ segments, table }: SampleFile, known: CaptureOptions): boolean {
+  const listed = table?.rows ? valueAt(table.read(0, 1).arfcn, 0) : undefined;
+  const arfcn = known.arfcn ?? segments?.[0].arfcn ?? listed ?? NO_ARFCN;
+  return Boolean(segments?.[0].frequencyHz) && arfcn === NO_ARFCN;
+}
+
+/** Samples that are mirrored after `--swap-iq` were right without it. */
+function* blamingTheSwap(bursts: Generator<CapturedBursts>): Generator<CapturedBursts> {
+  try {
+    yield* bursts;
+  } catch (cause) {
+    if (!(cause instanceof MirroredCaptureError)) throw cause;
+    const advice = 'leave out --swap-iq, which would mirror every azimuth';
+    throw new NeedlessSwapError(`it fits with I and Q as they are; ${advice}`, { cause });
+  }
+}
+
+export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture {
+  const known = knowledgeOf(opened, given);
+  const file = prepared(opened, known);
+  const { antennas, length } = file.source;
+  if (antennas !== (given.antennas ?? antennas)) {
+    throw new Error(`--antennas: it holds ${antennas} antennas, not ${given.antennas}`);
+  }
+  const refusal = refusalOf(file);
+  const isStream = known.kind === 'stream';
+  const found: Fact[] = [];
+  let progress = 0;
+  const onProgress = (share: number): void => void (progress = share);
+  const noteTsc = (tsc: number): void => {
+    if (known.tsc === undefined) found.push(['training sequence', `TSC ${tsc}, found in the data`]);
+  };
+
+  function* framed(): Generator<CapturedBursts> {
+    const tsc = checkStream(file, known);
+    noteTsc(tsc);
+    const claim = { ...known, tsc, sampleRateHz: known.sampleRateHz! };
+    const status = yield* streamBursts(file, claim, onProgress);
+    if (status.bursts === 0) throw noGsmInStream(file, known);
+    found.push(
+      ['carrier offset', `${fixed(status.carrierOffsetHz / 1000, 1)} kHz`],
+      ['slot grid', `${status.locks} lock(s), clock drift ${fixed(status.clockDriftPpm, 0)} ppm`],
+    );
+  }
+
+  function* stored(): Generator<CapturedBursts> {
+    const shape = storedBurstShape(file, known);
+    if (countBursts(file, shape, known) === 0) throw new Error('it holds no whole burst');
+    // A table's own sequences are trusted: it may hold many, and a wrong one detects nothing.
+    const listed = given.tsc === undefined && file.table?.read(0, 1).tsc !== undefined;
+    const trusted = listed && file.table?.rows !== Infinity;
+    const tsc = trusted ? undefined : checkBursts(file, shape, known);
+    if (tsc !== undefined) noteTsc(tsc);
+    yield* storedBursts(file, shape, { ...known, tsc }, onProgress);
+  }
+
+  function bursts(): Generator<CapturedBursts> {
+    if (refusal) throw new Error(refusal);
+    found.length = 0;
+    const read = isStream ? framed : stored;
+    const all = isSounding(known) ? soundingBursts(file, known, onProgress) : read();
+    return known.swapIq ? blamingTheSwap(all) : all;
+  }
+
+  return {
+    info: {
+      format: file.format,
+      paths: file.paths,
+      kind: known.kind!,
+      antennas,
+      samples: length,
+      sampleRateHz: isStream ? known.sampleRateHz : undefined,
+      frequencyHz: file.segments?.[0].frequencyHz,
+      offCarrier: isOffCarrier(file, known),
+      tsc: known.tsc,
+      refusal,
+      beamformer: withoutUndefined({
+        ...file.beamformer,
+        antennas,
+        band: known.band,
+        // Neither a framed burst nor a response holds DC, so a calibration must not take any out.
+        ...((isStream || isSounding(known)) && { subtractDc: false }),
+      }),
+      facts: file.facts,
+    },
+    bursts,
+    *samples() {
+      if (refusal) throw new Error(refusal);
+      for (const block of blocksOf(file)) {
+        onProgress(block.start / length);
+        yield block;
+      }
+    },
+    findings: () => found,
+    explain() {
+      if (isSounding(known)) return 'its records are empty or damaged';
+      if (isStream) return noGsmInStream(file, known).message;
+      return noGsmInBursts(file, storedBurstShape(file, known)).message;
+    },
+    progress: () => progress,
+    close: () => file.close(),
+  };
+}

@@ -1,0 +1,61 @@
+/** A stored stream, cut into bursts by the framer. */
+import { UNSTEADY_ADVICE } from '../../radio/cadence.js';
+import { type FramedBatch, Framer, type FramerStatus } from '../../radio/framer.js';
+import { DEFAULT_SECTOR } from '../../wire/envelope.js';
+import type { CapturedBursts, CaptureOptions } from '../capture.js';
+import { storedBlocksOf, type SampleFile, type Segment } from './sample-file.js';
+
+export interface StreamClaim extends CaptureOptions {
+  readonly sampleRateHz: number;
+  readonly tsc: number;
+}
+
+/** A segment by the framer's clock, which counts lost samples too. */
+interface Passage {
+  readonly seconds: number;
+  readonly segment: Segment;
+}
+
+function labelled(batch: FramedBatch, passages: Passage[], known: StreamClaim): CapturedBursts {
+  const segments = Array.from(batch.streamSeconds, (seconds) => {
+    while (passages.length > 1 && passages[1].seconds <= seconds) passages.shift();
+    return passages[0].segment;
+  });
+  const arfcn = segments.map((segment) => known.arfcn ?? segment.arfcn);
+  const truth = segments.map((segment) => segment.trueAzimuthDeg ?? NaN);
+  return {
+    sector: known.sector ?? DEFAULT_SECTOR,
+    batch: { ...batch, arfcn: arfcn.includes(undefined) ? [] : (arfcn as number[]) },
+    trueAzimuthDeg: truth.some(Number.isFinite) ? truth : undefined,
+  };
+}
+
+/** Its return value is the framer's last status. */
+export function* streamBursts(
+  file: SampleFile,
+  known: StreamClaim,
+  onProgress: (share: number) => void,
+): Generator<CapturedBursts, FramerStatus> {
+  const { antennas, length } = file.source;
+  const framer = new Framer({ antennas, sampleRateHz: known.sampleRateHz, tsc: known.tsc });
+  const passages: Passage[] = [];
+  let warned = false;
+  for (const { samples, start, segment } of storedBlocksOf(file)) {
+    if (start === segment.start) {
+      if (segment.lostSamples) framer.skip(segment.lostSamples);
+      passages.push({ seconds: framer.status().streamSeconds, segment });
+    }
+    onProgress(start / length);
+    if (segment.calibration) framer.skip(samples.length / (2 * antennas));
+    const batch = segment.calibration ? undefined : framer.push(samples);
+    if (!batch) continue;
+    if (framer.unsteady && !warned) {
+      known.warn?.(UNSTEADY_ADVICE);
+      warned = true;
+    }
+    yield labelled(batch, passages, known);
+  }
+  const last = framer.finish();
+  if (last) yield labelled(last, passages, known);
+  return framer.status();
+}

@@ -1,0 +1,92 @@
+/** One sector's connection to a flowgraph, feeding the hub. */
+import type { BurstBatch } from '../../wire/batches.js';
+import { followSink } from '../../radio/gnuradio/connection.js';
+import type { RadioSettings } from '../../radio/gnuradio/settings.js';
+import { type RadioCounters, RadioStream } from '../../radio/gnuradio/stream.js';
+import { quoted } from '../../text/decode.js';
+import type { Hub } from '../hub.js';
+import type { Sector } from '../sector.js';
+import { HARD_LIMIT_FACTOR } from '../sockets.js';
+
+export class RadioSource {
+  readonly stream: RadioStream;
+  readonly antennas: number;
+  connected = false;
+  readonly #stop = new AbortController();
+  readonly #running: Promise<void>;
+  #key: Buffer | undefined;
+  #arrivedMs = 0;
+
+  constructor(
+    private readonly hub: Hub,
+    readonly sector: Sector,
+    readonly settings: RadioSettings,
+    readonly counters: RadioCounters,
+  ) {
+    const { endpoint, key } = settings;
+    const where = { sector: sector.name, endpoint };
+    this.antennas = sector.beamformer.settings.antennas;
+    const submit = (batch: BurstBatch): void =>
+      void hub.submit(batch, { sector: sector.name }, this.#arrivedMs);
+    this.stream = new RadioStream(settings, this.antennas, counters, {
+      onBursts: submit,
+      onCalibration: submit,
+      onRenumbered: () => hub.control(sector, { type: 'releaseIdle' }),
+      onProblem: (topic, message) => this.#warn(topic, message),
+    });
+    hub.log.info(where, 'waiting for GNU Radio');
+    const maxMessageBytes = HARD_LIMIT_FACTOR * hub.config.maxMessageBytes;
+    this.#running = followSink(
+      { endpoint, key, maxMessageBytes, signal: this.#stop.signal },
+      {
+        onConnect: (sink) => {
+          this.connected = true;
+          this.#key = key ? Buffer.from(key) : undefined;
+          hub.log.info({ ...where, sink }, 'GNU Radio connected');
+        },
+        onMessage: (frames) => this.#receive(frames),
+        onDisconnect: () => {
+          this.connected = false;
+          this.#arrivedMs = performance.now();
+          this.stream.end();
+          hub.log.warn(where, 'GNU Radio went away; waiting for it to come back');
+        },
+        onStranger: () => this.#warn('stranger', `${endpoint} is not a ZMQ PUB or PUSH sink`),
+      },
+    ).catch((error: Error) => {
+      this.connected = false;
+      hub.log.error(where, `the radio input has stopped: ${error.message}`);
+    });
+  }
+
+  /** No message is handled after the call. The promise waits for the socket to close. */
+  close(): Promise<void> {
+    this.#stop.abort();
+    return this.#running;
+  }
+
+  #receive(frames: Buffer[]): void {
+    this.#arrivedMs = performance.now();
+    const bytes = frames[frames.length - 1];
+    const problem = this.#problemWith(frames.length > 1 ? frames[0] : undefined, bytes);
+    if (!problem) return this.stream.accept(bytes);
+    this.counters.refusedMessages++;
+    this.#warn('refused', `message refused: ${problem}`);
+  }
+
+  #problemWith(key: Buffer | undefined, bytes: Buffer): string | undefined {
+    // Behind a proxy several streams may share an endpoint, and mixing them would give nonsense.
+    const followed = (this.#key ??= key);
+    if (key && followed && !key.equals(followed)) {
+      return `expected the key ${quoted(followed.toString())}, got ${quoted(key.toString())}`;
+    }
+    const limit = this.hub.config.maxMessageBytes;
+    if (bytes.length <= limit) return undefined;
+    return `expected at most ${limit} bytes (max_message_mb), got ${bytes.length}`;
+  }
+
+  #warn(topic: string, message: string): void {
+    const { name } = this.sector;
+    this.hub.warn(`radio ${name} ${topic}`, `GNU Radio: ${message}`, { sector: name });
+  }
+}

@@ -1,0 +1,97 @@
+/** Swapping a branch's I and Q mirrors its spectrum: x becomes j·conj(x). Two ways to see that. */
+import { TRAINING_BITS, TRAINING_FIRST_BIT, TRAINING_SEQUENCES } from '../gsm/bursts.js';
+import type { Stretches } from '../calibration/source-fit.js';
+
+/** A normal burst as [sample][antenna][I, Q], with what it takes to find its training sequence. */
+export interface TrainingBurst {
+  readonly samples: Float32Array;
+  readonly tsc: number;
+  readonly samplesPerSymbol: number;
+  readonly firstSymbol: number;
+}
+
+const MAX_DELAY_SYMBOLS = 5;
+/** A clean burst scores about 0.75 on its best tap; noise and mirrored bursts score under 0.3. */
+const TRAINING_SCORE = 0.4;
+/** The share of their power that two branches must have in common. */
+const COHERENT = 0.25;
+
+/** One branch's best share of power in the training sequence: [as it is, with I and Q exchanged]. */
+function trainingScores(burst: TrainingBurst, antennas: number, antenna: number): [number, number] {
+  const { samples, samplesPerSymbol, firstSymbol } = burst;
+  const bits = TRAINING_SEQUENCES[burst.tsc];
+  const stride = 2 * antennas * samplesPerSymbol;
+  const best: [number, number] = [0, 0];
+  for (let delay = -MAX_DELAY_SYMBOLS; delay <= MAX_DELAY_SYMBOLS; delay++) {
+    const start = (TRAINING_FIRST_BIT - firstSymbol + delay) * stride + 2 * antenna;
+    // The sums over even and odd symbols of sign·(−1)^⌊q/2⌋·x; ∓j then joins the two.
+    const sums = [0, 0, 0, 0];
+    let energy = Number.MIN_VALUE;
+    for (let q = 0; q < TRAINING_BITS; q++) {
+      const [re, im] = [samples[start + q * stride], samples[start + q * stride + 1]];
+      const sign = (1 - 2 * bits[q]) * (q & 2 ? -1 : 1);
+      sums[2 * (q & 1)] += sign * re;
+      sums[2 * (q & 1) + 1] += sign * im;
+      energy += re * re + im * im;
+    }
+    [1, -1].forEach((turn, which) => {
+      const power = (sums[0] + turn * sums[3]) ** 2 + (sums[1] - turn * sums[2]) ** 2;
+      best[which] = Math.max(best[which], power / (TRAINING_BITS * energy));
+    });
+  }
+  return best;
+}
+
+/**
+ * The branches whose training sequence shows only when mirrored. This needs no calibration and
+ * no bearing. Undefined unless every branch in `used` shows the sequence one way or the other.
+ */
+export function mirroredByTraining(
+  bursts: readonly TrainingBurst[],
+  antennas: number,
+  used: readonly number[],
+): number[] | undefined {
+  const verdicts = used.map((antenna) => {
+    const scores = bursts.map((burst) => trainingScores(burst, antennas, antenna));
+    const [plain, mirrored] = [0, 1].map(
+      (which) => scores.reduce((sum, score) => sum + score[which], 0) / scores.length,
+    );
+    const clear =
+      Math.max(plain, mirrored) > Math.max(TRAINING_SCORE, 1.5 * Math.min(plain, mirrored));
+    return clear ? mirrored > plain : undefined;
+  });
+  return verdicts.includes(undefined) ? undefined : used.filter((_, i) => verdicts[i]);
+}
+
+/** Two branches' squared coherence: [as they are, with one of them mirrored]. */
+function coherences(stretches: Stretches, antennas: number, a: number, b: number): number[] {
+  const moments = new Float64Array(10);
+  let n = 0;
+  for (const x of stretches) {
+    for (let at = 0; at < x.length; at += 2 * antennas, n++) {
+      const [p, q, r, s] = [x[at + 2 * a], x[at + 2 * a + 1], x[at + 2 * b], x[at + 2 * b + 1]];
+      const terms = [p, q, r, s, p * r, q * s, q * r, p * s, p * p + q * q, r * r + s * s];
+      for (let i = 0; i < terms.length; i++) moments[i] += terms[i];
+    }
+  }
+  const [p, q, r, s, pr, qs, qr, ps, first, second] = moments.map((sum) => sum / n);
+  const [ii, qq, qi, iq] = [pr - p * r, qs - q * s, qr - q * r, ps - p * s];
+  const powers = (first - p * p - q * q) * (second - r * r - s * s);
+  return [1, -1].map((turn) => ((ii + turn * qq) ** 2 + (qi - turn * iq) ** 2) / powers);
+}
+
+/**
+ * The smaller of two groups of branches that mirror each other, for any waveform with a lopsided
+ * spectrum or a turning phase. It cannot see a swap on all branches.
+ */
+export function mirroredAgainstOthers(
+  stretches: Stretches,
+  antennas: number,
+  used: readonly number[],
+): number[] {
+  const mirrored = used.filter((k) => {
+    const [plain, crossed] = coherences(stretches, antennas, used[0], k);
+    return crossed > COHERENT && crossed > 4 * plain;
+  });
+  return mirrored.length > used.length / 2 ? used.filter((k) => !mirrored.includes(k)) : mirrored;
+}

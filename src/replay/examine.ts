@@ -1,0 +1,133 @@
+/** Goes through a whole capture to find what is in it and what looks wrong. */
+import { branchHealth, describeBranch } from '../findings/branch-health.js';
+import { toDb } from '../array/decibels.js';
+import type { BeamformerOptions } from '../beamformer/options.js';
+import { fixed } from '../text/table.js';
+import type { Capture, Fact } from '../captures/capture.js';
+import { CaptureClock } from './clock.js';
+import { type Replayed, replayCapture } from './run.js';
+import { ReplaySummary } from './summary.js';
+
+/** The largest value of an 8-bit converter, and so nearly that of any other. */
+const FULL_SCALE = 127 / 128;
+/** DC that is less than this far below a branch's level is worth a word. */
+const DC_MARGIN_DB = 10;
+const VALUES_LISTED = 12;
+const LOW_DETECTION = 0.05;
+
+export interface BranchReading {
+  /** Without the DC, in dB of full scale. */
+  readonly levelDb: number;
+  readonly dcDb: number;
+  readonly clippedShare: number;
+}
+
+export interface Examination {
+  readonly facts: Fact[];
+  readonly branches: BranchReading[];
+  readonly problems: string[];
+}
+
+async function examineSamples(
+  capture: Capture,
+  found: Examination,
+  onProgress: () => void,
+): Promise<void> {
+  const { antennas } = capture.info;
+  const [sumI, sumQ, energy, clipped] = [0, 1, 2, 3].map(() => new Float64Array(antennas));
+  let [count, damaged, peak] = [0, 0, 0];
+  for await (const { samples } of capture.samples()) {
+    for (let at = 0, k = 0; at < samples.length; at += 2, k = k + 1 === antennas ? 0 : k + 1) {
+      const i = samples[at];
+      const q = samples[at + 1];
+      const largest = Math.max(Math.abs(i), Math.abs(q));
+      if (!(largest < Infinity)) {
+        damaged++;
+        continue;
+      }
+      sumI[k] += i;
+      sumQ[k] += q;
+      energy[k] += i * i + q * q;
+      if (largest >= FULL_SCALE) clipped[k]++;
+      if (largest > peak) peak = largest;
+    }
+    count += samples.length / (2 * antennas);
+    onProgress();
+  }
+  // Floats that pass 1 are on a scale of their own, where nothing tells of clipping.
+  if (peak > 1.001) clipped.fill(0);
+  const dcEnergy = sumI.map((i, k) => (i * i + sumQ[k] ** 2) / count);
+  const varying = energy.map((total, k) => total - dcEnergy[k]);
+  for (const branch of branchHealth({ samples: count, energy: varying, clipped })) {
+    const { antenna, state, powerDb, clippedShare } = branch;
+    const dcDb = toDb(dcEnergy[antenna] / count);
+    found.branches.push({ levelDb: powerDb, dcDb, clippedShare });
+    if (state !== 'ok') found.problems.push(describeBranch(branch));
+  }
+  const offset = found.branches.flatMap((b, k) => (b.dcDb > b.levelDb - DC_MARGIN_DB ? [k] : []));
+  // The framer takes the DC out of a stream.
+  if (offset.length > 0 && capture.info.kind !== 'stream') {
+    found.problems.push(
+      `DC is within ${DC_MARGIN_DB} dB of the signal on element ${listed(offset)}`,
+    );
+  }
+  if (damaged > 0) found.problems.push(`samples that are NaN or infinite: ${damaged}`);
+}
+
+function listed(values: Iterable<number>): string {
+  const sorted = [...values].sort((a, b) => a - b);
+  const more = sorted.length - VALUES_LISTED;
+  return sorted.slice(0, VALUES_LISTED).join(', ') + (more > 0 ? ` and ${more} more` : '');
+}
+
+async function examineBursts(
+  capture: Capture,
+  override: (stated: BeamformerOptions) => BeamformerOptions,
+  { facts, problems }: Examination,
+  onProgress: () => void,
+): Promise<void> {
+  const [summary, clock] = [new ReplaySummary(), new CaptureClock()];
+  const seen = { timeslot: new Set<number>(), tsc: new Set<number>(), arfcn: new Set<number>() };
+  const take = (step: Replayed): undefined => {
+    summary.add(step, clock.secondsOf(step.bursts));
+    for (const key of ['timeslot', 'tsc', 'arfcn'] as const) {
+      for (const value of step.bursts.batch[key] ?? []) seen[key].add(value);
+    }
+    onProgress();
+  };
+  await replayCapture(capture, take, { override }).catch((error: Error) => {
+    problems.push(error.message);
+  });
+  const { bursts, detected, calibrationBursts, seconds } = summary;
+  if (calibrationBursts > 0) facts.push(['calibration bursts', String(calibrationBursts)]);
+  if (bursts === 0) return;
+  const lists: Fact[] = [
+    ['channels', listed(summary.channels().map(({ channel }) => channel))],
+    ['timeslots', listed(seen.timeslot)],
+    ['TSC', listed(seen.tsc)],
+    ['ARFCN', listed(seen.arfcn)],
+  ];
+  facts.push(
+    ['bursts', `${bursts} in ${fixed(seconds, 2)} s, ${detected} detected`],
+    ...lists.filter(([, values]) => values !== ''),
+    ...(capture.findings?.() ?? []).filter(([label]) => label !== 'training sequence'),
+  );
+  if (detected >= LOW_DETECTION * bursts) return;
+  const problem = `a mobile was detected in only ${detected} of ${bursts} bursts`;
+  problems.push([problem, capture.explain?.()].filter(Boolean).join(': '));
+}
+
+/** Never throws for what is in the samples: that goes into `problems`. */
+export async function examineCapture(
+  capture: Capture,
+  override: (stated: BeamformerOptions) => BeamformerOptions,
+  onProgress: (share: number) => void,
+): Promise<Examination> {
+  const found: Examination = { facts: [], branches: [], problems: [] };
+  if (capture.info.refusal) return { ...found, problems: [capture.info.refusal] };
+  await examineSamples(capture, found, () => onProgress(capture.progress() / 2)).catch(
+    (error: Error) => found.problems.push(error.message),
+  );
+  await examineBursts(capture, override, found, () => onProgress((1 + capture.progress()) / 2));
+  return { ...found, problems: [...new Set(found.problems)] };
+}

@@ -1,0 +1,130 @@
+/** Joins captures to calibration, for `calibrate` and for `inspect --azimuth`. */
+import { isTone } from '../findings/tone.js';
+import { chosenSimd } from '../addon/load.js';
+import type { BurstBatch } from '../wire/batches.js';
+import type { BeamformerSettings } from '../beamformer/options.js';
+import { diagnoseWiring, type WiringDiagnosis } from '../calibration/diagnosis.js';
+import { ALL_MIRRORED } from '../calibration/fit-quality.js';
+import {
+  type Observation,
+  observeBursts,
+  type Observed,
+  observeStream,
+} from '../calibration/observation.js';
+import { carrierOf } from '../gsm/bands.js';
+import {
+  type Capture,
+  MirroredCaptureError,
+  NeedlessSwapError,
+  type SampleBlock,
+} from '../captures/capture.js';
+import { airFrequencyHz } from '../captures/samples/carrier.js';
+
+const TONE_LAGS = [72, 96];
+
+export interface SourceChoice {
+  /** Only this channel's bursts. */
+  readonly channel?: number;
+  /** With this or `channel` the source must be GSM. */
+  readonly tsc?: number;
+  readonly arfcn?: number;
+}
+
+const isInjected = (batch: BurstBatch): boolean => batch.kind === 'calibration';
+const isEmpty = ({ stretches }: Observation): boolean => stretches.length === 0;
+
+/** Whether only a search through its samples can give bursts, none of them calibration bursts. */
+const isBare = ({ info }: Capture): boolean =>
+  info.kind === 'stream' ||
+  (info.format === 'raw IQ' && !info.paths.some((path) => path.endsWith('.npy')));
+
+function holdsTone({ stretches, antennas }: Observation): boolean {
+  const some = stretches.filter((_, i) => i % 32 === 0);
+  return some.length > 0 && some.every((samples) => isTone(samples, antennas, TONE_LAGS));
+}
+
+/** The samples that are marked as a calibration signal, or those that are not. */
+function observeSamples(capture: Capture, marked: boolean): Promise<Observation> {
+  async function* blocks(): AsyncGenerator<SampleBlock> {
+    for await (const block of capture.samples()) {
+      if (Boolean(block.segment?.calibration) === marked) yield block;
+    }
+  }
+  return observeStream(blocks(), capture.info.antennas);
+}
+
+/** What the capture marks as a calibration signal, if anything. */
+export async function observeInjected(
+  capture: Capture,
+  settings: BeamformerSettings,
+): Promise<Observed | undefined> {
+  const marked = (): Promise<Observation> => observeSamples(capture, true);
+  // A file with no GSM in it gives no bursts. Any other trouble comes up again with its samples.
+  const observation = await (isBare(capture)
+    ? marked()
+    : observeBursts(capture.bursts(), settings, isInjected).catch(marked));
+  return isEmpty(observation) ? undefined : { name: capture.info.paths[0], observation };
+}
+
+/** The marked calibration signal, or with none whatever the capture holds. */
+export async function observeTone(
+  capture: Capture,
+  settings: BeamformerSettings,
+): Promise<Observed> {
+  const injected = await observeInjected(capture, settings);
+  return (
+    injected ?? { name: capture.info.paths[0], observation: await observeSamples(capture, false) }
+  );
+}
+
+/** The signal that came over the air: GSM bursts where there are any, or else the raw samples. */
+export async function observeSource(
+  capture: Capture,
+  settings: BeamformerSettings,
+  { channel, tsc, arfcn }: SourceChoice,
+): Promise<Observed> {
+  const wanted = (batch: BurstBatch, row: number): boolean =>
+    !isInjected(batch) && (channel === undefined || batch.channel[row] === channel);
+  const mustBeGsm = (channel ?? tsc) !== undefined;
+  const bare = isBare(capture) ? await observeSamples(capture, false) : undefined;
+  // A framer that cannot run must not pass for a stream with no GSM in it.
+  if (capture.info.kind === 'stream') chosenSimd();
+  let bursts: Observation | undefined;
+  try {
+    // Searching a tone for GSM takes seconds.
+    if (mustBeGsm || !bare || !holdsTone(bare)) {
+      bursts = await observeBursts(capture.bursts(), settings, wanted);
+    }
+  } catch (error) {
+    if (mustBeGsm || error instanceof MirroredCaptureError) throw error;
+  }
+  if (bursts && isEmpty(bursts)) {
+    if (channel !== undefined) throw new Error(`no bursts of channel ${channel}`);
+    bursts = undefined;
+  }
+  const unframed = bursts && capture.info.kind === 'stream' ? bare : undefined;
+  let found = bursts ?? bare ?? (await observeSamples(capture, false));
+  // SigMF marks a source at a known bearing as a calibration signal too.
+  if (isEmpty(found)) found = await observeSamples(capture, true);
+  const frequencyHz =
+    found.frequencyHz ??
+    carrierOf(settings.band, arfcn ?? NaN)?.uplinkHz ??
+    airFrequencyHz(capture.info, settings.band);
+  return { name: capture.info.paths[0], observation: { ...found, frequencyHz }, unframed };
+}
+
+export async function checkWiring(
+  capture: Capture,
+  settings: BeamformerSettings,
+  azimuthDeg: number,
+  choice: SourceChoice = {},
+): Promise<WiringDiagnosis> {
+  try {
+    const { observation, unframed } = await observeSource(capture, settings, choice);
+    return diagnoseWiring(observation, settings, azimuthDeg, unframed);
+  } catch (error) {
+    if (error instanceof NeedlessSwapError) return { verdict: 'fault', findings: [error.message] };
+    if (!(error instanceof MirroredCaptureError)) throw error;
+    return { verdict: 'fault', findings: [ALL_MIRRORED, 'add --swap-iq to check the cables'] };
+  }
+}

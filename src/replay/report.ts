@@ -1,0 +1,147 @@
+/** The HTML report of a replay. */
+import { toDb } from '../array/decibels.js';
+import type { Fact } from '../captures/capture.js';
+import { SECTION_BURSTS } from './reduction.js';
+import type { ChannelSummary } from './summary.js';
+import type { Look, Track, Tracks } from './tracks.js';
+import { fixed } from '../text/table.js';
+import { counted } from '../text/words.js';
+import { type Block, type Plot, renderReport, type Section, type Table } from '../web/report.js';
+
+const CHANNELS_PLOTTED = 8;
+const ROWS_LISTED = 500;
+const PATTERNS = 3;
+const HEAT_RANGE_DB = 20;
+const TIME = { label: 'Time (s)' };
+const AZIMUTH = { label: 'Azimuth (°)' };
+
+export interface ReplayResults {
+  readonly name: string;
+  readonly facts: readonly Fact[];
+  readonly warnings: readonly string[];
+  readonly table: Pick<Table, 'columns' | 'rows'>;
+  readonly channels: readonly ChannelSummary[];
+  readonly tracks: Tracks;
+}
+
+interface Plotted {
+  readonly label: string;
+  readonly track: Track;
+}
+
+function azimuthPlot(plotted: readonly Plotted[]): Plot {
+  const series = plotted.flatMap(({ label, track }, colour) => {
+    const points = track.points.kept();
+    const x = points.map((point) => point.seconds);
+    const truth = points.map((point) => point.trueAzimuthDeg);
+    const style = points.length < 20 ? 'line-points' : 'line';
+    const beam = { label, x, y: points.map((point) => point.azimuthDeg), colour, style } as const;
+    if (!truth.some(Number.isFinite)) return [beam];
+    return [beam, { label: `${label}, true`, x, y: truth, colour, style: 'dashed' } as const];
+  });
+  return { kind: 'lines', title: 'Azimuth against time', x: TIME, y: AZIMUTH, series };
+}
+
+function reductionBlocks(plotted: readonly Plotted[]): Block[] {
+  const series = plotted.map(({ label, track }) => {
+    const sections = track.reduction.sections.kept();
+    return { label, x: sections.map((s) => s.seconds), y: sections.map((s) => s.reductionDb) };
+  });
+  if (series.every(({ x }) => x.length === 0)) {
+    const text = `It needs ${SECTION_BURSTS} detected bursts of one channel, and none has as many.`;
+    return [{ kind: 'text', text }];
+  }
+  const { antennas } = plotted[0].track.reduction;
+  const text =
+    'How much less power a beam at the estimated azimuth needs than one element, for the same ' +
+    `energy at the mobile: equation (6.52) of Zetterberg's thesis over each ${SECTION_BURSTS} ` +
+    'detected bursts. It takes the measured uplink channel for the downlink and needs no true ' +
+    'azimuth. Noise and interference in that measurement lower it.';
+  const limits = [{ label: `Limit of ${counted(antennas, 'element')}`, y: toDb(antennas) }];
+  const y = { label: 'Reduction (dB)' };
+  return [
+    { kind: 'text', text },
+    { kind: 'lines', title: 'Interference reduction against time', x: TIME, y, series, limits },
+  ];
+}
+
+function heatMap(looks: readonly Look[]): Plot[] {
+  // A reload may change the beams, and the time axis has to rise.
+  const beamsDeg = looks.at(-1)?.beamsDeg ?? [];
+  let latest = -Infinity;
+  const columns = looks.filter(
+    ({ seconds, criterionDb }) =>
+      criterionDb.length === beamsDeg.length && seconds > latest && (latest = seconds) > -Infinity,
+  );
+  if (columns.length < 2 || beamsDeg.length < 2) return [];
+  const peaks = columns.map(({ criterionDb }) => Math.max(...criterionDb));
+  const rows = Array.from(beamsDeg, (_, beam) =>
+    columns.map(({ criterionDb }, k) => Math.round(10 * (criterionDb[beam] - peaks[k])) / 10),
+  );
+  return [
+    {
+      kind: 'heatmap',
+      title: 'Power from each direction',
+      x: { ...TIME, centres: columns.map((look) => look.seconds) },
+      y: { ...AZIMUTH, centres: beamsDeg },
+      value: { label: 'Against the strongest (dB)', range: [-HEAT_RANGE_DB, 0] },
+      rows,
+    },
+  ];
+}
+
+function patternPlot(looks: readonly Look[]): Plot[] {
+  if (looks.length === 0) return [];
+  const shown = new Set(
+    Array.from(
+      { length: PATTERNS },
+      (_, k) => looks[Math.ceil(((k + 1) * looks.length) / PATTERNS) - 1],
+    ),
+  );
+  const timeOf = (look: Look): string => `${fixed(look.seconds, 2)} s`;
+  const patterns = [...shown].map((look) => ({ label: `At ${timeOf(look)}`, ...look.pattern() }));
+  const rays = [...shown]
+    .filter((look) => Number.isFinite(look.trueAzimuthDeg))
+    .map((look) => ({
+      label: `True at ${timeOf(look)}`,
+      azimuthDeg: look.trueAzimuthDeg,
+      mark: 'truth' as const,
+    }));
+  return [{ kind: 'polar', title: 'Downlink beam patterns', patterns, rays }];
+}
+
+export function replayReport(results: ReplayResults): string {
+  const { name, facts, warnings, table, channels, tracks } = results;
+  const oneSector = channels.every(({ sector }) => sector === channels[0].sector);
+  const plotted = channels
+    .filter((channel) => tracks.of(channel))
+    .sort((a, b) => b.detected - a.detected)
+    .slice(0, CHANNELS_PLOTTED)
+    .sort((a, b) => channels.indexOf(a) - channels.indexOf(b))
+    .map((each) => ({
+      label: oneSector ? `Channel ${each.channel}` : `${each.sector}, channel ${each.channel}`,
+      track: tracks.of(each)!,
+    }));
+  const overview: Block[] = [
+    ...warnings.map((text) => ({ kind: 'warning', text }) as const),
+    { kind: 'facts', facts },
+    { kind: 'table', title: 'Channels', ...table, rows: table.rows.slice(0, ROWS_LISTED) },
+  ];
+  if (plotted.length < channels.length) {
+    const listed = channels.length > ROWS_LISTED ? `, and the first ${ROWS_LISTED} are listed` : '';
+    const text = `Plotted: ${plotted.length} of ${counted(channels.length, 'channel')}${listed}.`;
+    overview.push({ kind: 'text', text });
+  }
+  const sections: Section[] = [
+    { heading: 'Azimuth', blocks: [azimuthPlot(plotted)] },
+    { heading: 'Interference reduction', blocks: reductionBlocks(plotted) },
+    ...plotted.map(({ label, track }) => ({
+      heading: label,
+      blocks: [...heatMap(track.looks.kept()), ...patternPlot(track.looks.kept())],
+    })),
+  ];
+  return renderReport({
+    title: `Replay of ${name}`,
+    sections: [{ blocks: overview }, ...(plotted.length > 0 ? sections : [])],
+  });
+}

@@ -1,0 +1,212 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { Push, Reply, XPublisher } from 'zeromq';
+import { BeamState } from '../../../src/wire/batches.js';
+import { FRAME_SECONDS } from '../../../src/gsm/frames.js';
+import { bytesOf, pmt, tagged } from '../../radio/gnuradio/sink-messages.js';
+import { beamd, ROOT, scratchFolder } from '../../support/cli.js';
+import { connect, eventually, serve, type Served } from '../../support/daemon.js';
+import { needProgram, needPython } from '../../support/needs.js';
+import { addFrom, simulateStream } from '../../support/stream.js';
+
+const RATE = '520000';
+const streamFrom = (azimuthDeg: number) =>
+  simulateStream({
+    frames: 26,
+    sampleRateHz: Number(RATE),
+    mobiles: [{ timeslot: 2, azimuthDeg }],
+  });
+
+async function serveRadio(...flags: string[]) {
+  const endpoint = `ipc://${scratchFolder()}/sink`;
+  const radio = ['--gnuradio', endpoint, '--sample-rate', RATE, '--tsc', '0', '--refine'];
+  const daemon = await serve([...radio, ...flags]);
+  const { answers } = await connect(daemon);
+  const rows = () =>
+    answers.flatMap(({ batch }) =>
+      Array.from(batch.channel, (channel, row) => ({
+        channel,
+        frame: batch.frameNumber[row],
+        state: batch.state[row],
+        azimuthDeg: 2 * Math.round(batch.azimuthDeg[row] / 2),
+      })),
+    );
+  return { endpoint, daemon, rows };
+}
+
+async function bound<T extends Push | Reply | XPublisher>(socket: T, endpoint: string) {
+  socket.linger = 0;
+  onTestFinished(() => socket.close());
+  await socket.bind(endpoint);
+  return socket;
+}
+
+const logged = (daemon: Served, text: string) =>
+  eventually(() => expect(daemon.log.join('\n')).toContain(text));
+
+function start(program: string, args: string[]) {
+  const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+  const exited = once(child, 'close');
+  const kill = async () => void (child.kill('SIGKILL'), await exited);
+  onTestFinished(kill);
+  return { child, kill };
+}
+
+describe('a sink played by the test', () => {
+  test('a PUSH sink that comes back as PUB is followed, with no old beam inherited', async () => {
+    const { endpoint, daemon, rows } = await serveRadio();
+    const push = await bound(new Push(), endpoint);
+    await push.send(tagged(0, streamFrom(30)));
+    await eventually(() => expect(rows()).toHaveLength(26));
+    expect(rows()[25]).toEqual({
+      channel: 2,
+      frame: 25,
+      state: BeamState.tracking,
+      azimuthDeg: 30,
+    });
+    expect(await daemon.metric('beamd_radio_locked')).toBe(1);
+    push.close();
+    await logged(daemon, 'GNU Radio went away');
+    expect(await daemon.metric('beamd_radio_connected')).toBe(0);
+
+    const publisher = await bound(new XPublisher(), endpoint);
+    await publisher.receive();
+    await publisher.send(bytesOf(streamFrom(-44)));
+    await eventually(() => expect(rows()).toHaveLength(52));
+    expect(rows()[26]).toMatchObject({ frame: 0, state: BeamState.acquiring, azimuthDeg: -44 });
+    expect(await daemon.metric('beamd_radio_restarts_total')).toBe(1);
+    expect(await daemon.metric('beamd_radio_samples_total')).toBe(2 * 26 * 2400);
+    expect(await daemon.stop()).toBe(0);
+  });
+
+  test('a key selects one stream, and broken messages cost only themselves', async () => {
+    const { endpoint, daemon, rows } = await serveRadio('--gnuradio-key', 'north');
+    const publisher = await bound(new XPublisher(), endpoint);
+    await publisher.receive();
+    await publisher.send(['south', bytesOf(streamFrom(-10))]);
+    await publisher.send(['northeast', bytesOf(streamFrom(-10))]);
+    await publisher.send(['north', Buffer.alloc(100)]);
+    await publisher.send(['north', bytesOf(streamFrom(10))]);
+    await eventually(() => expect(rows()).toHaveLength(26));
+    expect(new Set(rows().map(({ azimuthDeg }) => azimuthDeg))).toEqual(new Set([10]));
+    expect(await daemon.metric('beamd_radio_messages_refused_total')).toBe(2);
+    await logged(daemon, "the sink's vector length must equal --antennas");
+  });
+
+  test('a tagged tone calibrates the receivers', async () => {
+    const { endpoint, rows } = await serveRadio();
+    // Cables that each add as much phase as 30° of azimuth would put a mobile at 0° there.
+    const stream = streamFrom(30);
+    const tone = new Float32Array(2 * 280).map((_, i) => (i % 2 === 0 ? 1 : 0));
+    addFrom(stream, 8, tone, { at: 100, azimuthDeg: 30, gain: 0.3, turnPerSample: 0.8 });
+    const push = await bound(new Push(), endpoint);
+    await push.send(
+      tagged(0, stream.subarray(0, 16 * 500), [
+        { index: 100, key: 'calibration', value: pmt.int32(280) },
+      ]),
+    );
+    await push.send(tagged(500, stream.subarray(16 * 500)));
+    await eventually(() => expect(rows()).toHaveLength(27));
+    expect(rows()[0]).toMatchObject({ channel: 8, state: BeamState.sector });
+    expect(Math.abs(rows()[26].azimuthDeg)).toBe(0);
+  });
+
+  test('another kind of socket is named', async () => {
+    const { endpoint, daemon } = await serveRadio();
+    await bound(new Reply(), endpoint);
+    await logged(daemon, 'is not a ZMQ PUB or PUSH sink');
+  });
+
+  test('a reload changes the TSC', async () => {
+    const folder = scratchFolder();
+    const [config, endpoint] = [join(folder, 'beamd.yaml'), `ipc://${folder}/sink`];
+    const write = (tsc: number) =>
+      writeFileSync(
+        config,
+        `gnuradio: { endpoint: "${endpoint}", sample_rate_hz: ${RATE}, tsc: ${tsc} }`,
+      );
+    write(4);
+    const publisher = await bound(new XPublisher(), endpoint);
+    publisher.verbosity = 'allSubs';
+    const daemon = await serve(['--config', config]);
+    await publisher.receive();
+    write(0);
+    daemon.child.kill('SIGHUP');
+    while ((await publisher.receive())[0][0] !== 1);
+    await publisher.send(bytesOf(streamFrom(0)));
+    await eventually(async () => expect(await daemon.metric('beamd_bursts_total')).toBe(26));
+  });
+
+  test.for([
+    [['--gnuradio', 'ipc://a', '--tsc', '0'], '--gnuradio needs --sample-rate too'],
+    [['--tsc', '0'], 'name it with --gnuradio'],
+    [['--gnuradio', 'tcp://*:5612'], "expected tcp://HOST:PORT with the flowgraph's host"],
+    [['--gnuradio=ipc://a', '--sample-rate=1e6', '--tsc=0', '--arfcn=3'], 'arfcn: expected 512'],
+  ] as const)('%j is a wrong call', async ([flags, message]) => {
+    const { status, stderr } = await beamd(['serve', '--check', ...flags]);
+    expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
+  });
+});
+
+describe('GNU Radio itself', () => {
+  const PLAY_FILE = join(ROOT, 'test/radio/gnuradio/play_file.py');
+
+  function play(python: string, azimuthDeg: number, ...args: string[]) {
+    const path = join(scratchFolder(), 'stream.cf32');
+    writeFileSync(path, streamFrom(azimuthDeg));
+    return start(python, [PLAY_FILE, path, RATE, ...args]);
+  }
+
+  test('PUB sinks with and without tags and a key, one after the other', async (context) => {
+    const python = needPython(context, 'gnuradio.zeromq');
+    const { endpoint, daemon, rows } = await serveRadio();
+    const runs = [['bare'], ['tags', 'array'], ['bare', 'array']];
+    for (const [run, args] of runs.entries()) {
+      const azimuthDeg = 20 * run - 26;
+      const flowgraph = play(python, azimuthDeg, endpoint, 'pub', ...args);
+      const tracked = { state: BeamState.tracking, azimuthDeg };
+      await eventually(() => expect(rows().at(-1)).toMatchObject(tracked));
+      await flowgraph.kill();
+    }
+    expect(await daemon.metric('beamd_radio_restarts_total')).toBe(2);
+    expect(await daemon.metric('beamd_radio_messages_refused_total')).toBe(0);
+  });
+
+  test('a PUSH sink with tags of every type, and rx_time', async (context) => {
+    const python = needPython(context, 'gnuradio.zeromq');
+    const epoch = String(1000.5 - 5000 * FRAME_SECONDS);
+    const { endpoint, daemon, rows } = await serveRadio('--epoch', epoch);
+    play(python, 40, endpoint, 'push', 'tags');
+    await eventually(() => expect(rows().length).toBeGreaterThan(60));
+    rows().forEach((row, k) =>
+      expect(row).toMatchObject({ channel: 2, frame: 5000 + k, azimuthDeg: 40 }),
+    );
+    expect(daemon.log.filter((line) => line.includes('GNU Radio:'))).toEqual([]);
+  });
+
+  test('the example closes the loop, with 8.5 dB or more at each mobile', async (context) => {
+    const python = needPython(context, 'gnuradio.zeromq', 'zmq', 'google.protobuf');
+    needProgram(context, 'protoc');
+    const endpoint = `ipc://${scratchFolder()}/sink`;
+    const daemon = await serve([
+      '--gnuradio',
+      endpoint,
+      '--sample-rate',
+      '1083333.33',
+      '--tsc',
+      '0',
+    ]);
+    const example = join(ROOT, 'examples/gnuradio/closed_loop.py');
+    const { child } = start(python, [example, '--samples', endpoint, '--weights', daemon.weights]);
+    let gainsDb: number[] = [];
+    createInterface(child.stdout).on('line', (line) => {
+      gainsDb = [...line.matchAll(/(\S+) dB/g)].map(([, gain]) => Number(gain));
+    });
+    await eventually(() => expect(gainsDb.filter((gain) => gain >= 8.5)).toHaveLength(2));
+    expect(Math.max(...gainsDb)).toBeLessThan(10 * Math.log10(8) + 0.01);
+  });
+});
