@@ -2,7 +2,13 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import type { Addon } from '../beamformer/native.js';
+
+/** What all parts share. Each folder that calls the addon types its own part, in its native.ts. */
+export interface Addon {
+  availableSimd(): string[];
+  /** Frees a buffer's memory, and leaves every view of it empty. */
+  detach(buffer: ArrayBufferLike): void;
+}
 
 const packagePath = (path: string): string =>
   fileURLToPath(new URL(`../../${path}`, import.meta.url));

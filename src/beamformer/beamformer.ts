@@ -1,11 +1,11 @@
 import type { Complex } from '../array/calibration.js';
 import { carrierOf, describeArfcns } from '../gsm/bands.js';
-import { addon } from '../addon/load.js';
-import { BAND_MIDDLE, kindCode, layoutOf, packColumns, resultsOf } from './batch-block.js';
+import { BAND_MIDDLE, packColumns, resultsOf } from './batch-block.js';
+import { kindCode, layoutOf } from '../wire/layout.js';
 import { BeamState, type BurstBatch, stateName, type WeightBatch } from '../wire/batches.js';
 import { engineConfig, flatten } from './engine-config.js';
 import { type CalibrationStatus, LiveCalibration } from '../calibration/live-calibration.js';
-import type { NativeChannel, NativeEngine } from './native.js';
+import { engineAddon, type NativeChannel, type NativeEngine } from './native.js';
 import { type BeamformerOptions, type BeamformerSettings, resolveSettings } from './options.js';
 import type {
   BeamformerCounters,
@@ -59,7 +59,7 @@ export class Beamformer {
     this.#settings = resolveSettings(options);
     const config = engineConfig(this.#settings);
     this.simd = config.simd;
-    this.#engine = new (addon().Engine)(config);
+    this.#engine = new (engineAddon().Engine)(config);
     this.#calibration = new LiveCalibration(this.#settings);
     this.#applyReceiveChains();
   }

@@ -1,4 +1,5 @@
-/** The types of the addon. native/addon/ is the other side of each. */
+/** The engine's part of the addon. native/addon/ is the other side of each type. */
+import { type Addon, addon } from '../addon/load.js';
 import type { BeamformerCounters, BranchTotals, ChannelDetail } from './snapshots.js';
 import type { EngineConfig } from './engine-config.js';
 
@@ -46,10 +47,7 @@ export interface SpreadFit {
   readonly noise: number;
 }
 
-export interface Addon {
-  availableSimd(): string[];
-  /** Frees a buffer's memory, and leaves every view of it empty. */
-  detach(buffer: ArrayBufferLike): void;
+interface EngineAddon extends Addon {
   Engine: new (config: EngineConfig) => NativeEngine;
   dominantEigenpair(
     simd: string,
@@ -65,3 +63,5 @@ export interface Addon {
     downlinkScale: number,
   ): Float64Array;
 }
+
+export const engineAddon = (): EngineAddon => addon() as EngineAddon;

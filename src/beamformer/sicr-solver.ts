@@ -1,4 +1,5 @@
-import { addon, chosenSimd } from '../addon/load.js';
+import { chosenSimd } from '../addon/load.js';
+import { engineAddon } from './native.js';
 
 let simd: string | undefined;
 
@@ -16,5 +17,5 @@ export function solveSicr(
 ): { value: number; vector: Float64Array } | undefined {
   const size = Math.round(Math.sqrt(signal.length / 2));
   simd ??= chosenSimd();
-  return addon().dominantEigenpair(simd, size, signal, interference);
+  return engineAddon().dominantEigenpair(simd, size, signal, interference);
 }

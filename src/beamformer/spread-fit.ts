@@ -1,6 +1,5 @@
-import { addon } from '../addon/load.js';
 import { engineConfig } from './engine-config.js';
-import type { SpreadFit } from './native.js';
+import { engineAddon, type SpreadFit } from './native.js';
 import { type BeamformerOptions, resolveSettings } from './options.js';
 
 export type { SpreadFit };
@@ -14,5 +13,5 @@ export function fitSpread(
   covariances: readonly Float64Array[],
   options: BeamformerOptions = {},
 ): (SpreadFit | undefined)[] {
-  return addon().fitSpreads(engineConfig(resolveSettings(options)), covariances);
+  return engineAddon().fitSpreads(engineConfig(resolveSettings(options)), covariances);
 }

@@ -9,10 +9,10 @@ import {
   type ToneRefusal,
 } from './chain-tracker.js';
 import { elementsInUse } from '../array/response.js';
-import type { BurstLayout } from '../beamformer/batch-block.js';
+import type { BurstLayout } from '../wire/layout.js';
 import type { BurstBatch } from '../wire/batches.js';
 import { burstSamples } from '../wire/burst-samples.js';
-import type { BeamformerSettings } from '../beamformer/options.js';
+import type { ArraySettings } from '../array/settings.js';
 
 /** The running mean forgets earlier bursts anyway, and a huge batch must not stall the rest. */
 const MAX_BURSTS_READ = 32;
@@ -32,7 +32,7 @@ export interface CalibrationStatus {
   readonly unheard: readonly number[];
 }
 
-const chainsOf = ({ antennas, band, calibration }: BeamformerSettings): unknown[] => [
+const chainsOf = ({ antennas, band, calibration }: ArraySettings): unknown[] => [
   antennas,
   band,
   calibration?.receive,
@@ -41,7 +41,7 @@ const chainsOf = ({ antennas, band, calibration }: BeamformerSettings): unknown[
 export class LiveCalibration {
   chains: ChainTracker;
 
-  #settings: BeamformerSettings;
+  #settings: ArraySettings;
   #live = false;
   #accepted = 0;
   #jumps = 0;
@@ -51,13 +51,13 @@ export class LiveCalibration {
     number
   >;
 
-  constructor(settings: BeamformerSettings) {
+  constructor(settings: ArraySettings) {
     this.#settings = settings;
     this.chains = new ChainTracker(settings.calibration?.receive);
   }
 
   /** What was learned stays, unless the receive calibration or the array is another one. */
-  reconfigure(settings: BeamformerSettings): void {
+  reconfigure(settings: ArraySettings): void {
     if (!isDeepStrictEqual(chainsOf(settings), chainsOf(this.#settings))) {
       this.chains = new ChainTracker(settings.calibration?.receive);
       this.#live = false;

@@ -4,7 +4,7 @@ import { fromPolar, gainDbOf, over, phaseDegOf } from '../array/complex.js';
 import { geometryOf } from '../array/geometry.js';
 import { antennaResponse } from '../array/response.js';
 import type { SourceFit } from './source-fit.js';
-import type { BeamformerSettings } from '../beamformer/options.js';
+import type { ArraySettings } from '../array/settings.js';
 import { bandMiddle } from '../gsm/bands.js';
 
 const DIGITS = 6;
@@ -16,7 +16,7 @@ const rounded = ([re, im]: Complex): Complex => [
 
 /** What the uplink's antennas give for a source at each azimuth, ahead of the chains. */
 export function uplinkResponse(
-  settings: BeamformerSettings,
+  settings: ArraySettings,
   frequencyHz?: number,
 ): (azimuthDeg: number) => Complex[] {
   const middleHz = bandMiddle(settings.band).uplinkHz;
@@ -39,7 +39,7 @@ function gainsOf(fit: SourceFit, input: readonly Complex[], used: readonly numbe
 
 /** Chains measured over the air. A tone that was injected meanwhile gives the injection's paths. */
 export function measureFromBearing(
-  settings: BeamformerSettings,
+  settings: ArraySettings,
   used: readonly number[],
   source: { fit: SourceFit; azimuthDeg: number; frequencyHz?: number },
   tone?: SourceFit,
@@ -56,7 +56,7 @@ export function measureFromBearing(
 
 /** Chains measured from an injected tone, through the injection's paths where those are known. */
 export function measureFromTone(
-  settings: BeamformerSettings,
+  settings: ArraySettings,
   used: readonly number[],
   fit: SourceFit,
 ): ReceiveCalibration {

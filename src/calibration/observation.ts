@@ -1,7 +1,7 @@
 /** The samples that a calibration or a wiring check is made from: a capture's first strong ones. */
 import type { TrainingBurst } from '../findings/iq-order.js';
 import type { Stretches } from './source-fit.js';
-import { layoutOf } from '../beamformer/batch-block.js';
+import { layoutOf } from '../wire/layout.js';
 import type { BurstBatch, Column } from '../wire/batches.js';
 import { burstSamples } from '../wire/burst-samples.js';
 import { type Band, bandMiddle, carrierOf } from '../gsm/bands.js';

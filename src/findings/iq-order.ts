@@ -1,6 +1,5 @@
 /** Swapping a branch's I and Q mirrors its spectrum: x becomes j·conj(x). Two ways to see that. */
 import { TRAINING_BITS, TRAINING_FIRST_BIT, TRAINING_SEQUENCES } from '../gsm/bursts.js';
-import type { Stretches } from '../calibration/source-fit.js';
 
 /** A normal burst as [sample][antenna][I, Q], with what it takes to find its training sequence. */
 export interface TrainingBurst {
@@ -64,7 +63,12 @@ export function mirroredByTraining(
 }
 
 /** Two branches' squared coherence: [as they are, with one of them mirrored]. */
-function coherences(stretches: Stretches, antennas: number, a: number, b: number): number[] {
+function coherences(
+  stretches: readonly Float32Array[],
+  antennas: number,
+  a: number,
+  b: number,
+): number[] {
   const moments = new Float64Array(10);
   let n = 0;
   for (const x of stretches) {
@@ -85,7 +89,7 @@ function coherences(stretches: Stretches, antennas: number, a: number, b: number
  * spectrum or a turning phase. It cannot see a swap on all branches.
  */
 export function mirroredAgainstOthers(
-  stretches: Stretches,
+  stretches: readonly Float32Array[],
   antennas: number,
   used: readonly number[],
 ): number[] {

@@ -3,7 +3,7 @@ import { over } from '../array/complex.js';
 import { toDb } from '../array/decibels.js';
 import { transmitGain } from '../array/geometry.js';
 import { elementsInUse } from '../array/response.js';
-import { layoutOf } from '../beamformer/batch-block.js';
+import { layoutOf } from '../wire/layout.js';
 import { BeamState } from '../wire/batches.js';
 import type { Beamformer } from '../beamformer/beamformer.js';
 import { burstSamples } from '../wire/burst-samples.js';

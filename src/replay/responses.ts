@@ -1,6 +1,6 @@
 /** One mobile's channel, burst by burst, out of any capture. */
 import { over, pairsOf } from '../array/complex.js';
-import { layoutOf } from '../beamformer/batch-block.js';
+import { layoutOf } from '../wire/layout.js';
 import { Beamformer } from '../beamformer/beamformer.js';
 import { burstSamples } from '../wire/burst-samples.js';
 import { LiveCalibration } from '../calibration/live-calibration.js';

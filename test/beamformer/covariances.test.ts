@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import type { Complex } from '../../src/array/calibration.js';
-import { addon, availableSimd } from '../../src/addon/load.js';
+import { availableSimd } from '../../src/addon/load.js';
+import { engineAddon } from '../../src/beamformer/native.js';
 import { engineConfig } from '../../src/beamformer/engine-config.js';
 import { resolveSettings } from '../../src/beamformer/options.js';
 import { solveSicr } from '../../src/beamformer/sicr-solver.js';
@@ -25,7 +26,7 @@ const pairs = (parts: ArrayLike<number>) =>
 
 describe.each(availableSimd())('%s', (simd) => {
   test.each(cases)("the eigenpair is SciPy's: $name", ({ signal, interference, value, vector }) => {
-    const found = addon().dominantEigenpair(
+    const found = engineAddon().dominantEigenpair(
       simd,
       vector.length / 2,
       Float64Array.from(signal),
@@ -57,7 +58,7 @@ test("the compensation matrix has example 2.1's worst error, 0.83% at 4 antennas
   const errors = Array.from({ length: 19 }, (_, i) => {
     const antennas = i + 2;
     const config = engineConfig(resolveSettings({ antennas, spacingWavelengths: 0.4 }));
-    const matrix = pairs(addon().compensationMatrix(config, 890 / 960, 935 / 960));
+    const matrix = pairs(engineAddon().compensationMatrix(config, 890 / 960, 935 / 960));
     let worst = 0;
     for (let deg = -90; deg <= 90; deg++) {
       const [up, down] = spacings.map((spacing) => planeWave(deg, antennas, spacing));

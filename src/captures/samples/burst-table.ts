@@ -2,7 +2,7 @@
  * What is known of each burst besides its samples. It lies beside a .npy, SigMF or raw file as
  * a structured array with a row a burst; in .npz and .mat files it is variables.
  */
-import { layoutOf } from '../../beamformer/batch-block.js';
+import { layoutOf } from '../../wire/layout.js';
 import type { BurstBatch, BurstKind } from '../../wire/batches.js';
 import { fieldsOf, formatNpyHeader, readNpyHeader } from '../formats/arrays/npy.js';
 import { decodeNumbers, sampleBytesOf } from '../formats/arrays/number-types.js';

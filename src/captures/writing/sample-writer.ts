@@ -1,7 +1,7 @@
 /** Writes .npy and SigMF, which both are samples end to end with a burst table beside them. */
 import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
-import { layoutOf } from '../../beamformer/batch-block.js';
+import { layoutOf } from '../../wire/layout.js';
 import type { BurstBatch } from '../../wire/batches.js';
 import { bytesOf } from '../../wire/envelope.js';
 import { formatNpyHeader } from '../formats/arrays/npy.js';

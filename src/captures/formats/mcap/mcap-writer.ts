@@ -1,5 +1,5 @@
 /** Writes bursts that no daemon has answered, from a simulation or another format, as MCAP. */
-import { layoutOf } from '../../../beamformer/batch-block.js';
+import { layoutOf } from '../../../wire/layout.js';
 import type { BurstBatch } from '../../../wire/batches.js';
 import { encodeBursts } from '../../../wire/burst-codec.js';
 import { DEFAULT_SECTOR } from '../../../wire/envelope.js';

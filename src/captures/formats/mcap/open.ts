@@ -1,7 +1,7 @@
 /** A recording as a capture. */
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
-import { layoutOf } from '../../../beamformer/batch-block.js';
+import { layoutOf } from '../../../wire/layout.js';
 import type { BurstBatch } from '../../../wire/batches.js';
 import { parseControlEvent } from '../../../beamformer/control-events.js';
 import type { BeamformerOptions } from '../../../beamformer/options.js';
