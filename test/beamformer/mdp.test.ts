@@ -3,7 +3,6 @@ import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { availableSimd } from '../../src/addon/load.js';
 import { BeamState } from '../../src/wire/batches.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
-import { needData } from '../support/needs.js';
 import { planeWave } from '../support/planted-array.js';
 import { ReferenceMdp } from './reference-mdp.js';
 import { Air, last, waveAt } from './scene.js';
@@ -78,9 +77,9 @@ describe.each(availableSimd())('%s', (simd) => {
     }
   });
 
-  test('gives the answers of a separate implementation', (context) => {
-    const samples = readFileSync(needData(context, 'reference/sweep-tsc1.ci16'));
-    const rows = readFileSync(needData(context, 'reference/sweep-tsc1.csv'), 'utf8')
+  test('gives the answers of a separate implementation', () => {
+    const samples = readFileSync('fixtures/simulated-sweep/sweep-tsc1.ci16');
+    const rows = readFileSync('fixtures/simulated-sweep/sweep-tsc1.csv', 'utf8')
       .trim()
       .split('\n')
       .slice(1)

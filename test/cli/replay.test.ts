@@ -9,7 +9,7 @@ import { openCapture } from '../../src/captures/open.js';
 import { BEAM_DEG, bytesOf, frameOf, readBack, replayRows, windows } from '../support/captures.js';
 import { beamd, ROOT, scratchFolder } from '../support/cli.js';
 import { connect, eventually, serve } from '../support/daemon.js';
-import { needData, needPython } from '../support/needs.js';
+import { needPython } from '../support/needs.js';
 import { simulateStream } from '../support/stream.js';
 
 const FRAMES = Array.from({ length: 30 }, (_, frame) => frameOf(100 + frame, [BEAM_DEG, -35]));
@@ -54,8 +54,8 @@ describe('replay', () => {
     expect(column('w7_im')).toEqual(rows.map((row) => row.weights[7][1]));
   });
 
-  test('follows the float64 reference through a sweep', async (context) => {
-    const path = needData(context, 'reference/sweep-tsc1.ci16');
+  test('follows the float64 reference through a sweep', async () => {
+    const path = 'fixtures/simulated-sweep/sweep-tsc1.ci16';
     const [header, ...lines] = readFileSync(path.replace(/ci16$/, 'csv'), 'utf8')
       .trim()
       .split(/\r?\n/)

@@ -5,7 +5,6 @@ import { PUBLISHED_TABLES } from '../../src/evaluation/published-gain.js';
 import { ANY_CI, scoreOf, tallyExperiments } from '../../src/evaluation/scores.js';
 import { PRESETS } from '../../src/simulation/scenario-file.js';
 import { resolveScenario, type ScenarioOptions } from '../../src/simulation/scenario.js';
-import { needData } from '../support/needs.js';
 
 /** The daemon's defaults in example 6.2: TU at 2 km, in DTX, among nine cells. */
 async function defaultsScore(interference: ScenarioOptions['interference'], runs: number) {
@@ -29,8 +28,8 @@ describe('MDP with the daemon’s defaults', () => {
 });
 
 describe('the published figures', () => {
-  it('are those of tables 6.1 to 6.6', (context) => {
-    const text = readFileSync(needData(context, 'mdp-published-gain.csv'), 'utf8');
+  it('are those of tables 6.1 to 6.6', () => {
+    const text = readFileSync('fixtures/thesis/mdp-published-gain.csv', 'utf8');
     const rows = text
       .trim()
       .split('\n')

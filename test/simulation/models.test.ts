@@ -12,7 +12,6 @@ import { Route } from '../../src/simulation/route.js';
 import { resolveScenario, type ScenarioOptions } from '../../src/simulation/scenario.js';
 import { mean, standardDeviation, sum } from '../../src/simulation/statistics.js';
 import { TU_SCATTERERS } from '../../src/simulation/tu-scatterers.js';
-import { needData } from '../support/needs.js';
 
 type MobileOptions = NonNullable<ScenarioOptions['mobiles']>[number];
 
@@ -51,8 +50,8 @@ const correlation = (pairs: number[][][]) => [
 ];
 
 describe('TU and BU', () => {
-  it('hold the scatterers of table 2.1', (context) => {
-    const lines = readFileSync(needData(context, 'tu-scatterers.csv'), 'utf8').trim().split('\n');
+  it('hold the scatterers of table 2.1', () => {
+    const lines = readFileSync('fixtures/thesis/tu-scatterers.csv', 'utf8').trim().split('\n');
     expect(TU_SCATTERERS).toEqual(lines.slice(1).map((l) => l.split(',').slice(-3).map(Number)));
   });
 

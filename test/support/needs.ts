@@ -11,12 +11,17 @@ export function need(context: TestContext, present: boolean, what: string) {
   context.skip(`needs ${what}`);
 }
 
-/** The path of a third-party test file, which the repository does not hold. */
+/**
+ * The path of a third-party test file, which the repository does not hold. With no folder of such
+ * files at all the test skips even in CI, so that anyone can run that.
+ */
 export function needData(context: TestContext, name: string) {
   const folder =
     process.env.BEAMD_TEST_DATA ?? fileURLToPath(new URL('../../../shared/data', import.meta.url));
   const path = join(folder, name);
-  need(context, existsSync(path), `the outside test data (${name}); set BEAMD_TEST_DATA`);
+  const what = `third-party data (${name}) in the folder that BEAMD_TEST_DATA names`;
+  if (!process.env.BEAMD_TEST_DATA && !existsSync(folder)) context.skip(`needs ${what}`);
+  need(context, existsSync(path), what);
   return path;
 }
 
