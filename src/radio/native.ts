@@ -43,10 +43,13 @@ interface FramerAddon {
   ) => NativeFramer;
 }
 
-/** A framer for `wanted`, which it must tell from set 1 and from the dummy burst. */
-export function nativeFramer(antennas: number, sampleRateHz: number, wanted: Bits): NativeFramer {
+/** `wanted`, then what a framer must tell it from: its mirror images, set 1 and the dummy burst. */
+export function framerSequences(wanted: Bits): Uint8Array {
   const rivals = [...TRAINING_SEQUENCES.slice(0, 8), DUMMY_MIDAMBLE].filter((s) => s !== wanted);
-  const sequences = Uint8Array.from([wanted, ...mirroredRivals(wanted), ...rivals].flat());
+  return Uint8Array.from([wanted, ...mirroredRivals(wanted), ...rivals].flat());
+}
+
+export function nativeFramer(antennas: number, sampleRateHz: number, wanted: Bits): NativeFramer {
   const { Framer } = addon() as unknown as FramerAddon;
-  return new Framer(chosenSimd(), antennas, sampleRateHz, sequences);
+  return new Framer(chosenSimd(), antennas, sampleRateHz, framerSequences(wanted));
 }
