@@ -4,25 +4,20 @@ import { join } from 'node:path';
 import { root, run } from './steps.js';
 
 const FORMS = {
-  sanitized: {
-    targets: ['driver', 'fuzz'],
-    settings: [
-      '-DCMAKE_CXX_COMPILER=clang++',
-      '-DCMAKE_BUILD_TYPE=None',
-      '-DCMAKE_CXX_FLAGS=-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fno-sanitize-recover=all ' +
-        '-fsanitize=address,undefined,fuzzer-no-link',
-    ],
-  },
-  arm64: {
-    targets: ['driver'],
-    settings: [
-      '-DCMAKE_SYSTEM_NAME=Linux',
-      '-DCMAKE_SYSTEM_PROCESSOR=aarch64',
-      '-DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++',
-      '-DCMAKE_BUILD_TYPE=Release',
-      '-DCMAKE_EXE_LINKER_FLAGS=-static',
-    ],
-  },
+  sanitized: [
+    '-DFUZZERS=ON',
+    '-DCMAKE_CXX_COMPILER=clang++',
+    '-DCMAKE_BUILD_TYPE=None',
+    '-DCMAKE_CXX_FLAGS=-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fno-sanitize-recover=all ' +
+      '-fsanitize=address,undefined,fuzzer-no-link',
+  ],
+  arm64: [
+    '-DCMAKE_SYSTEM_NAME=Linux',
+    '-DCMAKE_SYSTEM_PROCESSOR=aarch64',
+    '-DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++',
+    '-DCMAKE_BUILD_TYPE=Release',
+    '-DCMAKE_EXE_LINKER_FLAGS=-static',
+  ],
 };
 
 const name = process.argv[2];
@@ -31,7 +26,6 @@ if (!Object.hasOwn(FORMS, name)) {
   process.exit(2);
 }
 const folder = join(root, `build-${name}`);
-const { settings, targets } = FORMS[name];
-run('cmake', ['-S', 'test/native', '-B', folder, ...settings]);
-run('cmake', ['--build', folder, '-j', String(availableParallelism()), '--target', ...targets]);
+run('cmake', ['-S', 'test/native', '-B', folder, ...FORMS[name]]);
+run('cmake', ['--build', folder, '-j', String(availableParallelism())]);
 console.log(folder);

@@ -1,4 +1,4 @@
-/** The engine where the addon's own tests cannot take it. Each build is kept for the next run. */
+/** The C++ where the addon's own tests cannot take it. Each build is kept for the next run. */
 import { execFile, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
@@ -10,8 +10,11 @@ import { layoutOf } from '../../src/wire/layout.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { engineConfig } from '../../src/beamformer/engine-config.js';
 import { ESTIMATORS, TRANSLATIONS } from '../../src/beamformer/options.js';
+import { TRAINING_SEQUENCES } from '../../src/gsm/bursts.js';
+import { framerSequences } from '../../src/radio/native.js';
 import { Simulator } from '../../src/simulation/simulator.js';
 import { need, needProgram } from '../support/needs.js';
+import { frameAll, simulateStream } from '../support/stream.js';
 
 const run = promisify(execFile);
 const BUILD_MS = 30 * 60_000;
@@ -34,8 +37,50 @@ async function build(form: string) {
   return stdout.trim();
 }
 
-/** The addon is held to a float64 reference elsewhere, so here it is the one to agree with. */
-function expectSameAsAddon([command, ...prefix]: string[], simd: string) {
+/** Runs one of test/native's drivers, and gives what it wrote. */
+type Drive = (name: string, args: unknown[], input: ArrayBufferView[]) => ArrayBuffer;
+
+/** The addon is held to references elsewhere, so here it is the one to agree with. */
+function expectSameAsAddon(folder: string, simd: string, emulator: string[] = []) {
+  const drive: Drive = (name, args, input) => {
+    const [command, ...rest] = [...emulator, join(folder, `${name}_driver`), simd, ...args];
+    const { status, stdout, stderr } = spawnSync(String(command), rest.map(String), {
+      input: Buffer.concat(input.map(({ buffer }) => Buffer.from(buffer))),
+      maxBuffer: 2 ** 26,
+    });
+    expect([status, String(stderr)]).toEqual([0, '']);
+    return Uint8Array.from(stdout).buffer;
+  };
+  expectSameWeights(drive, simd);
+  expectSameWindows(drive);
+}
+
+function expectSameWindows(drive: Drive) {
+  for (const [antennas, sampleRateHz] of [
+    [8, 1e6],
+    [3, 500e3],
+  ]) {
+    const mobiles = [
+      { timeslot: 1, azimuthDeg: 30 },
+      { timeslot: 4, azimuthDeg: -10, delaySymbols: 2 },
+    ];
+    const stream = simulateStream({ frames: 8, mobiles, antennas, sampleRateHz, offsetHz: 3000 });
+    const { rows } = frameAll(stream, { antennas, sampleRateHz });
+    const sequences = framerSequences(TRAINING_SEQUENCES[0]);
+    const args = [antennas, sampleRateHz, sequences.length, stream.byteLength];
+    const output = drive('framer', args, [sequences, stream]);
+    expect(rows.length).toBe(16);
+    expect([...new Float64Array(output, 0, 16)]).toEqual(
+      rows.map((row) => 8 * row.frame + row.timeslot),
+    );
+    const expected = rows.flatMap(({ window }) => [...window]);
+    const errors = new Float32Array(output, 8 * 16).map((part, i) => Math.abs(part - expected[i]));
+    expect(errors.length).toBe(expected.length);
+    expect(Math.max(...errors)).toBeLessThan(1e-3);
+  }
+}
+
+function expectSameWeights(drive: Drive, simd: string) {
   for (const [antennas, estimator, translation] of CASES) {
     const array = { antennas, spacingM: 0.08 };
     const mobiles = [{ dtx: true }, { coChannel: { powerDb: -6 } }];
@@ -54,17 +99,8 @@ function expectSameAsAddon([command, ...prefix]: string[], simd: string) {
       ...[packColumns(batch, layout, 'dcs1800'), batch.samples],
     ];
     const choices = [ESTIMATORS.indexOf(estimator), TRANSLATIONS.indexOf(translation)];
-    const { status, stdout, stderr } = spawnSync(
-      command,
-      [...prefix, simd, antennas, ...choices, layout.bursts].map(String),
-      { input: Buffer.concat(input.map(({ buffer }) => Buffer.from(buffer))) },
-    );
-    expect([status, String(stderr)]).toEqual([0, '']);
-    const found = resultsOf(
-      new Uint32Array(Uint8Array.from(stdout).buffer),
-      layout.bursts,
-      antennas,
-    );
+    const output = drive('engine', [antennas, ...choices, layout.bursts], input);
+    const found = resultsOf(new Uint32Array(output), layout.bursts, antennas);
     const expected = beamformer.process(batch);
     expect(new Set(expected.state).size).toBe(4);
     expect(found.state).toEqual(expected.state);
@@ -84,23 +120,33 @@ test(
   { timeout: BUILD_MS },
   async (context) => {
     needSanitizers(context);
-    const driver = join(await build('sanitized'), 'driver');
-    for (const simd of availableSimd()) expectSameAsAddon([driver], simd);
+    const folder = await build('sanitized');
+    for (const simd of availableSimd()) expectSameAsAddon(folder, simd);
   },
 );
 
-test('a short seeded run of the fuzzer finds nothing', { timeout: BUILD_MS }, async (context) => {
-  needSanitizers(context);
-  const folder = await build('sanitized');
-  const flags = ['-seed=1', '-runs=3000', '-len_control=0'];
-  const { stderr } = await run(join(folder, 'fuzz'), flags, { cwd: folder, maxBuffer: 2 ** 26 });
-  expect(stderr).toContain('Done 3000 runs');
-});
+test.for([
+  ['engine', 3000],
+  ['framer', 150],
+])(
+  'a short seeded run of the fuzzer finds nothing in the %s',
+  { timeout: BUILD_MS },
+  async ([name, runs], context) => {
+    needSanitizers(context);
+    const folder = await build('sanitized');
+    const flags = ['-seed=1', `-runs=${runs}`, '-len_control=0'];
+    const { stderr } = await run(join(folder, `${name}_fuzz`), flags, {
+      cwd: folder,
+      maxBuffer: 2 ** 26,
+    });
+    expect(stderr).toContain(`Done ${runs} runs`);
+  },
+);
 
-test('NEON on an emulated ARM64 gives the same weights', { timeout: BUILD_MS }, async (context) => {
+test('NEON on an emulated ARM64 gives the same results', { timeout: BUILD_MS }, async (context) => {
   needProgram(context, 'aarch64-linux-gnu-g++');
   const qemu = needProgram(context, 'qemu-aarch64');
-  expectSameAsAddon([qemu, join(await build('arm64'), 'driver')], 'neon');
+  expectSameAsAddon(await build('arm64'), 'neon', [qemu]);
 });
 
 test('the addon runs on an emulated x86 without AVX', async (context) => {

@@ -3,20 +3,8 @@
 // Arguments: instruction set, antennas, estimator, translation, bursts; the choices as numbers.
 // Input: the training and access signs and the two links' scales as doubles, the block of
 // batch.h, then float32 samples. Output: the block.
-#include <iostream>
-
 #include "engine/engine.h"
-
-namespace {
-
-template <typename T>
-std::vector<T> read(std::size_t count) {
-  std::vector<T> values(count);
-  std::cin.read(reinterpret_cast<char*>(values.data()), std::ssize(values) * sizeof(T));
-  return values;
-}
-
-}  // namespace
+#include "pipes.h"
 
 int main(int argc, char** argv) {
   using namespace beamd;
@@ -42,5 +30,5 @@ int main(int argc, char** argv) {
   const auto samples = read<std::byte>(bursts * kWindowSymbols * format.row_bytes(antennas));
   if (!std::cin) return 2;
   Engine(config).process({block, samples, bursts, format});
-  std::cout.write(reinterpret_cast<const char*>(block.data()), std::ssize(block) * 4);
+  write(block);
 }
