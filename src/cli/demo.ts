@@ -5,7 +5,6 @@ import { ListenError } from '../daemon/config/addresses.js';
 import { endpointField, httpField } from '../daemon/config/schema.js';
 import { loadConfig, type SectorConfig } from '../daemon/config/load.js';
 import { type Daemon, PRIVATE_ADDRESSES, startDaemon } from '../daemon/daemon.js';
-import { showTruth } from '../daemon/truth.js';
 import { framesIn, inRealTime } from '../simulation/real-time.js';
 import { arraySettings } from '../simulation/scenario.js';
 import { Simulator } from '../simulation/simulator.js';
@@ -64,7 +63,7 @@ async function feed(
 ): Promise<void> {
   const [sector] = daemon.hub.sectors;
   const scoreboard = new Scoreboard();
-  showTruth(sector, (channel) => scoreboard.channels[channel]?.truth.azimuthDeg);
+  sector.trueAzimuthDeg = (channel) => scoreboard.channels[channel]?.truth.azimuthDeg;
   const sender = await connectUplink(daemon.uplink);
   const subscriber = await subscribeWeights(daemon.weights);
   const listening = (async () => {

@@ -6,7 +6,12 @@ import {
 } from '../beamformer/options.js';
 import { DEFAULT_HTTP } from '../daemon/config/addresses.js';
 import { endpointField, httpField, LOG_LEVELS, withFileKeys } from '../daemon/config/schema.js';
-import { type DaemonConfig, environmentToken, loadConfig } from '../daemon/config/load.js';
+import {
+  type DaemonConfig,
+  environmentToken,
+  loadConfig,
+  sectorSettings,
+} from '../daemon/config/load.js';
 import { type Daemon, startDaemon } from '../daemon/daemon.js';
 import { checkExposure } from '../daemon/sockets.js';
 import { DEFAULT_UPLINK, DEFAULT_WEIGHTS } from '../wire/envelope.js';
@@ -58,6 +63,7 @@ function configOf(flags: ServeFlags): DaemonConfig {
     insecure: flags.insecure ?? file.insecure,
     sectors: withRadioFlags(sectors, flags),
   };
+  config.sectors.forEach(sectorSettings);
   checkExposure(config);
   return config;
 }

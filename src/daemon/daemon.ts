@@ -2,17 +2,38 @@
 import { packageVersion } from '../text/version.js';
 import { isLoopback, parseHostPort } from './config/addresses.js';
 import { type DaemonConfig, loadConfig } from './config/load.js';
+import { reload } from './config/reload.js';
 import type { Feature, FeatureFactory } from './feature.js';
-import { STANDARD_FEATURES } from './features.js';
+import { controlApi } from './http/control-api.js';
+import type { Route } from './http/routes.js';
 import { listenHttp } from './http/server.js';
+import { ssfrRoute } from './http/ssfr-route.js';
+import { statusRoutes } from './http/status-routes.js';
 import { Hub } from './hub.js';
+import { idleRelease } from './inputs/idle-release.js';
+import { radioSources } from './inputs/radios.js';
+import { uplinkSource } from './inputs/uplink.js';
+import { livePage } from './live/live-page.js';
 import { rehearse } from './live/rehearse.js';
 import { createLog, type Logger } from './log.js';
+import { arrayWatch } from './metrics/array-watch.js';
+import { coreMetrics } from './metrics/core-metrics.js';
 import { addMetric } from './metrics/metric-definition.js';
-import { reload } from './reload.js';
-import type { Route } from './http/routes.js';
-import { bindSocket, checkExposure, createSockets, doorkeeper } from './sockets.js';
-import { uplinkSource } from './inputs/uplink.js';
+import { steeringMetrics } from './metrics/steering-metrics.js';
+import { bindSocket, checkExposure, createSockets, watchClients } from './sockets.js';
+
+/** What every daemon has. Those that a flag turns on are passed to `startDaemon`. */
+const STANDARD_FEATURES: readonly FeatureFactory[] = [
+  coreMetrics,
+  statusRoutes,
+  controlApi,
+  ssfrRoute,
+  idleRelease,
+  arrayWatch,
+  steeringMetrics,
+  livePage,
+  radioSources,
+];
 
 export interface Daemon {
   /** The endpoints as bound, so with the port that the system chose for port 0. */
@@ -86,21 +107,17 @@ export async function startDaemon(
   }
 
   try {
-    const failedToSend = (error: Error): void =>
-      hub.warn('publish', `weights not sent: ${error.message}`);
-    const hub: Hub = new Hub(config, log, (topic, message) => {
-      if (!sockets.weights.closed) sockets.weights.send([topic, message]).catch(failedToSend);
-    });
+    const hub = new Hub(config, log, sockets.weights);
     const add = (feature: Feature): void => {
       parts.push(feature);
       routes.push(...(feature.routes ?? []));
       feature.metrics?.forEach((metric) => addMetric(hub.registry, metric));
-      if ('onBatch' in feature || 'onControl' in feature) hub.observe(feature);
+      if ('onAnswer' in feature || 'onControl' in feature) hub.observers.push(feature);
     };
-    add(doorkeeper(hub, sockets));
+    add(watchClients(hub, sockets));
     const weights = await bindSocket(sockets, 'weights', config.weights);
     const uplink = await bindSocket(sockets, 'uplink', config.uplink);
-    // Every port is ours before a feature creates a file.
+    // Bind every port first, so that a daemon that cannot start leaves no recording behind.
     const http = await listenHttp(hub, routes);
     parts.push(http);
     for (const create of [...(extras.features ?? []), ...STANDARD_FEATURES]) add(await create(hub));

@@ -1,22 +1,12 @@
 /** How a route, a metric, an observer or a source of bursts joins the daemon. */
-import type { BurstBatch, WeightBatch } from '../wire/batches.js';
-import type { ControlEvent } from '../beamformer/control-events.js';
-import type { Hub, Ticket } from './hub.js';
-import type { MetricDefinition } from './metrics/metric-definition.js';
 import type { Route } from './http/routes.js';
-import type { Sector } from './sector.js';
+import type { Hub, Observer } from './hub.js';
+import type { MetricDefinition } from './metrics/metric-definition.js';
 
-export interface Feature {
+export interface Feature extends Observer {
   readonly routes?: readonly Route[];
   readonly metrics?: readonly MetricDefinition[];
-  /**
-   * Runs just after the weights went out, and delays the next message, so keep it short.
-   * `bursts.samples` and the ticket's bytes last only for the call: copy what must be kept.
-   */
-  onBatch?(sector: Sector, bursts: BurstBatch, weights: WeightBatch, ticket: Ticket): void;
-  /** Runs just after an event was applied. A sector that a reload adds starts with a `reconfigure`. */
-  onControl?(sector: Sector, event: ControlEvent): void;
-  /** Has a second at most, after which the process ends. */
+  /** Called in the reverse order of starting. */
   close?(): void | Promise<void>;
 }
 

@@ -1,17 +1,19 @@
 /**
- * The one way through the daemon: bursts from any source in, weights out, and the books kept.
- * Everything runs on the main thread, so an event always falls between two messages.
+ * Where the inputs meet. A message is admitted, waits in the backlog, goes through its sector's
+ * beamformer, and its weights are published. Everything runs on the main thread, so a control
+ * event always falls between two messages.
  */
 import { isDeepStrictEqual } from 'node:util';
 import { Registry } from 'prom-client';
-import { BatchError, type BurstBatch, type WeightBatch } from '../wire/batches.js';
+import type { Publisher } from 'zeromq';
 import { applyControlEvent, type ControlEvent } from '../beamformer/control-events.js';
-import { resolveSettings } from '../beamformer/options.js';
 import { quoted } from '../text/decode.js';
-import { type Envelope, WireError } from '../wire/envelope.js';
+import { BatchError, type BurstBatch, type WeightBatch } from '../wire/batches.js';
+import { WireError } from '../wire/envelope.js';
+import { release } from '../wire/release.js';
 import { encodeWeights } from '../wire/weight-codec.js';
-import type { DaemonConfig, SectorConfig } from './config/load.js';
-import type { Feature } from './feature.js';
+import { type DaemonConfig, type SectorConfig, sectorSettings } from './config/load.js';
+import { Backlog, type Waiting } from './inputs/backlog.js';
 import { type LimitedWarning, limitedWarnings, type Logger } from './log.js';
 import { Sector, Tally } from './sector.js';
 
@@ -27,27 +29,26 @@ export const REFUSALS = {
 } as const;
 export type Refusal = keyof typeof REFUSALS;
 
-/** A message that was counted as received, and must now be answered, shed or refused. */
-export interface Ticket {
+/** A batch that was admitted, and must now be answered, shed or refused. */
+export interface Message extends Waiting {
   readonly sector: Sector;
-  readonly bursts: number;
+  readonly batch: BurstBatch;
   /** The sender's. */
   readonly sequence: bigint;
   readonly token: bigint;
-  /** On the clock of `performance.now()`. */
-  readonly arrivedMs: number;
-  /** The message as it came, if it came as protobuf. */
-  readonly bytes?: Uint8Array;
-  /** Set before observers run, as is `reply`. */
-  answeredMs: number;
-  /** The `WeightBatch` as it was published. */
-  reply: Uint8Array;
+  /** The frame that it came in, if it came as protobuf. The hub frees it. */
+  readonly bytes?: Buffer;
 }
 
-/** Takes over both buffers, which must not change afterwards. */
-export type Publish = (topic: Buffer, message: Uint8Array) => void;
-
-const NO_REPLY = new Uint8Array();
+export interface Observer {
+  /**
+   * Runs just after the weights went out as `reply`, and delays the next message, so keep it short.
+   * The message's samples and bytes last only for the call: copy what must be kept.
+   */
+  onAnswer?(message: Message, weights: WeightBatch, reply: Uint8Array): void;
+  /** Runs just after an event was applied. A sector that a reload adds starts with a `reconfigure`. */
+  onControl?(sector: Sector, event: ControlEvent): void;
+}
 
 function naming<T>(sector: SectorConfig, build: () => T): T {
   try {
@@ -67,18 +68,18 @@ export class Hub {
   readonly reloads = { applied: 0, refused: 0 };
   /** False while the daemon starts or stops, when HTTP answers only 503. */
   ready = false;
-  readonly #features: Feature[] = [];
-  readonly #publish: Publish;
+  readonly backlog = new Backlog<Message>((message) => this.#shed(message));
+  /** They run in this order. */
+  readonly observers: Observer[] = [];
   #config: DaemonConfig;
   #sectors: readonly Sector[];
 
   constructor(
     config: DaemonConfig,
     readonly log: Logger,
-    publish: Publish,
+    private readonly publisher: Pick<Publisher, 'send' | 'closed'>,
   ) {
     this.#config = config;
-    this.#publish = publish;
     this.warn = limitedWarnings(log);
     this.#sectors = config.sectors.map((sector) => naming(sector, () => new Sector(sector)));
   }
@@ -102,72 +103,65 @@ export class Hub {
     return `sector: expected ${this.#sectors.map((sector) => sector.name).join(' or ')}, got ${quoted(name)}`;
   }
 
-  /** Observers run in the order in which they were added. */
-  observe(feature: Feature): void {
-    this.#features.push(feature);
-  }
-
-  /** Answers a batch from any source at once. Undefined: it was refused, counted and logged. */
-  submit(
-    batch: BurstBatch,
-    { sector = '', sequence = 0n, token = 0n }: Partial<Envelope> = {},
-    arrivedMs: number = performance.now(),
-  ): WeightBatch | undefined {
-    const ticket = this.admit({ sector, sequence, token }, batch.channel.length, arrivedMs);
-    return ticket && this.answer(ticket, () => batch);
-  }
-
-  /** The first half of `submit`, for a source that queues. */
-  admit(
-    { sector: name, sequence, token }: Envelope,
-    bursts: number,
-    arrivedMs: number,
-    bytes?: Uint8Array,
-  ): Ticket | undefined {
+  /** Counts a message as received. Undefined: there is no such sector, and it was refused. */
+  admit(name: string, sequence: bigint, bursts: number): Sector | undefined {
     this.received.add(bursts);
     const sector = this.sector(name);
-    if (!sector) return void this.#refuse('unknown_sector', this.noSuchSector(name), bursts);
-    sector.sequence.see(sequence);
-    return { sector, bursts, sequence, token, arrivedMs, bytes, answeredMs: NaN, reply: NO_REPLY };
+    if (sector) sector.sequence.see(sequence);
+    else this.refuse('unknown_sector', this.noSuchSector(name), bursts);
+    return sector;
   }
 
-  /** Counts a message too broken to admit. How many bursts it held is not known. */
-  turnAway(reason: Refusal, problem: string): void {
-    this.received.add(0);
-    this.#refuse(reason, problem, 0);
+  /** Answers the oldest message that is still worth it, if any waits. */
+  answerNext(): void {
+    const message = this.backlog.take(performance.now(), this.#config);
+    if (!message) return;
+    this.#answer(message);
+    if (message.bytes) release(message.bytes);
   }
 
-  /** The second half of `submit`. */
-  answer(ticket: Ticket, batchOf: () => BurstBatch): WeightBatch | undefined {
-    const { sector, bursts, token } = ticket;
+  #answer(message: Message): void {
+    const { sector, batch, token, arrivedMs } = message;
+    const bursts = batch.channel.length;
+    // A reload may have removed the sector while the message waited.
     if (!this.#sectors.includes(sector)) {
-      return void this.#refuse('unknown_sector', this.noSuchSector(sector.name), bursts);
+      return this.refuse('unknown_sector', this.noSuchSector(sector.name), bursts);
     }
-    let batch: BurstBatch;
     let weights: WeightBatch;
     try {
-      batch = batchOf();
       weights = sector.beamformer.process(batch);
     } catch (error) {
-      return void this.#refuse(reasonOf(error), (error as Error).message, bursts, sector);
+      return this.refuse(reasonOf(error), (error as Error).message, bursts, sector);
     }
     sector.answered.add(bursts);
     const envelope = { sector: sector.name, sequence: sector.answered.messages, token };
-    ticket.reply = encodeWeights(weights, envelope);
-    this.#publish(sector.topic, ticket.reply);
-    ticket.answeredMs = performance.now();
-    sector.lastHeardMs = sector.idleSinceMs = ticket.arrivedMs;
-    if (bursts > 0 && batch.kind !== 'calibration') sector.lastBurstMs = ticket.arrivedMs;
-    if (ticket.answeredMs - ticket.arrivedMs > this.#config.deadlineMs) sector.late.add(bursts);
-    this.#tell((feature) => feature.onBatch?.(sector, batch, weights, ticket));
-    return weights;
+    const reply = encodeWeights(weights, envelope);
+    if (!this.publisher.closed) this.publisher.send([sector.topic, reply]).catch(this.#notSent);
+
+    const latencyMs = performance.now() - arrivedMs;
+    sector.traffic.add(bursts, latencyMs);
+    if (latencyMs > this.#config.deadlineMs) sector.late.add(bursts);
+    sector.lastHeardMs = sector.idleSinceMs = arrivedMs;
+    if (bursts > 0 && batch.kind !== 'calibration') sector.lastBurstMs = arrivedMs;
+    this.#tell((observer) => observer.onAnswer?.(message, weights, reply));
   }
 
-  shed({ sector, bursts }: Ticket): void {
-    sector.shed.add(bursts);
+  readonly #notSent = (error: Error): void =>
+    this.warn('publish', `weights not sent: ${error.message}`);
+
+  #shed({ sector, batch, bytes }: Message): void {
+    sector.shed.add(batch.channel.length);
+    if (bytes) release(bytes);
     this.warn('shed', 'more comes in than can be answered: shedding old messages', {
       sector: sector.name,
     });
+  }
+
+  /** Counts and logs the refusal of a message that was counted as received. */
+  refuse(reason: Refusal, problem: string, bursts: number, sector?: Sector): void {
+    this.refused[reason].add(bursts);
+    for (const each of this.#sectors) each.rejected++;
+    this.warn(reason, `message refused: ${problem}`, { reason, sector: sector?.name });
   }
 
   /** The only way to change a beamformer. Throws, and changes nothing, if the event cannot apply. */
@@ -175,17 +169,23 @@ export class Hub {
     applyControlEvent(sector.beamformer, event);
     if (event.type === 'releaseIdle') sector.idleSinceMs = undefined;
     else sector.idleSinceMs ??= performance.now();
-    this.#tell((feature) => feature.onControl?.(sector, event));
+    this.#tell((observer) => observer.onControl?.(sector, event));
+  }
+
+  /** For an event that must follow the sector's waiting messages, where `control` overtakes them. */
+  controlInTurn(sector: Sector, event: ControlEvent): void {
+    while (this.backlog.holds(sector)) this.answerNext();
+    this.control(sector, event);
   }
 
   /** Puts a whole configuration in force, or throws and leaves the old one. */
   reconfigure(config: DaemonConfig): void {
     const plans = config.sectors.map((wanted) =>
       naming(wanted, () => {
-        const options = resolveSettings(wanted.options);
+        const options = sectorSettings(wanted);
         const kept = this.#sectors.find(({ name }) => name === wanted.name);
         const changed = !isDeepStrictEqual(kept?.beamformer.settings, options);
-        // Even for a sector that stays, building it anew shows that the engine will take it.
+        // A sector that stays is built too, as a trial: if that throws, nothing has changed yet.
         const fresh = changed ? new Sector(wanted) : undefined;
         return { sector: (kept ?? fresh)!, wanted, options, changed };
       }),
@@ -198,16 +198,11 @@ export class Hub {
     }
   }
 
-  #refuse(reason: Refusal, problem: string, bursts: number, sector?: Sector): void {
-    this.refused[reason].add(bursts);
-    this.warn(reason, `message refused: ${problem}`, { reason, sector: sector?.name });
-  }
-
   /** A fault in an observer must not stop the weights. */
-  #tell(call: (feature: Feature) => void): void {
-    for (const feature of this.#features) {
+  #tell(call: (observer: Observer) => void): void {
+    for (const observer of this.observers) {
       try {
-        call(feature);
+        call(observer);
       } catch (error) {
         this.warn('observer', `an observer failed: ${(error as Error).message}`);
       }

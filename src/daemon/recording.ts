@@ -38,10 +38,10 @@ export function recording(options: Omit<RecorderOptions, 'simd' | 'onError'>): F
         help: `With \`--record\`: ${help}`,
         read: () => [[recorder.counters()[key as keyof RecorderCounters]]],
       })),
-      onBatch({ name }, bursts, _weights, { bytes, reply, sequence, token }) {
+      onAnswer({ sector: { name }, batch, bytes, sequence, token }, _weights, reply) {
         recorder.exchange(
           name,
-          bytes ?? encodeBursts(bursts, { sector: name, sequence, token }),
+          bytes ?? encodeBursts(batch, { sector: name, sequence, token }),
           reply,
         );
       },

@@ -1,7 +1,12 @@
 import { Beamformer } from '../beamformer/beamformer.js';
+import type { BranchTotals } from '../beamformer/snapshots.js';
+import type { CalibrationStatus } from '../calibration/live-calibration.js';
+import type { BranchHealth } from '../findings/branch-health.js';
 import { weightsTopic } from '../wire/envelope.js';
-import type { SectorConfig } from './config/load.js';
-import { SequenceWatch } from './sequence.js';
+import { type SectorConfig, sectorSettings } from './config/load.js';
+import { SequenceWatch } from './inputs/sequence.js';
+import { evenBuckets, Histogram } from './metrics/histogram.js';
+import { type Counts, Traffic } from './metrics/traffic.js';
 
 /** Counts of messages and of the bursts in them. */
 export class Tally {
@@ -14,7 +19,20 @@ export class Tally {
   }
 }
 
-/** One array and its books. A reload may add or remove sectors: key state on the object. */
+/** What metrics/array-watch.ts last found. */
+interface ArrayHealth {
+  /** Every branch, those left out included. Empty until enough bursts came. */
+  branches: readonly BranchHealth[];
+  /** The totals when the branches were judged. */
+  totals?: BranchTotals;
+  spacingWarning?: string;
+  calibration: CalibrationStatus;
+  refusedInARow: number;
+  /** `Date.now()` at the last calibration burst that was accepted. */
+  calibratedMs: number;
+}
+
+/** One array: its beamformer, and all that the daemon counts and knows about it. */
 export class Sector {
   readonly name: string;
   bearingDeg: number | undefined;
@@ -25,17 +43,42 @@ export class Sector {
   readonly answered = new Tally();
   readonly shed = new Tally();
   readonly late = new Tally();
+  /** Messages that the daemon refused. One may name no sector, so every sector counts them all. */
+  rejected = 0;
+  readonly startedMs = performance.now();
+  readonly traffic = new Traffic(this.startedMs, this.counts());
+  /** Of each steered burst, in degrees and dB. */
+  readonly steering = {
+    azimuth: new Histogram(evenBuckets(-90, 90, 10)),
+    confidence: new Histogram(evenBuckets(0, 20, 2)),
+    gain: new Histogram(evenBuckets(0, 16, 1)),
+  };
+  readonly health: ArrayHealth;
   /** `performance.now()` when the last message that was answered arrived. */
   lastHeardMs: number | undefined;
-  /** The same for a mobile's burst: an empty message or a calibration tone is no feed. */
+  /** The same for a mobile's burst: empty messages and calibration tones do not count. */
   lastBurstMs: number | undefined;
   /** Where the expiry time counts from. Undefined once there is nothing left to expire. */
   idleSinceMs: number | undefined;
+  /** Set by a simulated front end, so that the live page can show where its mobiles really are. */
+  trueAzimuthDeg?: (channel: number) => number | undefined;
 
-  constructor({ name, bearingDeg, options }: SectorConfig) {
-    this.name = name;
-    this.bearingDeg = bearingDeg;
-    this.beamformer = new Beamformer(options);
-    this.topic = Buffer.from(weightsTopic(name));
+  constructor(config: SectorConfig) {
+    this.name = config.name;
+    this.bearingDeg = config.bearingDeg;
+    this.beamformer = new Beamformer(sectorSettings(config));
+    this.topic = Buffer.from(weightsTopic(config.name));
+    const calibration = this.beamformer.calibrationStatus();
+    this.health = { branches: [], calibration, refusedInARow: 0, calibratedMs: NaN };
+  }
+
+  counts(): Counts {
+    return {
+      answered: this.answered.messages,
+      late: this.late.messages,
+      lost: this.sequence.skipped,
+      shed: this.shed.messages,
+      rejected: this.rejected,
+    };
   }
 }

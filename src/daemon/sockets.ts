@@ -17,12 +17,12 @@ import type { Hub } from './hub.js';
 const SOCKET_NAMES = ['uplink', 'weights'] as const;
 type SocketName = (typeof SOCKET_NAMES)[number];
 
-/** What waits inside ZeroMQ has no arrival time and cannot be shed, so little may. */
+/** Kept short: a message inside ZeroMQ has no arrival time yet, and cannot be shed. */
 const UPLINK_QUEUE_MESSAGES = 32;
-/** For each subscriber: more than half a second at a message a timeslot. Then it loses the new. */
+/** For each subscriber: over half a second, at a message a timeslot. Beyond it, new ones are lost. */
 const WEIGHTS_QUEUE_MESSAGES = 1024;
 const LAST_WEIGHTS_MS = 200;
-/** ZeroMQ's own limit drops the sender without a word, so it lies well above the one we report. */
+/** Past ZeroMQ's own size limit a sender is silently dropped, so it is set well above ours. */
 export const HARD_LIMIT_FACTOR = 4;
 
 /** Drops, after half a minute, a client whose machine or cable has gone. In seconds. */
@@ -152,7 +152,7 @@ async function authenticate(hub: Hub, handler: Reply): Promise<void> {
 }
 
 /** Checks keys, and counts who comes and goes. Must be in place before the sockets bind. */
-export function doorkeeper(hub: Hub, sockets: Sockets): Feature {
+export function watchClients(hub: Hub, sockets: Sockets): Feature {
   const handler = hub.config.curve && new Reply({ context: sockets.context });
   if (handler) {
     handler.bindSync('inproc://zeromq.zap.01');
@@ -161,22 +161,22 @@ export function doorkeeper(hub: Hub, sockets: Sockets): Feature {
     });
   }
   const hardLimitMb = sockets.uplink.maxMessageSize / 2 ** 20;
-  const doors = SOCKET_NAMES.map((name) => {
-    const door = { name, opened: 0, closed: 0, failed: 0 };
+  const clients = SOCKET_NAMES.map((name) => {
+    const count = { name, opened: 0, closed: 0, failed: 0 };
     const { events } = sockets[name];
-    events.on('accept', () => door.opened++);
+    events.on('accept', () => count.opened++);
     events.on('disconnect', () => {
-      door.closed++;
+      count.closed++;
       if (name === 'uplink')
         hub.warn(
           'disconnect',
           `a sender left, or was dropped for a message of over ${hardLimitMb} MiB`,
         );
     });
-    events.on('handshake:error:auth', () => door.failed++);
+    events.on('handshake:error:auth', () => count.failed++);
     for (const type of ['handshake:error:protocol', 'handshake:error:other'] as const) {
       events.on(type, () => {
-        door.failed++;
+        count.failed++;
         hub.warn(
           'handshake',
           'a client failed the handshake: wrong socket type, keys or protocol',
@@ -184,7 +184,7 @@ export function doorkeeper(hub: Hub, sockets: Sockets): Feature {
         );
       });
     }
-    return door;
+    return count;
   });
   return {
     metrics: [
@@ -193,21 +193,21 @@ export function doorkeeper(hub: Hub, sockets: Sockets): Feature {
         type: 'gauge',
         help: 'Clients connected to each ZeroMQ socket.',
         labels: ['socket'],
-        read: () => doors.map((door) => [door.opened - door.closed, door.name]),
+        read: () => clients.map((count) => [count.opened - count.closed, count.name]),
       },
       {
         name: 'beamd_disconnects_total',
         type: 'counter',
         help: 'Connections that ended, among them senders dropped for a message of over four times `max_message_mb`.',
         labels: ['socket'],
-        read: () => doors.map((door) => [door.closed, door.name]),
+        read: () => clients.map((count) => [count.closed, count.name]),
       },
       {
         name: 'beamd_handshake_failures_total',
         type: 'counter',
         help: 'Connections refused for their key, their lack of one, or their protocol.',
         labels: ['socket'],
-        read: () => doors.map((door) => [door.failed, door.name]),
+        read: () => clients.map((count) => [count.failed, count.name]),
       },
     ],
     close: () => handler?.close(),

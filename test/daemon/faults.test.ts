@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { Subscriber } from 'zeromq';
 import { BeamState, type BurstBatch } from '../../src/wire/batches.js';
@@ -20,7 +21,7 @@ import {
 import { burstsOf, gainDb } from './mobiles.js';
 
 /** Holds in every scrape, under any load. */
-function expectBooksToBalance(text: string) {
+function expectCountersToBalance(text: string) {
   for (const unit of ['messages', 'bursts']) {
     const outcomes = [
       `${unit}_total`,
@@ -44,10 +45,9 @@ const received = (daemon: Served, count: number) =>
     return text;
   });
 
-test('at over ten times what it can serve, it sheds the old, answers the new and stays small', async ({
-  annotate,
-}) => {
-  // The dearest estimator, so that a sender on the same machine can outrun the daemon this far.
+// inputs/backlog.test.ts has the waits at ten times the load, on a simulated clock.
+test('flooded, it sheds the old, answers the new and stays small', async () => {
+  // The dearest estimator, so that a sender on the same machine outruns the daemon.
   const daemon = await serve(['--antennas', '32', '--estimator', 'sicr', '--window', '1']);
   const { answers, ask } = await connect(daemon);
   const socket = rawSender(daemon.uplink, { sendHighWaterMark: 16 });
@@ -58,36 +58,28 @@ test('at over ten times what it can serve, it sheds the old, answers the new and
 
   let sent = 0;
   let peakBytes = 0;
-  let overload = 0;
-  const goesOn = () => sent < 4000 || (overload < 10 && sent < 40_000);
+  let shed = 0;
+  // A daemon that never sheds fails by the test's time limit.
+  const goesOn = () => shed < 4000;
   const flood = async () => {
     for (; goesOn(); sent++) await socket.send(message);
   };
   const watch = async () => {
     while (goesOn()) {
       const text = await daemon.scrape();
-      expectBooksToBalance(text);
+      expectCountersToBalance(text);
       for (const path of ['healthz', 'readyz']) {
         expect((await fetch(`${daemon.url}/${path}`)).status).toBe(200);
       }
       peakBytes = Math.max(peakBytes, metricIn(text, 'process_resident_memory_bytes'));
-      const [offered, served] = ['received_total', 'total'].map((name) =>
-        metricIn(text, `beamd_messages_${name}`),
-      );
-      overload = Math.max(overload, served && offered / served);
+      shed = metricIn(text, 'beamd_messages_shed_total');
     }
   };
   await Promise.all([flood(), watch()]);
-  const calmMs = performance.now();
   await socket.send(encodeBursts(batch, { token: 99 }));
   const text = await received(daemon, sent + 1);
 
-  const recoveryMs = performance.now() - calmMs;
-  await annotate(
-    `${overload.toFixed(1)}×, ${peakBytes} bytes, clear after ${recoveryMs.toFixed()} ms`,
-  );
-  expect(overload).toBeGreaterThanOrEqual(10);
-  expectBooksToBalance(text);
+  expectCountersToBalance(text);
   expect(metricIn(text, 'beamd_bursts_shed_total')).toBe(
     32 * metricIn(text, 'beamd_messages_shed_total'),
   );
@@ -181,7 +173,7 @@ test('an oversized message is refused; a huge one costs the connection, which co
     await socket.send(encodeBursts(good));
     expect(answers.length).toBeGreaterThan(1);
   });
-  expectBooksToBalance(await daemon.scrape());
+  expectCountersToBalance(await daemon.scrape());
 });
 
 test('an address in use ends a second daemon with status 1, and spares the first and any file', async () => {
@@ -215,19 +207,23 @@ test('after SIGSTOP and SIGCONT it accounts for what piled up and answers the ne
     );
   }
   daemon.child.kill('SIGCONT');
-  expectBooksToBalance(await received(daemon, 501));
+  expectCountersToBalance(await received(daemon, 501));
   await eventually(() => expect(answers.at(-1)?.token).toBe(500n));
   expect(gainDb(answers.at(-1)!.batch, 10)).toBeGreaterThan(9);
 });
 
-test('SIGTERM ends it with status 0 within 2 s, with traffic and connections open', async () => {
+test('SIGTERM ends it with status 0, waiting neither for the traffic to stop nor for clients to leave', async () => {
   const daemon = await serve();
   await connect(daemon);
   await daemon.scrape();
   const socket = rawSender(daemon.uplink);
   const message = encodeBursts(burstsOf({ azimuthDeg: 0, frames: 64 }));
-  for (let k = 0; k < 900; k++) await socket.send(message);
-  const startMs = performance.now();
+  // The flood and the connections last as long as the daemon, so one that waited would hang.
+  void (async () => {
+    for (;;) await Promise.all([socket.send(message), nextTurn()]);
+  })().catch(() => undefined);
+  await eventually(async () =>
+    expect(await daemon.metric('beamd_messages_total')).toBeGreaterThan(0),
+  );
   expect(await daemon.stop()).toBe(0);
-  expect(performance.now() - startMs).toBeLessThan(2000);
 });

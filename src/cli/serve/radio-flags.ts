@@ -1,10 +1,8 @@
 /** The flags of `serve` that describe a GNU Radio stream. */
 import type { Command } from 'commander';
 import type { z } from 'zod';
-import { resolveSettings } from '../../beamformer/options.js';
 import type { SectorConfig } from '../../daemon/config/load.js';
 import { radioFields, type RadioSettings } from '../../radio/gnuradio/settings.js';
-import { carrierOf, describeArfcns } from '../../gsm/bands.js';
 import { checkedBy, integerIn, numberIn } from '../flags/values.js';
 
 export interface RadioFlags {
@@ -50,11 +48,11 @@ function merged(fromFile: RadioSettings | undefined, given: Partial<RadioSetting
   return { endpoint, sample_rate_hz, tsc, ...rest };
 }
 
-/** Lays the flags over the file's settings, and checks each carrier against its sector's band. */
+/** Lays the flags over the file's settings. */
 export function withRadioFlags(
   sectors: readonly SectorConfig[],
   flags: RadioFlags,
-): SectorConfig[] {
+): readonly SectorConfig[] {
   const given = Object.entries({
     endpoint: flags.gnuradio,
     sample_rate_hz: flags.sampleRate,
@@ -64,20 +62,11 @@ export function withRadioFlags(
     key: flags.gnuradioKey,
     epoch_s: flags.epoch,
   }).filter(([, value]) => value !== undefined);
-  if (given.length > 0 && sectors.length > 1) {
+  if (given.length === 0) return sectors;
+  if (sectors.length > 1) {
     throw new Error(
       '--gnuradio and its flags describe one array: give each sector its own in the file',
     );
   }
-  return sectors.map((sector) => {
-    const gnuradio =
-      given.length > 0 ? merged(sector.gnuradio, Object.fromEntries(given)) : sector.gnuradio;
-    const { band } = resolveSettings(sector.options);
-    if (gnuradio?.arfcn !== undefined && !carrierOf(band, gnuradio.arfcn)) {
-      throw new Error(`arfcn: expected ${describeArfcns(band)} in ${band}, got ${gnuradio.arfcn}`);
-    }
-    // The framer takes the DC out, and a calibration must not do so again.
-    const options = gnuradio ? { ...sector.options, subtractDc: false } : sector.options;
-    return { ...sector, options, gnuradio };
-  });
+  return [{ ...sectors[0], gnuradio: merged(sectors[0].gnuradio, Object.fromEntries(given)) }];
 }

@@ -1,7 +1,12 @@
 /** A daemon's configuration with every file that it names read in. */
 import { dirname, resolve } from 'node:path';
-import type { BeamformerOptions } from '../../beamformer/options.js';
+import {
+  type BeamformerOptions,
+  type BeamformerSettings,
+  resolveSettings,
+} from '../../beamformer/options.js';
 import { readCalibrationFile } from '../../calibration/file.js';
+import { carrierOf, describeArfcns } from '../../gsm/bands.js';
 import type { RadioSettings } from '../../radio/gnuradio/settings.js';
 import { readTextFile } from '../../text/decode.js';
 import { isBlankYaml, MAX_YAML_BYTES, parseYaml } from '../../text/yaml-file.js';
@@ -16,12 +21,23 @@ export interface SectorConfig {
   readonly gnuradio?: RadioSettings;
 }
 
+/** What the sector's beamformer runs with. Throws if its stream's carrier is outside its band. */
+export function sectorSettings({ options, gnuradio }: SectorConfig): BeamformerSettings {
+  // The framer takes the DC out of a stream, and a calibration must not do so again.
+  const settings = resolveSettings(gnuradio ? { ...options, subtractDc: false } : options);
+  const { band } = settings;
+  if (gnuradio?.arfcn !== undefined && !carrierOf(band, gnuradio.arfcn)) {
+    throw new Error(`arfcn: expected ${describeArfcns(band)} in ${band}, got ${gnuradio.arfcn}`);
+  }
+  return settings;
+}
+
 export interface CurveConfig {
   readonly secretKey: string;
   readonly clientKeys: readonly string[];
 }
 
-/** config-schema.ts gives the meaning of each. */
+/** schema.ts gives the meaning of each. */
 export interface DaemonConfig {
   /** There was no file, or nothing in it. */
   readonly blank: boolean;

@@ -8,7 +8,9 @@
 
 export interface Waiting {
   readonly sector: unknown;
+  /** On the clock of `performance.now()`. */
   readonly arrivedMs: number;
+  /** In bytes. */
   readonly size: number;
 }
 
@@ -39,6 +41,10 @@ export class Backlog<T extends Waiting> {
   get isFull(): boolean {
     const { length } = this.#queue;
     return length >= MAX_MESSAGES || (length > 1 && this.#bytes >= MAX_BYTES);
+  }
+
+  holds(sector: T['sector']): boolean {
+    return this.#newest.has(sector);
   }
 
   push(message: T): void {

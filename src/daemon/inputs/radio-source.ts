@@ -26,12 +26,10 @@ export class RadioSource {
     const { endpoint, key } = settings;
     const where = { sector: sector.name, endpoint };
     this.antennas = sector.beamformer.settings.antennas;
-    const submit = (batch: BurstBatch): void =>
-      void hub.submit(batch, { sector: sector.name }, this.#arrivedMs);
     this.stream = new RadioStream(settings, this.antennas, counters, {
-      onBursts: submit,
-      onCalibration: submit,
-      onRenumbered: () => hub.control(sector, { type: 'releaseIdle' }),
+      onBursts: (batch) => this.#submit(batch),
+      onCalibration: (batch) => this.#submit(batch),
+      onRenumbered: () => hub.controlInTurn(sector, { type: 'releaseIdle' }),
       onProblem: (topic, message) => this.#warn(topic, message),
     });
     hub.log.info(where, 'waiting for GNU Radio');
@@ -72,6 +70,18 @@ export class RadioSource {
     if (!problem) return this.stream.accept(bytes);
     this.counters.refusedMessages++;
     this.#warn('refused', `message refused: ${problem}`);
+  }
+
+  /**
+   * One in, one out, so a stream never lengthens the backlog. If older messages wait, the uplink
+   * loop is awake and will come to this one.
+   */
+  #submit(batch: BurstBatch): void {
+    const sector = this.hub.admit(this.sector.name, 0n, batch.channel.length);
+    if (!sector) return;
+    const [arrivedMs, size] = [this.#arrivedMs, batch.samples.byteLength];
+    this.hub.backlog.push({ sector, batch, sequence: 0n, token: 0n, arrivedMs, size });
+    this.hub.answerNext();
   }
 
   #problemWith(key: Buffer | undefined, bytes: Buffer): string | undefined {

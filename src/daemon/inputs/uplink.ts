@@ -4,50 +4,58 @@ import type { Pull } from 'zeromq';
 import { release } from '../../wire/release.js';
 import { batchOf, parseBursts, type ParsedBursts } from '../../wire/burst-codec.js';
 import { fromLong } from '../../wire/envelope.js';
-import { Backlog, type Waiting } from './backlog.js';
 import type { Feature } from '../feature.js';
-import { type Hub, reasonOf, type Ticket } from '../hub.js';
+import { type Hub, type Message, reasonOf, type Refusal } from '../hub.js';
 
 /** A loop that always has work would otherwise starve timers, signals and HTTP. */
 const YIELD_EVERY_MS = 2;
-/** Reading comes first, so that waiting is seen and timed, but it must leave time to answer. */
+/** Reading comes first, since a message's wait is timed from then. This leaves time to answer. */
 const READS_PER_ANSWER = 64;
 
-interface Message extends Waiting {
-  readonly bytes: Buffer;
-  readonly ticket: Ticket;
-  readonly parsed: ParsedBursts;
+/** A message that cannot be parsed counts as one of no bursts. */
+function refuseUnread(hub: Hub, reason: Refusal, problem: string): undefined {
+  hub.received.add(0);
+  hub.refuse(reason, problem, 0);
 }
 
-function admit(hub: Hub, frames: Buffer[]): Message | undefined {
+/** Undefined: it was refused, counted and logged. */
+function decode(hub: Hub, frames: Buffer[]): Message | undefined {
   const arrivedMs = performance.now();
   const [bytes] = frames;
+  const size = bytes.length;
   const { maxMessageBytes } = hub.config;
   if (frames.length !== 1) {
-    return void hub.turnAway('malformed', `expected one ZeroMQ frame, got ${frames.length}`);
+    return refuseUnread(hub, 'malformed', `expected one ZeroMQ frame, got ${frames.length}`);
   }
-  if (bytes.length > maxMessageBytes) {
-    return void hub.turnAway(
-      'too_large',
-      `expected at most ${maxMessageBytes} bytes (max_message_mb), got ${bytes.length}`,
-    );
+  if (size > maxMessageBytes) {
+    const problem = `expected at most ${maxMessageBytes} bytes (max_message_mb), got ${size}`;
+    return refuseUnread(hub, 'too_large', problem);
   }
   let parsed: ParsedBursts;
   try {
     parsed = parseBursts(bytes);
   } catch (error) {
-    return void hub.turnAway(reasonOf(error), (error as Error).message);
+    return refuseUnread(hub, reasonOf(error), (error as Error).message);
   }
-  const envelope = {
-    sector: parsed.sector,
-    sequence: fromLong(parsed.sequence),
-    token: fromLong(parsed.token),
-  };
-  const ticket = hub.admit(envelope, parsed.channel.length, arrivedMs, bytes);
-  return ticket && { sector: ticket.sector, arrivedMs, size: bytes.length, bytes, ticket, parsed };
+  const sequence = fromLong(parsed.sequence);
+  const sector = hub.admit(parsed.sector, sequence, parsed.channel.length);
+  if (!sector) return undefined;
+  try {
+    const token = fromLong(parsed.token);
+    return { sector, batch: batchOf(parsed), sequence, token, arrivedMs, size, bytes };
+  } catch (error) {
+    return void hub.refuse(
+      reasonOf(error),
+      (error as Error).message,
+      parsed.channel.length,
+      sector,
+    );
+  }
 }
 
-async function serve(hub: Hub, socket: Pull, backlog: Backlog<Message>): Promise<void> {
+/** Sleeps only when the backlog is empty, so whatever waits there is answered. */
+async function serve(hub: Hub, socket: Pull): Promise<void> {
+  const { backlog } = hub;
   let turnStartMs = 0;
   while (!socket.closed) {
     for (let reads = 0; reads < READS_PER_ANSWER && !backlog.isFull; reads++) {
@@ -55,7 +63,7 @@ async function serve(hub: Hub, socket: Pull, backlog: Backlog<Message>): Promise
       const waiting = socket.readable;
       if (!waiting && !idle) break;
       const frames = await socket.receive();
-      const message = admit(hub, frames);
+      const message = decode(hub, frames);
       if (message) backlog.push(message);
       else frames.forEach(release);
       if (waiting) continue;
@@ -63,13 +71,8 @@ async function serve(hub: Hub, socket: Pull, backlog: Backlog<Message>): Promise
       turnStartMs = performance.now();
       break;
     }
-    const nowMs = performance.now();
-    const next = backlog.take(nowMs, hub.config);
-    if (next) {
-      hub.answer(next.ticket, () => batchOf(next.parsed));
-      release(next.bytes);
-    }
-    if (nowMs - turnStartMs > YIELD_EVERY_MS) {
+    hub.answerNext();
+    if (performance.now() - turnStartMs > YIELD_EVERY_MS) {
       await nextTurn();
       turnStartMs = performance.now();
     }
@@ -78,29 +81,9 @@ async function serve(hub: Hub, socket: Pull, backlog: Backlog<Message>): Promise
 
 /** Serves a bound socket until it is closed. */
 export function uplinkSource(hub: Hub, socket: Pull): Feature {
-  const backlog = new Backlog<Message>(({ ticket, bytes }) => {
-    hub.shed(ticket);
-    release(bytes);
-  });
   // Closing the socket fails the pending receive. Any other failure must end the process.
-  serve(hub, socket, backlog).catch((error: unknown) => {
+  serve(hub, socket).catch((error: unknown) => {
     if (!socket.closed) throw error;
   });
-  return {
-    metrics: [
-      {
-        name: 'beamd_backlog_messages',
-        type: 'gauge',
-        help: 'Messages received that wait for their turn.',
-        read: () => [[backlog.messages.length]],
-      },
-      {
-        name: 'beamd_backlog_bursts',
-        type: 'gauge',
-        help: 'Bursts received that wait for their turn.',
-        read: () => [[backlog.messages.reduce((sum, { ticket }) => sum + ticket.bursts, 0)]],
-      },
-    ],
-    close: () => socket.close(),
-  };
+  return { close: () => socket.close() };
 }

@@ -4,9 +4,7 @@ import { LIVE_PATH, type LiveQuery } from '../../web/snapshot.js';
 import type { Feature } from '../feature.js';
 import type { Hub } from '../hub.js';
 import { HttpError, type Route, wholeNumber } from '../http/routes.js';
-import type { Sector } from '../sector.js';
-import { countsOf } from './snapshots.js';
-import { Traffic, TRAFFIC_PERIOD_MS } from './traffic.js';
+import { TRAFFIC_PERIOD_MS } from '../metrics/traffic.js';
 import { MAX_VIEWERS, Viewers } from './viewers.js';
 
 /** The browser itself then refuses any request that leaves the daemon. */
@@ -36,21 +34,10 @@ function queryOf(hub: Hub, query: URLSearchParams): LiveQuery {
 }
 
 export function livePage(hub: Hub): Feature {
-  const traffics = new WeakMap<Sector, Traffic>();
-  function trafficOf(sector: Sector): Traffic {
-    let traffic = traffics.get(sector);
-    if (!traffic) {
-      traffics.set(sector, (traffic = new Traffic(performance.now(), countsOf(hub, sector))));
-    }
-    return traffic;
-  }
-  hub.sectors.forEach(trafficOf);
   const timer = setInterval(() => {
-    for (const sector of hub.sectors) {
-      if (traffics.has(sector)) trafficOf(sector).close(performance.now(), countsOf(hub, sector));
-    }
+    for (const sector of hub.sectors) sector.traffic.close(performance.now(), sector.counts());
   }, TRAFFIC_PERIOD_MS);
-  const viewers = new Viewers(hub, trafficOf);
+  const viewers = new Viewers(hub);
 
   return {
     routes: [
@@ -78,9 +65,6 @@ export function livePage(hub: Hub): Feature {
         read: () => Object.entries(viewers.turnedAway).map(([reason, count]) => [count, reason]),
       },
     ],
-    onBatch(sector, _bursts, _weights, { bursts, arrivedMs, answeredMs }) {
-      trafficOf(sector).add(bursts, answeredMs - arrivedMs);
-    },
     close() {
       clearInterval(timer);
       viewers.close();

@@ -4,7 +4,7 @@ import type { Beamformer } from '../../beamformer/beamformer.js';
 import type { BeamformerSettings } from '../../beamformer/options.js';
 import type { ChannelDetail } from '../../beamformer/snapshots.js';
 import type { ChosenChannel } from '../../web/snapshot.js';
-import type { Pace } from '../pace.js';
+import type { Pace } from '../http/pace.js';
 
 const STEPS = 360;
 const FLOOR_DB = -60;

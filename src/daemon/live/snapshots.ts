@@ -7,13 +7,11 @@ import {
   MAX_LISTED_CHANNELS,
   type SectorSnapshot,
 } from '../../web/snapshot.js';
-import { branchesOf, calibrationAge } from '../metrics/array-watch.js';
+import { calibrationAge } from '../metrics/array-watch.js';
 import type { Hub } from '../hub.js';
-import type { Pace } from '../pace.js';
+import type { Pace } from '../http/pace.js';
 import type { Sector } from '../sector.js';
-import { truthOf } from '../truth.js';
 import { patternOf } from './pattern.js';
-import type { Counts, Traffic } from './traffic.js';
 import { warningsOf } from './warnings.js';
 
 const rounded = (value: number): number => Math.round(1000 * value) / 1000;
@@ -21,21 +19,10 @@ const rounded = (value: number): number => Math.round(1000 * value) / 1000;
 const roundedOrNull = (value: number | null | undefined): number | null =>
   value === null || value === undefined ? null : rounded(value);
 
-/** A refused message may name no sector, so each sector shows the daemon's count. */
-export function countsOf(hub: Hub, { answered, late, sequence, shed }: Sector): Counts {
-  return {
-    answered: answered.messages,
-    late: late.messages,
-    lost: sequence.skipped,
-    shed: shed.messages,
-    rejected: Object.values(hub.refused).reduce((sum, { messages }) => sum + messages, 0),
-  };
-}
-
 function rowOf(sector: Sector, snapshot: ChannelSnapshot): ChannelRow {
   const { channel, state, pinned, frameNumber, timeslot } = snapshot;
   const steered = state !== 'sector';
-  const truth = truthOf(sector)?.(channel, frameNumber);
+  const truth = sector.trueAzimuthDeg?.(channel);
   return {
     channel,
     state,
@@ -52,7 +39,7 @@ function rowOf(sector: Sector, snapshot: ChannelSnapshot): ChannelRow {
 
 function branchRows(sector: Sector): BranchRow[] {
   const { excludeAntennas } = sector.beamformer.settings;
-  return branchesOf(sector).map(({ antenna, state, powerDb, relativeDb }) => ({
+  return sector.health.branches.map(({ antenna, state, powerDb, relativeDb }) => ({
     antenna,
     state: excludeAntennas.includes(antenna) ? 'excluded' : state,
     power_db: rounded(powerDb),
@@ -60,13 +47,8 @@ function branchRows(sector: Sector): BranchRow[] {
   }));
 }
 
-export async function snapshotOf(
-  hub: Hub,
-  sector: Sector,
-  traffic: Traffic,
-  pace: Pace,
-): Promise<SectorSnapshot> {
-  const { beamformer } = sector;
+export async function snapshotOf(hub: Hub, sector: Sector, pace: Pace): Promise<SectorSnapshot> {
+  const { beamformer, traffic } = sector;
   await pace();
   const listed = beamformer.channels(MAX_LISTED_CHANNELS);
   const channelCount = beamformer.counters().channels;
@@ -74,7 +56,7 @@ export async function snapshotOf(
   const channels = listed.map((channel) => rowOf(sector, channel));
   await pace();
   const { settings, beamsDeg } = beamformer;
-  const counts = countsOf(hub, sector);
+  const counts = sector.counts();
   const { late, lost, shed, rejected } = counts;
   const nowMs = performance.now();
   return {
@@ -85,7 +67,7 @@ export async function snapshotOf(
     antennas: settings.antennas,
     scan_deg: [rounded(beamsDeg[0]), rounded(beamsDeg[beamsDeg.length - 1])],
     bearing_deg: sector.bearingDeg ?? null,
-    simulated: truthOf(sector) !== undefined,
+    simulated: sector.trueAzimuthDeg !== undefined,
     burst_age_s:
       sector.lastBurstMs === undefined ? null : rounded((nowMs - sector.lastBurstMs) / 1000),
     bursts_per_s: Math.round(traffic.burstsPerSecond),

@@ -1,13 +1,12 @@
-/** Those who follow the live stream, and the limits that keep them from costing a beam. */
+/** Those who follow the live stream, and the limits that keep them from delaying the weights. */
 import type { ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type LiveQuery, SNAPSHOT_INTERVAL_MS } from '../../web/snapshot.js';
 import type { Hub } from '../hub.js';
-import { newPace, type Pace } from '../pace.js';
+import { newPace, type Pace } from '../http/pace.js';
 import { HttpError } from '../http/routes.js';
 import type { Sector } from '../sector.js';
 import { chosenOf, snapshotOf } from './snapshots.js';
-import type { Traffic } from './traffic.js';
 
 export const MAX_VIEWERS = 16;
 /** A viewer whose connection takes nothing for this long is dropped. */
@@ -24,10 +23,7 @@ export class Viewers {
   readonly #viewers = new Set<Viewer>();
   #serving = false;
 
-  constructor(
-    private readonly hub: Hub,
-    private readonly trafficOf: (sector: Sector) => Traffic,
-  ) {}
+  constructor(private readonly hub: Hub) {}
 
   get count(): number {
     return this.#viewers.size;
@@ -98,7 +94,7 @@ export class Viewers {
 
   /** Sends each a `LiveLine`. All but its chosen channel is encoded once for them all. */
   async #show(sector: Sector, audience: readonly Viewer[], pace: Pace): Promise<void> {
-    const snapshot = await snapshotOf(this.hub, sector, this.trafficOf(sector), pace);
+    const snapshot = await snapshotOf(this.hub, sector, pace);
     await pace();
     const sectors = this.hub.sectors.map(({ name }) => name);
     const shared = Buffer.from(`${JSON.stringify({ sectors, snapshot }).slice(0, -1)},"chosen":`);

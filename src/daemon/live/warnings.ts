@@ -1,9 +1,9 @@
 /** What the live page and `beamd watch` say is wrong with a sector now. */
 import { describeBranch } from '../../findings/branch-health.js';
 import { countText, durationText } from '../../web/format.js';
-import { calibrationAge, faultsOf, spacingWarningOf } from '../metrics/array-watch.js';
+import { calibrationAge, faultsOf } from '../metrics/array-watch.js';
 import type { Sector } from '../sector.js';
-import { type Counts, RECENT_PERIODS, TRAFFIC_PERIOD_MS } from './traffic.js';
+import { type Counts, RECENT_PERIODS, TRAFFIC_PERIOD_MS } from '../metrics/traffic.js';
 
 /** These three are also the thresholds of deploy/alerts.yml. */
 const LATE_SHARE = 0.01;
@@ -21,7 +21,7 @@ function* messageWarnings({ answered, late, lost, shed, rejected }: Counts): Gen
 }
 
 function* arrayWarnings(sector: Sector): Generator<string> {
-  const { beamformer } = sector;
+  const { beamformer, health } = sector;
   yield* faultsOf(sector).map(describeBranch);
   const age = calibrationAge(sector).at(0)?.[0] ?? 0;
   if (beamformer.calibrationStatus().live && age > STALE_TONE_SECONDS) {
@@ -29,8 +29,7 @@ function* arrayWarnings(sector: Sector): Generator<string> {
   } else if (age > STALE_FILE_SECONDS) {
     yield `the calibration is ${durationText(age)} old`;
   }
-  const spacing = spacingWarningOf(sector);
-  if (spacing) yield spacing;
+  if (health.spacingWarning) yield health.spacingWarning;
 }
 
 const sentence = (text: string): string =>

@@ -3,11 +3,10 @@ import { ambiguityWarning } from '../../findings/ambiguity.js';
 import { type BranchHealth, branchHealth, describeBranch } from '../../findings/branch-health.js';
 import type { BranchShift } from '../../calibration/chain-tracker.js';
 import type { CalibrationStatus } from '../../calibration/live-calibration.js';
-import type { BranchTotals } from '../../beamformer/snapshots.js';
 import { WINDOW_SYMBOLS } from '../../gsm/bursts.js';
 import type { Feature } from '../feature.js';
 import type { Hub } from '../hub.js';
-import type { MetricDefinition, Sample } from './metric-definition.js';
+import { type MetricDefinition, type Sample, sectorMetric } from './metric-definition.js';
 import type { Sector } from '../sector.js';
 
 const CHECK_EVERY_MS = 500;
@@ -16,48 +15,20 @@ const SAMPLES_TO_JUDGE = 32 * WINDOW_SYMBOLS;
 /** One refused burst is noise. This many with none accepted is a tone that has gone. */
 const REFUSALS_TO_WARN = 4;
 
-interface Watch {
-  /** The totals and the verdict when the branches were last judged. */
-  totals?: BranchTotals;
-  branches: readonly BranchHealth[];
-  spacingWarning?: string;
-  status: CalibrationStatus;
-  refusedInARow: number;
-  /** `Date.now()` at the last calibration burst that was accepted. */
-  calibratedMs: number;
-}
-
-const watches = new WeakMap<Sector, Watch>();
-
-function watchOf(sector: Sector): Watch {
-  let watch = watches.get(sector);
-  if (!watch) {
-    const status = sector.beamformer.calibrationStatus();
-    watches.set(sector, (watch = { branches: [], status, refusedInARow: 0, calibratedMs: NaN }));
-  }
-  return watch;
-}
-
-/** The latest verdict on each branch, those left out included. Empty until enough bursts came. */
-export const branchesOf = (sector: Sector): readonly BranchHealth[] => watchOf(sector).branches;
-
-export const spacingWarningOf = (sector: Sector): string | undefined =>
-  watchOf(sector).spacingWarning;
-
 export const faultsOf = (sector: Sector): BranchHealth[] =>
-  branchesOf(sector).filter(
+  sector.health.branches.filter(
     ({ state, antenna }) =>
       state !== 'ok' && !sector.beamformer.settings.excludeAntennas.includes(antenna),
   );
 
 function checkBranches(hub: Hub, sector: Sector): void {
-  const watch = watchOf(sector);
+  const { health } = sector;
   const totals = sector.beamformer.branchTotals();
-  if (Math.abs(totals.samples - (watch.totals?.samples ?? 0)) < SAMPLES_TO_JUDGE) return;
-  const before = watch.branches;
-  watch.branches = branchHealth(totals, watch.totals);
-  watch.totals = totals;
-  for (const branch of watch.branches) {
+  if (Math.abs(totals.samples - (health.totals?.samples ?? 0)) < SAMPLES_TO_JUDGE) return;
+  const before = health.branches;
+  health.branches = branchHealth(totals, health.totals);
+  health.totals = totals;
+  for (const branch of health.branches) {
     const { antenna, state } = branch;
     const excluded = sector.beamformer.settings.excludeAntennas.includes(antenna);
     if (excluded || state === (before[antenna]?.state ?? 'ok')) continue;
@@ -70,19 +41,19 @@ function checkBranches(hub: Hub, sector: Sector): void {
 }
 
 function checkSpacing(hub: Hub, sector: Sector): void {
-  const watch = watchOf(sector);
+  const { health } = sector;
   const warning = ambiguityWarning(sector.beamformer.settings);
-  if (warning && warning !== watch.spacingWarning) hub.log.warn({ sector: sector.name }, warning);
-  watch.spacingWarning = warning;
+  if (warning && warning !== health.spacingWarning) hub.log.warn({ sector: sector.name }, warning);
+  health.spacingWarning = warning;
 }
 
 const describeShift = ({ antenna, phaseDeg, gainDb }: BranchShift): string =>
   `element ${antenna} by ${phaseDeg.toFixed(0)}° and ${gainDb.toFixed(1)} dB`;
 
 function noteCalibration(hub: Hub, sector: Sector): void {
-  const watch = watchOf(sector);
-  const [before, status] = [watch.status, sector.beamformer.calibrationStatus()];
-  watch.status = status;
+  const { health } = sector;
+  const [before, status] = [health.calibration, sector.beamformer.calibrationStatus()];
+  health.calibration = status;
   const fields = { sector: sector.name };
   const warn = (kind: string, message: string): void =>
     hub.warn(`${kind} ${sector.name}`, message, fields);
@@ -90,13 +61,13 @@ function noteCalibration(hub: Hub, sector: Sector): void {
     const reasons = Object.entries(status.refused)
       .filter(([reason, count]) => count > before.refused[reason as keyof typeof before.refused])
       .map(([reason]) => reason);
-    if (reasons.length > 0 && ++watch.refusedInARow === REFUSALS_TO_WARN) {
+    if (reasons.length > 0 && ++health.refusedInARow === REFUSALS_TO_WARN) {
       warn('tone', `calibration bursts are refused (${reasons.join(', ')}); the calibration stays`);
     }
     return;
   }
-  watch.calibratedMs = Date.now();
-  watch.refusedInARow = 0;
+  health.calibratedMs = Date.now();
+  health.refusedInARow = 0;
   if (!before.live) hub.log.info(fields, 'calibration bursts now set the receive calibration');
   if (status.jumps > before.jumps) {
     const shifts = status.lastJump.map(describeShift).join(', ');
@@ -110,67 +81,56 @@ function noteCalibration(hub: Hub, sector: Sector): void {
 export function calibrationAge(sector: Sector): Sample[] {
   const { beamformer } = sector;
   const measuredMs = beamformer.calibrationStatus().live
-    ? watchOf(sector).calibratedMs
+    ? sector.health.calibratedMs
     : Date.parse(beamformer.settings.calibration?.measuredAt ?? '');
   return Number.isNaN(measuredMs) ? [] : [[(Date.now() - measuredMs) / 1000]];
 }
 
 function arrayMetrics(hub: Hub): MetricDefinition[] {
-  const metric = (
-    name: string,
-    help: string,
-    labels: string[],
-    read: (sector: Sector) => Sample[],
-  ): MetricDefinition => ({
-    name: `beamd_${name}`,
-    type: name.endsWith('_total') ? 'counter' : 'gauge',
-    help,
-    labels: ['sector', ...labels],
-    read: () =>
-      hub.sectors.flatMap((sector) =>
-        read(sector).map(([value, ...values]): Sample => [value, sector.name, ...values]),
-      ),
-  });
   const statusOf = (sector: Sector): CalibrationStatus => sector.beamformer.calibrationStatus();
   return [
-    metric(
+    sectorMetric(
+      hub,
       'branch_power_dbfs',
       'Mean power of each receive branch before calibration, in dB of full scale.',
+      (sector) => sector.health.branches.map(({ powerDb, antenna }) => [powerDb, antenna]),
       ['antenna'],
-      (sector) => branchesOf(sector).map(({ powerDb, antenna }) => [powerDb, antenna]),
     ),
-    metric(
+    sectorMetric(
+      hub,
       'branch_fault',
       '1 for each element in use that is `dead`, `weak` or `clipping`. Healthy ones have no series.',
-      ['antenna', 'fault'],
       (sector) => faultsOf(sector).map(({ antenna, state }) => [1, antenna, state]),
+      ['antenna', 'fault'],
     ),
-    metric(
+    sectorMetric(
+      hub,
       'calibration_age_seconds',
       'Time since the last calibration burst that was accepted, or else since the file was measured.',
-      [],
       calibrationAge,
     ),
-    metric(
+    sectorMetric(
+      hub,
       'calibration_drift_degrees',
       "Each branch's receive phase against the calibration file's, or the first calibration burst's.",
-      ['antenna'],
       (sector) => statusOf(sector).drift.map(({ phaseDeg, antenna }) => [phaseDeg, antenna]),
+      ['antenna'],
     ),
-    metric(
+    sectorMetric(
+      hub,
       'calibration_jumps_total',
       'Sudden steps in the receive chains, each confirmed by a second calibration burst.',
-      [],
-      (sector) => [[statusOf(sector).jumps]],
+      (sector) => statusOf(sector).jumps,
     ),
-    metric(
+    sectorMetric(
+      hub,
       'calibration_bursts_total',
       'Calibration bursts read: `accepted`, or the reason that they were not.',
-      ['outcome'],
       (sector) => {
         const { accepted, refused } = statusOf(sector);
         return Object.entries({ accepted, ...refused }).map(([outcome, count]) => [count, outcome]);
       },
+      ['outcome'],
     ),
   ];
 }
@@ -182,14 +142,14 @@ export function arrayWatch(hub: Hub): Feature {
   }, CHECK_EVERY_MS);
   return {
     metrics: arrayMetrics(hub),
-    onBatch(sector, { kind }) {
-      if (kind === 'calibration') noteCalibration(hub, sector);
+    onAnswer({ sector, batch }) {
+      if (batch.kind === 'calibration') noteCalibration(hub, sector);
     },
     onControl(sector, { type }) {
       if (type !== 'reconfigure') return;
-      const watch = watchOf(sector);
-      watch.status = sector.beamformer.calibrationStatus();
-      if (watch.branches.length !== sector.beamformer.settings.antennas) watch.branches = [];
+      const { health } = sector;
+      health.calibration = sector.beamformer.calibrationStatus();
+      if (health.branches.length !== sector.beamformer.settings.antennas) health.branches = [];
       checkSpacing(hub, sector);
     },
     close: () => clearInterval(timer),

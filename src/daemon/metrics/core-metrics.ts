@@ -1,15 +1,16 @@
-/** The books: every message and burst received was answered, shed or refused, or still waits. */
-import { Histogram } from 'prom-client';
+/** The counters. Every message and burst received was answered, shed or refused, or still waits. */
 import { BeamState, type BeamStateName } from '../../wire/batches.js';
 import type { BeamformerCounters } from '../../beamformer/snapshots.js';
 import { packageVersion } from '../../text/version.js';
 import type { Feature } from '../feature.js';
 import type { Hub } from '../hub.js';
-import type { MetricDefinition } from './metric-definition.js';
+import {
+  addHistogram,
+  type MetricDefinition,
+  type Sample,
+  sectorMetric,
+} from './metric-definition.js';
 import type { Sector } from '../sector.js';
-
-/** 4.615 ms is a frame. */
-const BUCKETS_S = [25e-6, 50e-6, 100e-6, 250e-6, 500e-6, 1e-3, 2e-3, 4.615e-3, 0.01, 0.05, 0.25];
 
 type SectorMetric = readonly [name: string, help: string, read: (sector: Sector) => number];
 
@@ -78,6 +79,11 @@ const SECTOR_METRICS: readonly SectorMetric[] = [
   ],
 ];
 
+function stateCounts({ beamformer }: Sector): Sample[] {
+  const counters = beamformer.counters();
+  return (Object.keys(BeamState) as BeamStateName[]).map((state) => [counters[state], state]);
+}
+
 function trafficMetrics(hub: Hub): MetricDefinition[] {
   return [
     ...(['messages', 'bursts'] as const).flatMap((unit): MetricDefinition[] => [
@@ -95,26 +101,24 @@ function trafficMetrics(hub: Hub): MetricDefinition[] {
         read: () => Object.entries(hub.refused).map(([reason, tally]) => [tally[unit], reason]),
       },
     ]),
-    ...SECTOR_METRICS.map(([name, help, read]): MetricDefinition => ({
-      name: `beamd_${name}`,
-      type: name.endsWith('_total') ? 'counter' : 'gauge',
-      help,
-      labels: ['sector'],
-      read: () => hub.sectors.map((sector) => [read(sector), sector.name]),
-    })),
     {
-      name: 'beamd_beam_states_total',
-      type: 'counter',
-      help: 'Bursts answered in each beam state.',
-      labels: ['sector', 'state'],
-      *read() {
-        for (const { name, beamformer } of hub.sectors) {
-          const counters = beamformer.counters();
-          for (const state of Object.keys(BeamState) as BeamStateName[])
-            yield [counters[state], name, state];
-        }
-      },
+      name: 'beamd_backlog_messages',
+      type: 'gauge',
+      help: 'Messages received that wait for their turn.',
+      read: () => [[hub.backlog.messages.length]],
     },
+    {
+      name: 'beamd_backlog_bursts',
+      type: 'gauge',
+      help: 'Bursts received that wait for their turn.',
+      read: () => [
+        [hub.backlog.messages.reduce((sum, { batch }) => sum + batch.channel.length, 0)],
+      ],
+    },
+    ...SECTOR_METRICS.map((metric) => sectorMetric(hub, ...metric)),
+    sectorMetric(hub, 'beam_states_total', 'Bursts answered in each beam state.', stateCounts, [
+      'state',
+    ]),
   ];
 }
 
@@ -158,30 +162,11 @@ function processMetrics(hub: Hub): MetricDefinition[] {
 }
 
 export function coreMetrics(hub: Hub): Feature {
-  const processing = new Histogram({
-    name: 'beamd_processing_seconds',
-    help: 'Time from the arrival of a message to the publication of its weights, waiting included.',
-    labelNames: ['sector'],
-    buckets: BUCKETS_S,
-    registers: [hub.registry],
-    collect: showSectors,
-  });
-  let shown: readonly Sector[] = [];
-  /** prom-client shows a series from its first value on, and for ever after. */
-  function showSectors(): void {
-    for (const sector of shown) {
-      if (!hub.sectors.includes(sector)) processing.remove({ sector: sector.name });
-    }
-    for (const sector of hub.sectors) {
-      if (!shown.includes(sector)) processing.zero({ sector: sector.name });
-    }
-    shown = hub.sectors;
-  }
-  return {
-    metrics: [...trafficMetrics(hub), ...processMetrics(hub)],
-    onBatch({ name }, _bursts, _weights, { arrivedMs, answeredMs }) {
-      if (shown !== hub.sectors) showSectors();
-      processing.observe({ sector: name }, (answeredMs - arrivedMs) / 1000);
-    },
-  };
+  addHistogram(
+    hub,
+    'beamd_processing_seconds',
+    'Time from the arrival of a message to the publication of its weights, waiting included.',
+    ({ traffic }) => traffic.latencies,
+  );
+  return { metrics: [...trafficMetrics(hub), ...processMetrics(hub)] };
 }

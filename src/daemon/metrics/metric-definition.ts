@@ -1,5 +1,8 @@
 /** Metrics that cost nothing until they are scraped: the hot path keeps plain numbers. */
-import { Counter, Gauge, type Registry } from 'prom-client';
+import { Counter, Gauge, type Metric, type Registry } from 'prom-client';
+import type { Hub } from '../hub.js';
+import type { Sector } from '../sector.js';
+import type { Histogram } from './histogram.js';
 
 /** A value, then that of each label in the order of `labels`. */
 export type Sample = readonly [value: number, ...labels: (string | number)[]];
@@ -12,6 +15,29 @@ export interface MetricDefinition {
   readonly labels?: readonly string[];
   /** Blocks the loop, as does each series that it gives. Keep them few. */
   read(): Iterable<Sample>;
+}
+
+/** A metric with the label `sector`, and then `labels`. It is a counter if its name says so. */
+export function sectorMetric(
+  hub: Hub,
+  name: string,
+  help: string,
+  read: (sector: Sector) => number | Sample[],
+  labels: string[] = [],
+): MetricDefinition {
+  return {
+    name: `beamd_${name}`,
+    type: name.endsWith('_total') ? 'counter' : 'gauge',
+    help,
+    labels: ['sector', ...labels],
+    *read() {
+      for (const sector of hub.sectors) {
+        const samples = read(sector);
+        if (typeof samples === 'number') yield [samples, sector.name];
+        else for (const [value, ...values] of samples) yield [value, sector.name, ...values];
+      }
+    },
+  };
 }
 
 export function addMetric(registry: Registry, definition: MetricDefinition): void {
@@ -31,4 +57,31 @@ export function addMetric(registry: Registry, definition: MetricDefinition): voi
       }
     },
   });
+}
+
+/** Registers a histogram with the label `sector`. prom-client asks only for `get`. */
+export function addHistogram(
+  hub: Hub,
+  name: string,
+  help: string,
+  read: (sector: Sector) => Histogram,
+): void {
+  function linesOf(sector: Sector): object[] {
+    const histogram = read(sector);
+    const line = (suffix: string, value: number, more?: object): object => ({
+      metricName: `${name}_${suffix}`,
+      labels: { sector: sector.name, ...more },
+      value,
+    });
+    const count = histogram.countUpTo(Infinity);
+    return [
+      ...histogram.buckets.published.map((le) => line('bucket', histogram.countUpTo(le), { le })),
+      line('bucket', count, { le: '+Inf' }),
+      line('sum', histogram.sum),
+      line('count', count),
+    ];
+  }
+  const family = { name, help, type: 'histogram', labelNames: ['sector'] };
+  const get = (): object => ({ ...family, values: hub.sectors.flatMap(linesOf) });
+  hub.registry.registerMetric({ ...family, get } as unknown as Metric);
 }

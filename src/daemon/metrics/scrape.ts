@@ -1,8 +1,8 @@
 import type { Metric, Registry } from 'prom-client';
-import { newPace } from '../pace.js';
+import { newPace } from '../http/pace.js';
 
 /** Received, answered, shed, refused and waiting: they balance only if read at one instant. */
-const BOOKS = /^beamd_(messages|bursts|backlog|beam_states)_/;
+const BALANCED = /^beamd_(messages|bursts|backlog|beam_states)_/;
 
 type Readable = Pick<Metric, 'get'>;
 
@@ -16,11 +16,13 @@ export async function scrape(registry: Registry): Promise<string> {
   const pace = newPace();
   await pace();
   const metrics = registry.getMetricsAsArray() as unknown as (Readable & { name: string })[];
-  const books = await Promise.all(metrics.map(async (m) => (BOOKS.test(m.name) ? m.get() : null)));
+  const atOnce = await Promise.all(
+    metrics.map(async (m) => (BALANCED.test(m.name) ? m.get() : null)),
+  );
   const texts: string[] = [];
   for (const [index, metric] of metrics.entries()) {
     await pace();
-    const family = books[index] ?? (await metric.get());
+    const family = atOnce[index] ?? (await metric.get());
     await pace();
     const read = { get: () => Promise.resolve(family) };
     texts.push(await (registry as Registry & Formatter).getMetricsAsString(read));

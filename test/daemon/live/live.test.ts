@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { get, type IncomingMessage } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
-import { Traffic } from '../../../src/daemon/live/traffic.js';
+import { Traffic } from '../../../src/daemon/metrics/traffic.js';
 import { Random } from '../../../src/simulation/random.js';
 import type { ChosenChannel } from '../../../src/web/snapshot.js';
 import { connect, eventually, serve } from '../../support/daemon.js';

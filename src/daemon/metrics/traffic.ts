@@ -1,14 +1,16 @@
 /** A sector's recent traffic: its rate, its latency and what went missing. */
 import type { Latency, Losses } from '../../web/snapshot.js';
+import { Histogram, unevenBuckets } from './histogram.js';
 
 /** `close` is meant to be called this often. */
 export const TRAFFIC_PERIOD_MS = 1000;
 export const RECENT_PERIODS = 10;
 
-/** Latencies are counted in bins 4% wide, from 1 µs to about 9 minutes. */
-const BINS = 512;
-const LOG_BIN_WIDTH = Math.log(1.04);
-const LEAST_MS = 0.001;
+/** 4.615 ms is a frame. The page's quantiles need finer buckets: 4% wide, from 1 µs to 8 minutes. */
+const LATENCY_BUCKETS_S = unevenBuckets(
+  [25e-6, 50e-6, 100e-6, 250e-6, 500e-6, 1e-3, 2e-3, 4.615e-3, 0.01, 0.05, 0.25],
+  Array.from({ length: 512 }, (_, k) => 1e-6 * 1.04 ** k),
+);
 
 export interface Counts extends Losses {
   readonly answered: number;
@@ -18,7 +20,10 @@ export class Traffic {
   /** Both are of the last whole period. */
   latency: Latency | null = null;
   burstsPerSecond = 0;
-  readonly #bins = new Uint32Array(BINS);
+  /** Since the start, in seconds. */
+  readonly latencies = new Histogram(LATENCY_BUCKETS_S);
+  /** Its counts when this period opened. */
+  readonly #latenciesBefore = this.latencies.counts.slice();
   readonly #trail: Counts[] = [];
   #messages = 0;
   #bursts = 0;
@@ -31,8 +36,7 @@ export class Traffic {
   }
 
   add(bursts: number, latencyMs: number): void {
-    const bin = Math.log(latencyMs / LEAST_MS) / LOG_BIN_WIDTH;
-    this.#bins[bin > 0 ? Math.min(BINS - 1, Math.round(bin)) : 0]++;
+    this.latencies.observe(latencyMs / 1000);
     this.#messages++;
     this.#bursts += bursts;
     this.#worstMs = Math.max(this.#worstMs, latencyMs);
@@ -49,7 +53,7 @@ export class Traffic {
             p99_ms: this.#quantileMs(0.99),
             max_ms: toMicrosecond(this.#worstMs),
           };
-    this.#bins.fill(0);
+    this.#latenciesBefore.set(this.latencies.counts);
     this.#messages = this.#bursts = this.#worstMs = 0;
     this.#openedMs = nowMs;
     if (this.#trail.push(counts) > RECENT_PERIODS) this.#trail.shift();
@@ -68,9 +72,12 @@ export class Traffic {
   }
 
   #quantileMs(share: number): number {
-    let [bin, below] = [0, this.#bins[0]];
-    while (below < share * this.#messages) below += this.#bins[++bin];
-    return toMicrosecond(Math.min(this.#worstMs, LEAST_MS * Math.exp(bin * LOG_BIN_WIDTH)));
+    const { counts, buckets } = this.latencies;
+    let [bucket, below] = [-1, 0];
+    while (below < share * this.#messages)
+      below += counts[++bucket] - this.#latenciesBefore[bucket];
+    const middleS = ((buckets.bounds[bucket - 1] ?? 0) + (buckets.bounds[bucket] ?? Infinity)) / 2;
+    return toMicrosecond(Math.min(this.#worstMs, 1000 * middleS));
   }
 }
 

@@ -1,10 +1,10 @@
 /** Puts a new configuration in force in a running daemon: all of it, or none. */
 import { isDeepStrictEqual } from 'node:util';
-import { type BeamformerSettings, resolveSettings } from '../beamformer/options.js';
-import { snakeCase } from '../text/words.js';
-import type { DaemonConfig } from './config/load.js';
-import type { Hub } from './hub.js';
-import { checkExposure } from './sockets.js';
+import type { BeamformerSettings } from '../../beamformer/options.js';
+import { snakeCase } from '../../text/words.js';
+import { type DaemonConfig, sectorSettings } from './load.js';
+import type { Hub } from '../hub.js';
+import { checkExposure } from '../sockets.js';
 
 /** What is fixed once the sockets are bound, by its key in the file. */
 const FIXED_AT_START: Record<string, (config: DaemonConfig) => unknown> = {
@@ -19,7 +19,7 @@ const FIXED_AT_START: Record<string, (config: DaemonConfig) => unknown> = {
 function* surprises({ config, sectors }: Hub, next: DaemonConfig): Generator<string> {
   const settingsIn = ({ sectors }: DaemonConfig, name: string): BeamformerSettings | undefined => {
     const sector = sectors.find((other) => other.name === name);
-    return sector && resolveSettings(sector.options);
+    return sector && sectorSettings(sector);
   };
   for (const { name, beamformer } of sectors) {
     const [before, after] = [settingsIn(config, name), settingsIn(next, name)];

@@ -1,6 +1,6 @@
-import { FRAME_SECONDS } from '../gsm/frames.js';
-import type { Feature } from './feature.js';
-import type { Hub } from './hub.js';
+import { FRAME_SECONDS } from '../../gsm/frames.js';
+import type { Feature } from '../feature.js';
+import type { Hub } from '../hub.js';
 
 const CHECK_EVERY_MS = 100;
 

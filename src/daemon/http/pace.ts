@@ -8,7 +8,7 @@ const REST_MS = 1;
 /** Await it before each step. It rests at first, and then whenever a slice is used up. */
 export type Pace = () => Promise<void>;
 
-/** All jobs rest in one line, so slices never run back to back, however many scrape at once. */
+/** The rests of all jobs share one queue, so two slices never run back to back. */
 let lastRest = Promise.resolve();
 
 export function newPace(): Pace {
