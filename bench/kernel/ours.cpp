@@ -29,7 +29,7 @@ struct Search {
     for (int channel = 0; channel < kChannels; ++channel) {
       const auto* samples = reinterpret_cast<const std::byte*>(frame + channel * kBurstSamples);
       beamd::History& history = histories[channel];
-      const auto evidence = search.examine(chains.normal_burst(samples, format, 0), table);
+      const auto evidence = search.examine(reader.normal_burst(samples, format, 0), table);
       beams[channel] = grid.beam_at(history.add(kernels, shape, evidence, peaks.data()));
     }
   }
@@ -38,12 +38,13 @@ struct Search {
   const beamd::SearchKernels& kernels = beamd::search_kernels(config.simd);
   beamd::Manifold manifold{config, config.uplink};
   beamd::BeamGrid grid{config, manifold, manifold};
-  beamd::HistoryShape shape{kWindow, kTimings, grid.slots()};
-  beamd::ReceiveChains receiver{config, manifold};
+  beamd::HistoryShape shape{kWindow, kTimings, grid.lanes()};
+  beamd::ReceiveChains chains{config, manifold};
+  beamd::BurstReader reader{config, chains};
   beamd::UplinkBeams uplink_beams{manifold, grid};
   beamd::PlainSearch search{config, manifold, grid, nullptr};
   std::array<beamd::History, kChannels> histories;
-  beamd::Aligned<std::int32_t> peaks = beamd::Aligned<std::int32_t>(grid.slots());
+  beamd::Aligned<std::int32_t> peaks = beamd::Aligned<std::int32_t>(grid.lanes());
 };
 
 }  // namespace

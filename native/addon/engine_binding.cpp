@@ -17,6 +17,11 @@ constexpr std::int64_t kEngineBytes = 300 << 10;
 int int_at(const Info& info, std::size_t i) { return info[i].As<Napi::Number>().Int32Value(); }
 std::uint32_t id_at(const Info& info) { return info[0].As<Napi::Number>().Uint32Value(); }
 
+BurstFormat format_at(const Info& info, std::size_t i) {
+  return {static_cast<BurstKind>(int_at(info, i)), info[i + 1].As<Napi::Boolean>(),
+          int_at(info, i + 2), int_at(info, i + 3), int_at(info, i + 4)};
+}
+
 std::optional<float> azimuth_at(const Info& info) {
   const float azimuth_deg = info[1].As<Napi::Number>().FloatValue();
   return std::isfinite(azimuth_deg) ? std::optional(azimuth_deg) : std::nullopt;
@@ -38,6 +43,7 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
                        {InstanceMethod("configure", &EngineBinding::configure),
                         InstanceMethod("setReceiveChains", &EngineBinding::set_receive_chains),
                         InstanceMethod("process", &EngineBinding::process),
+                        InstanceMethod("window", &EngineBinding::window),
                         InstanceMethod("beamsDeg", &EngineBinding::beams_deg),
                         InstanceMethod("downlinkResponse", &EngineBinding::downlink_response),
                         InstanceMethod("channels", &EngineBinding::channels),
@@ -60,9 +66,13 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
   void process(const Info& info) {
     engine_.process({elements<std::uint32_t>(info[0], napi_uint32_array),
                      elements<const std::byte>(info[1], napi_uint8_array),
-                     info[2].As<Napi::Number>().Uint32Value(),
-                     {static_cast<BurstKind>(int_at(info, 3)), info[4].As<Napi::Boolean>(),
-                      int_at(info, 5), int_at(info, 6), int_at(info, 7)}});
+                     info[2].As<Napi::Number>().Uint32Value(), format_at(info, 3)});
+  }
+
+  Napi::Value window(const Info& info) {
+    const float* rows =
+        engine_.window(elements<const std::byte>(info[0], napi_uint8_array), format_at(info, 1));
+    return baseband_of(info.Env(), rows, kWindowSymbols, engine_.pipeline().config().antennas());
   }
 
   Napi::Value beams_deg(const Info& info) {
@@ -72,11 +82,7 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
   Napi::Value downlink_response(const Info& info) {
     const Response response = engine_.pipeline().weight_maker().response(
         info[0].As<Napi::Number>().DoubleValue(), std::clamp(int_at(info, 1), 0, kBandMiddle));
-    std::vector<double> parts;
-    for (int k = 0; k < engine_.pipeline().config().antennas(); ++k) {
-      parts.insert(parts.end(), {response[k].real(), response[k].imag()});
-    }
-    return typed_array(info.Env(), parts);
+    return pairs_of(info.Env(), response, engine_.pipeline().config().antennas());
   }
 
   Napi::Object describe(Napi::Env env, const Channel& channel) const {

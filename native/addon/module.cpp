@@ -22,6 +22,7 @@ void detach(const Napi::CallbackInfo& info) { napi_detach_arraybuffer(info.Env()
 Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports.Set("availableSimd", Napi::Function::New(env, available_simd));
   exports.Set("detach", Napi::Function::New(env, detach));
+  beamd::bind_array(env, exports);
   beamd::bind_engine(env, exports);
   beamd::bind_covariance(env, exports);
   beamd::bind_framer(env, exports);

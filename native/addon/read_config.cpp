@@ -29,11 +29,6 @@ Choice read_choice(const Napi::Value& value, std::initializer_list<std::string_v
   return static_cast<Choice>(found - names.begin());
 }
 
-LinkConfig read_link(const Napi::Object& link) {
-  return {read_doubles(link["scales"]), read_complexes(link["coupling"]),
-          read_doubles(link["correctionAzimuthsDeg"]), read_complexes(link["correction"])};
-}
-
 }  // namespace
 
 std::vector<Complex> read_complexes(const Napi::Value& value) {
@@ -43,12 +38,21 @@ std::vector<Complex> read_complexes(const Napi::Value& value) {
   return values;
 }
 
+LinkConfig read_link(const Napi::Object& link) {
+  return {read_doubles(link["scales"]), read_complexes(link["coupling"]),
+          read_doubles(link["correctionAzimuthsDeg"]), read_complexes(link["correction"])};
+}
+
+std::vector<Position> read_positions(const Napi::Value& value) {
+  std::vector<Position> positions;
+  for (const Complex xy : read_complexes(value)) positions.push_back({xy.real(), xy.imag()});
+  return positions;
+}
+
 Config read_config(const Napi::Object& object) {
   Config config;
   config.simd = object.Get("simd").As<Napi::String>();
-  for (const Complex xy : read_complexes(object["positions"])) {
-    config.positions.push_back({xy.real(), xy.imag()});
-  }
+  config.positions = read_positions(object["positions"]);
   config.uplink = read_link(object.Get("uplink").As<Napi::Object>());
   config.downlink = read_link(object.Get("downlink").As<Napi::Object>());
   config.transmit_gains = read_complexes(object["transmitGains"]);

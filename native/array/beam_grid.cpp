@@ -63,7 +63,7 @@ BeamGrid::BeamGrid(const Config& config, const Manifold& uplink, const Manifold&
     derive_azimuths(uplink, downlink);
   }
   for (const double azimuth : azimuths_deg_) coordinates_.push_back(to_coordinate(azimuth));
-  assign_slots(uplink);
+  assign_lanes(uplink);
   find_main_lobes(uplink);
 }
 
@@ -81,9 +81,9 @@ void BeamGrid::derive_azimuths(const Manifold& uplink, const Manifold& downlink)
   const double spread = std::max(phase_spread(uplink, by_sine_), phase_spread(downlink, by_sine_));
   const double width = highest_coordinate_ - lowest_coordinate_;
   const double needed = width * spread / (2 * allowed);
-  if (!(needed < kMaxSlots - 1)) {
+  if (!(needed < kMaxBeamLanes - 1)) {
     throw std::invalid_argument("the array is so wide that it needs more than " +
-                                std::to_string(kMaxSlots - 1) + " beams: narrow the scan");
+                                std::to_string(kMaxBeamLanes - 1) + " beams: narrow the scan");
   }
   // An odd count puts a beam in the middle. The ends lie half a step inside the range, because at
   // half a wavelength the two ends themselves look alike.
@@ -94,23 +94,23 @@ void BeamGrid::derive_azimuths(const Manifold& uplink, const Manifold& downlink)
   }
 }
 
-void BeamGrid::assign_slots(const Manifold& uplink) {
+void BeamGrid::assign_lanes(const Manifold& uplink) {
   std::vector<double> sizes;
   for (const double azimuth : azimuths_deg_) {
     if (std::ranges::count(sizes, std::abs(azimuth)) == 0) sizes.push_back(std::abs(azimuth));
   }
   mirrored_ = uplink.antennas_in_use() == 8 && uplink.antennas() == 8 && uplink.is_ideal() &&
               uplink.even_spacing() != 0 && by_sine_ && sizes.size() <= 16;
-  const int slots = mirrored_ ? 32 : (beams() + 31) / 32 * 32;
-  valid_.assign(slots, 0);
-  beam_at_slot_.assign(slots, 0);
+  const int lanes = mirrored_ ? 32 : (beams() + 31) / 32 * 32;
+  valid_.assign(lanes, 0);
+  beam_at_lane_.assign(lanes, 0);
   for (int beam = 0; beam < beams(); ++beam) {
     const double azimuth = azimuths_deg_[beam];
-    const auto lane = std::ranges::find(sizes, std::abs(azimuth)) - sizes.begin();
-    const int slot = mirrored_ ? static_cast<int>(lane) + (azimuth < 0 ? 16 : 0) : beam;
-    slot_of_beam_.push_back(slot);
-    beam_at_slot_[slot] = beam;
-    valid_[slot] = -1;
+    const auto rank = std::ranges::find(sizes, std::abs(azimuth)) - sizes.begin();
+    const int lane = mirrored_ ? static_cast<int>(rank) + (azimuth < 0 ? 16 : 0) : beam;
+    lane_of_beam_.push_back(lane);
+    beam_at_lane_[lane] = beam;
+    valid_[lane] = -1;
   }
 }
 
@@ -130,12 +130,12 @@ void BeamGrid::find_main_lobes(const Manifold& uplink) {
       for (int next = beam; next >= 0 && next < beams();) {
         const double next_level = similarity(responses[beam], responses[next], uplink.antennas());
         if (next_level >= level) break;
-        outside[slot_of(next)] = 0;
+        outside[lane_of(next)] = 0;
         last = next;
         level = next_level;
         next = full_circle ? (next + direction + beams()) % beams() : next + direction;
       }
-      if (level < kNullSimilarity && last != beam) outside[slot_of(last)] = -1;
+      if (level < kNullSimilarity && last != beam) outside[lane_of(last)] = -1;
     }
   }
 }

@@ -11,7 +11,7 @@ namespace beamd {
 // Stands for the beam of a direction that is not one of the grid's.
 inline constexpr int kNoBeam = -1;
 
-// The azimuths that are searched, and the slot that each has in the kernels' vectors.
+// The azimuths that are searched, and the lane that each has in the kernels' vectors.
 class BeamGrid {
  public:
   BeamGrid(const Config& config, const Manifold& uplink, const Manifold& downlink);
@@ -22,11 +22,11 @@ class BeamGrid {
   [[nodiscard]] double highest_deg() const { return highest_deg_; }
 
   [[nodiscard]] bool mirrored() const { return mirrored_; }
-  [[nodiscard]] int slots() const { return static_cast<int>(valid_.size()); }
-  [[nodiscard]] int slot_of(int beam) const { return slot_of_beam_[beam]; }
-  [[nodiscard]] int beam_at(int slot) const { return beam_at_slot_[slot]; }
+  [[nodiscard]] int lanes() const { return static_cast<int>(valid_.size()); }
+  [[nodiscard]] int lane_of(int beam) const { return lane_of_beam_[beam]; }
+  [[nodiscard]] int beam_at(int lane) const { return beam_at_lane_[lane]; }
 
-  // Masks over the slots: all that hold a beam, and all outside one beam's main lobe.
+  // Masks over the lanes: all that hold a beam, and all outside one beam's main lobe.
   [[nodiscard]] const std::int32_t* valid() const { return valid_.data(); }
   [[nodiscard]] const std::int32_t* outside_main_lobe(int beam) const {
     return outside_.data() + beam * valid_.size();
@@ -43,7 +43,7 @@ class BeamGrid {
 
  private:
   void derive_azimuths(const Manifold& uplink, const Manifold& downlink);
-  void assign_slots(const Manifold& uplink);
+  void assign_lanes(const Manifold& uplink);
   void find_main_lobes(const Manifold& uplink);
 
   bool by_sine_;
@@ -54,8 +54,8 @@ class BeamGrid {
   double lowest_coordinate_;
   double highest_coordinate_;
   bool mirrored_ = false;
-  std::vector<int> slot_of_beam_;
-  std::vector<int> beam_at_slot_;
+  std::vector<int> lane_of_beam_;
+  std::vector<int> beam_at_lane_;
   Aligned<std::int32_t> valid_;
   Aligned<std::int32_t> outside_;
 };

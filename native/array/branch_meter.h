@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "engine/batch.h"
+#include "array/burst_format.h"
 #include "kernels/search_kernels.h"
 
 namespace beamd {

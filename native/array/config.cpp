@@ -18,7 +18,10 @@ bool all_finite(const std::vector<Complex>& values) {
   return std::ranges::all_of(values, [](Complex z) { return std::isfinite(std::norm(z)); });
 }
 
+}  // namespace
+
 void validate(const LinkConfig& link, std::size_t antennas) {
+  require(antennas >= 1 && antennas <= kMaxAntennas, "1 to 32 antennas");
   require(link.scales.size() == kCarriers && link.scales[kBandMiddle] > 0, "a scale a carrier");
   require(link.coupling.empty() || link.coupling.size() == antennas * antennas,
           "a coupling matrix with a row and a column for each antenna");
@@ -30,11 +33,8 @@ void validate(const LinkConfig& link, std::size_t antennas) {
           "finite numbers, and no row of zeros, in the calibration");
 }
 
-}  // namespace
-
 Config validated(Config config) {
   const std::size_t antennas = config.positions.size();
-  require(antennas >= 1 && antennas <= kMaxAntennas, "1 to 32 antennas");
   validate(config.uplink, antennas);
   validate(config.downlink, antennas);
   require(config.transmit_gains.empty() || config.transmit_gains.size() == antennas,

@@ -16,10 +16,6 @@ using Complex = std::complex<double>;
 inline constexpr int kBandMiddle = 1024;
 inline constexpr int kCarriers = kBandMiddle + 1;
 
-inline constexpr int kTrainingSequences = 32;
-inline constexpr int kAccessSequences = 3;
-inline constexpr int kAccessSyncBits = 41;
-
 enum class Estimator : std::uint8_t { kMdp, kMdpIrc, kSicr, kGeneralizedSicr };
 enum class Nulling : std::uint8_t { kRcsWon, kRcsWin, kSsfr };
 enum class Translation : std::uint8_t { kAuto, kParametric, kMatched, kCompensation, kRays };
@@ -66,8 +62,9 @@ struct Config {
   [[nodiscard]] int antennas() const { return static_cast<int>(positions.size()); }
 };
 
-// Throws std::invalid_argument for what the engine could not run safely. The messages that users
-// see come from the TypeScript side, which checks more.
+// These throw std::invalid_argument for what the engine could not run safely. The messages that
+// users see come from the TypeScript side, which checks more.
 Config validated(Config config);
+void validate(const LinkConfig& link, std::size_t antennas);
 
 }  // namespace beamd

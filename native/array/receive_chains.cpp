@@ -7,26 +7,6 @@
 namespace beamd {
 namespace {
 
-// Between these, no later step underflows or overflows: amplitudes of about 1e-11 to 1e11.
-constexpr float kLeastEnergy = 0x1p-66F;
-constexpr float kMostEnergy = 0x1p80F;
-
-constexpr int kAccessMaxDelay = 63;
-// A mobile next to the mast may be a little early.
-constexpr int kAccessMaxAdvance = 4;
-// The 26 sync bits from here on serve as the training sequence.
-constexpr int kAccessTrainingStart = 7;
-constexpr int kCentreTap = kTaps / 2;
-// A whole number of windows that holds every sample of the search.
-constexpr int kAccessRows = 4 * kWindowSymbols;
-
-Training training_from(const double* signs, int count) {
-  Training training{};
-  for (int q = 0; q < count; ++q) training.signs[q] = static_cast<float>(signs[q] / kTrainingBits);
-  training.repeats = std::equal(training.signs + 16, std::end(training.signs), training.signs);
-  return training;
-}
-
 void fill(InputMap& map, int k, Complex factor, Complex offset) {
   for (int turn = 0; turn < 4; ++turn) {
     map.direct[turn][2 * k] = map.direct[turn][2 * k + 1] = static_cast<float>(factor.real());
@@ -47,23 +27,11 @@ ReceiveChains::ReceiveChains(const Config& config, const Manifold& uplink)
       uplink_(uplink),
       stride_(stride_for(config.antennas())),
       decimated_(kWindowSymbols * stride_),
-      rows_(kPaddedWindowRows * stride_),
-      taps_(2 * kTaps * stride_),
-      access_rows_(kAccessRows * stride_) {
-  for (int tsc = 0; tsc < kTrainingSequences; ++tsc) {
-    trainings_[tsc] = training_from(&config.training_signs[tsc * kTrainingBits], kTrainingBits);
-  }
-  for (int i = 0; i < kAccessSequences; ++i) {
-    const double* sync = &config.access_signs[i * kAccessSyncBits];
-    trainings_[kTrainingSequences + i] = training_from(sync + kAccessTrainingStart, kTrainingBits);
-    access_halves_[i] = {training_from(sync, kTrainingBits),
-                         training_from(sync + kTrainingBits, kAccessSyncBits - kTrainingBits)};
-  }
-  set_chains({}, {});
+      rows_(kPaddedWindowRows * stride_) {
+  calibrate({}, {});
 }
 
-void ReceiveChains::set_chains(std::span<const Complex> gains,
-                               std::span<const Complex> dc_offsets) {
+void ReceiveChains::calibrate(std::span<const Complex> gains, std::span<const Complex> dc_offsets) {
   const auto antennas = static_cast<std::size_t>(uplink_.antennas());
   if ((!gains.empty() && gains.size() != antennas) ||
       (!dc_offsets.empty() && dc_offsets.size() != antennas)) {
@@ -107,49 +75,6 @@ float ReceiveChains::load(const std::byte* samples, const BurstFormat& format, i
 float ReceiveChains::load_decimated(const InputMap& map) {
   const RawRows in{std::as_bytes(std::span(decimated_)).data(), 4 * stride_, true};
   return kernels_.load_window(in, map, stride_, rows_.data());
-}
-
-Window ReceiveChains::finish(float energy, int sequence) {
-  if (!(energy >= kLeastEnergy && energy <= kMostEnergy) || energy == energy_of_zeros_)
-    return {nullptr, nullptr, sequence, 0};
-  kernels_.correlate(rows_.data(), trainings_[sequence], stride_, taps_.data());
-  return {rows_.data(), taps_.data(), sequence, energy * (1.0F / kWindowSymbols)};
-}
-
-Window ReceiveChains::access_burst(const std::byte* samples, const BurstFormat& format) {
-  // 36 is a multiple of 4, so the derotation runs on from one window into the next.
-  constexpr int kFirstBit = kAccessSyncFirstBit - kAccessMaxAdvance;
-  for (int row = 0; row < kAccessRows; row += kWindowSymbols) {
-    load(samples, format, kFirstBit + row);
-    std::copy_n(rows_.begin(), kWindowSymbols * stride_, access_rows_.begin() + row * stride_);
-  }
-  const int earliest = std::max(0, format.first_symbol - kFirstBit);
-  const int latest = std::min(kAccessMaxAdvance + kAccessMaxDelay + 1,
-                              format.last_symbol() - (kAccessSyncBits - 1) - kFirstBit);
-  float best_power = -1;
-  int best_lag = earliest;
-  int best_sequence = 0;
-  float* const halves[] = {taps_.data(), taps_.data() + kTaps * stride_};
-  for (int sequence = 0; sequence < kAccessSequences; ++sequence) {
-    for (int first = earliest; first <= latest; first += kTaps) {
-      for (const int half : {0, 1}) {
-        kernels_.correlate(&access_rows_[(first + half * kTrainingBits) * stride_],
-                           access_halves_[sequence][half], stride_, halves[half]);
-      }
-      for (int tap = 0; tap < kTaps && first + tap <= latest; ++tap) {
-        float power = 0;
-        for (int i = tap * stride_; i < (tap + 1) * stride_; ++i) {
-          power += (halves[0][i] + halves[1][i]) * (halves[0][i] + halves[1][i]);
-        }
-        if (!(power > best_power)) continue;
-        best_power = power;
-        best_lag = first + tap;
-        best_sequence = sequence;
-      }
-    }
-  }
-  const int first_bit = kFirstBit + best_lag + kAccessTrainingStart - kCentreTap;
-  return finish(load(samples, format, first_bit), kTrainingSequences + best_sequence);
 }
 
 }  // namespace beamd

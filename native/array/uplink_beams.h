@@ -9,10 +9,10 @@ namespace beamd {
 struct CarrierBeams {
   ScanTable table;
   Aligned<float> coefficients;
-  Aligned<float> steering_rows;  // a row for each slot
+  Aligned<float> steering_rows;  // a row for each lane
 
-  [[nodiscard]] const float* steering(int slot) const {
-    return steering_rows.data() + slot * table.stride;
+  [[nodiscard]] const float* steering(int lane) const {
+    return steering_rows.data() + lane * table.stride;
   }
 };
 

@@ -34,13 +34,17 @@ bool all_below(const Batch& batch, Column column, std::uint32_t limit) {
 
 }  // namespace
 
+void validate(const BurstFormat& format, std::size_t bytes, std::size_t bursts, int antennas) {
+  if (!is_sound(format) ||
+      bytes != bursts * format.samples_per_burst * format.row_bytes(antennas)) {
+    throw std::invalid_argument("the burst format is out of range, or is not that of the samples");
+  }
+}
+
 void validate(const Batch& batch, int antennas) {
-  const BurstFormat& format = batch.format;
-  if (!is_sound(format)) throw std::invalid_argument("the burst format is out of range");
+  validate(batch.format, batch.samples.size(), batch.bursts, antennas);
   if (batch.bursts > batch.block.size() ||
-      batch.block.size() != batch.bursts * (kColumns + 2 * antennas) ||
-      batch.samples.size() !=
-          batch.bursts * format.samples_per_burst * format.row_bytes(antennas)) {
+      batch.block.size() != batch.bursts * (kColumns + 2 * antennas)) {
     throw std::invalid_argument("the sizes of the batch do not agree");
   }
   if (!all_below(batch, kFrameNumber, kHyperframe) || !all_below(batch, kTimeslot, kTimeslots) ||

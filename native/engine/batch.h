@@ -1,13 +1,11 @@
 // One call's bursts and the room for their answers. src/beamformer/batch-block.ts fills it.
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
 #include <span>
 
-namespace beamd {
+#include "array/burst_format.h"
 
-enum class BurstKind : std::uint8_t { kNormal, kAccess, kCalibration };
+namespace beamd {
 
 // The values are those of the wire.
 enum class BeamState : std::uint8_t { kSector = 1, kAcquiring, kTracking, kHold };
@@ -30,33 +28,6 @@ enum Column : std::uint8_t {
   kColumns
 };
 
-inline constexpr int kHyperframe = 26 * 51 * 2048;
-inline constexpr int kTimeslots = 8;
-inline constexpr int kWindowFirstBit = 56;
-inline constexpr int kAccessSyncFirstBit = 8;
-inline constexpr int kMaxBurstSamples = 1024;
-
-// How many frames lie between two frame numbers, the short way round the hyperframe.
-constexpr int frames_apart(int a, int b) {
-  const int apart = a > b ? a - b : b - a;
-  return apart <= kHyperframe / 2 ? apart : kHyperframe - apart;
-}
-
-struct BurstFormat {
-  BurstKind kind;
-  bool is_float;
-  int samples_per_symbol;
-  int samples_per_burst;
-  int first_symbol;
-
-  [[nodiscard]] int last_symbol() const {
-    return first_symbol + (samples_per_burst - 1) / samples_per_symbol;
-  }
-  [[nodiscard]] std::size_t row_bytes(int antennas) const {
-    return static_cast<std::size_t>(antennas) * (is_float ? 8 : 4);
-  }
-};
-
 struct Batch {
   std::span<std::uint32_t> block;
   std::span<const std::byte> samples;
@@ -68,7 +39,8 @@ struct Batch {
   }
 };
 
-// Throws std::invalid_argument unless every size and value is safe to use.
+// These throw std::invalid_argument unless every size and value is safe to use.
+void validate(const BurstFormat& format, std::size_t bytes, std::size_t bursts, int antennas);
 void validate(const Batch& batch, int antennas);
 
 }  // namespace beamd

@@ -7,7 +7,7 @@
 namespace beamd {
 namespace {
 
-// New receive gains that would have cost the beams so far more than half a dB make them void.
+// Histories are dropped when the receive gains change enough to cost a beam half a dB.
 constexpr double kLeastGainSimilarity = 0.89;
 
 }  // namespace
@@ -30,7 +30,7 @@ void Engine::configure(Config config) {
 
 void Engine::set_receive_chains(std::span<const Complex> gains,
                                 std::span<const Complex> dc_offsets) {
-  pipeline_->chains().set_chains(gains, dc_offsets);
+  pipeline_->chains().calibrate(gains, dc_offsets);
   const Config& config = pipeline_->config();
   receive_gains_.resize(config.antennas(), 1);
   Response same{};
@@ -72,6 +72,13 @@ void Engine::process(const Batch& batch) {
       process_row(batch, row, padded_burst_.data());
     }
   }
+}
+
+const float* Engine::window(std::span<const std::byte> burst, const BurstFormat& format) {
+  validate(format, burst.size(), 1, pipeline_->config().antennas());
+  std::ranges::copy(burst, padded_burst_.begin());
+  pipeline_->chains().load(padded_burst_.data(), format, kWindowFirstBit);
+  return pipeline_->chains().rows();
 }
 
 void Engine::process_row(const Batch& batch, std::size_t row, const std::byte* samples) {
@@ -134,9 +141,9 @@ std::vector<float> Engine::criterion_db(const Channel& channel) const {
   const HistoryShape& shape = pipeline_->shape();
   std::vector<float> levels;
   for (int beam = 0; history.bursts() > 0 && beam < pipeline_->grid().beams(); ++beam) {
-    const int slot = pipeline_->grid().slot_of(beam);
-    const int timing = history.best_timing(shape, slot);
-    levels.push_back(history.criterion_db(history.sums()[timing * shape.slots + slot]));
+    const int lane = pipeline_->grid().lane_of(beam);
+    const int timing = history.best_timing(shape, lane);
+    levels.push_back(history.criterion_db(history.sums()[timing * shape.lanes + lane]));
   }
   return levels;
 }
@@ -145,7 +152,7 @@ int Engine::first_tap(const Channel& channel) const {
   if (channel.history.bursts() == 0) return 0;
   if (pipeline_->shape().timings == 1) return channel.timing;
   return channel.history.best_timing(pipeline_->shape(),
-                                     pipeline_->grid().slot_of(channel.direction.beam));
+                                     pipeline_->grid().lane_of(channel.direction.beam));
 }
 
 }  // namespace beamd

@@ -18,12 +18,15 @@ class Engine {
   // Keeps the channels, and their histories where those still apply.
   void configure(Config config);
 
-  // As ReceiveChains::set_chains. Histories that were gathered through very different gains are
+  // As ReceiveChains::calibrate. Histories that were gathered through very different gains are
   // dropped.
   void set_receive_chains(std::span<const Complex> gains, std::span<const Complex> dc_offsets);
 
   // Fills in the result columns of the batch's block.
   void process(const Batch& batch);
+
+  // One burst's window as the search sees it: ReceiveChains::rows. It changes no channel.
+  const float* window(std::span<const std::byte> burst, const BurstFormat& format);
 
   // These return false if the table is full.
   bool activate(std::uint32_t id, std::optional<float> azimuth_deg);

@@ -5,7 +5,7 @@
 namespace beamd {
 namespace {
 
-// Up to this many histories stay in the cache, and asking for them only costs time.
+// Up to this many histories fit in the processor's cache, so prefetching would only cost time.
 constexpr std::size_t kCachedChannels = 512;
 
 }  // namespace
@@ -18,14 +18,15 @@ Pipeline::Pipeline(Config config, ChannelTable& channels, Counters& counters)
       uplink_(config_, config_.uplink),
       downlink_(config_, config_.downlink),
       grid_(config_, uplink_, downlink_),
-      shape_{config_.window, config_.estimator == Estimator::kMdp ? kTimings : 1, grid_.slots()},
+      shape_{config_.window, config_.estimator == Estimator::kMdp ? kTimings : 1, grid_.lanes()},
       chains_(config_, uplink_),
+      reader_(config_, chains_),
       uplink_beams_(uplink_, grid_),
       weight_maker_(config_, downlink_, grid_),
-      detector_(config_, uplink_, chains_),
-      tap_fit_(config_, chains_),
+      detector_(config_, uplink_, reader_),
+      tap_fit_(config_, reader_),
       plain_search_(config_, uplink_, grid_, config_.detect ? &detector_ : nullptr),
-      peaks_(grid_.slots()) {
+      peaks_(grid_.lanes()) {
   if (config_.estimator != Estimator::kMdp) {
     whitened_search_.emplace(config_, uplink_, grid_, config_.detect ? &detector_ : nullptr,
                              tap_fit_);
@@ -59,8 +60,8 @@ bool Pipeline::receive(Channel& channel, const BurstLabel& label, const std::byt
   if (channels_.size() > kCachedChannels) channel.history.prefetch(shape_);
 
   const bool access = format.kind == BurstKind::kAccess;
-  const Window window = access ? chains_.access_burst(samples, format)
-                               : chains_.normal_burst(samples, format, label.tsc);
+  const Window window = access ? reader_.access_burst(samples, format)
+                               : reader_.normal_burst(samples, format, label.tsc);
   const CarrierBeams& beams = uplink_beams_.on(label.uplink_carrier);
   const Evidence evidence = examine(access ? Direction{} : channel.direction, window, beams);
   // An access burst opens a call or a handover: whoever had the channel before is gone.
@@ -74,7 +75,7 @@ bool Pipeline::receive(Channel& channel, const BurstLabel& label, const std::byt
   channel.timing = evidence.timing;
   choose_direction(channel, channel.history.add(kernels_, shape_, evidence, peaks_.data()));
   if (sicr_)
-    sicr_->add(channel, window, beams.steering(grid_.slot_of(channel.direction.beam)),
+    sicr_->add(channel, window, beams.steering(grid_.lane_of(channel.direction.beam)),
                evidence.noise);
   return true;
 }
@@ -85,26 +86,26 @@ Evidence Pipeline::examine(const Direction& last, const Window& window, const Ca
                           : plain_search_.examine(window, beams);
 }
 
-void Pipeline::choose_direction(Channel& channel, int best_slot) {
+void Pipeline::choose_direction(Channel& channel, int best_lane) {
   const History& history = channel.history;
   Direction& direction = channel.direction;
   const float db_per_unit = history.db_per_unit();
-  const int best = grid_.beam_at(best_slot);
+  const int best = grid_.beam_at(best_lane);
   const bool moved = direction.beam != kNoBeam && direction.beam != best;
-  const auto lead_db = [&](int slot, std::int32_t other) {
-    return static_cast<float>(peaks_[slot] - other) * db_per_unit;
+  const auto lead_db = [&](int lane, std::int32_t other) {
+    return static_cast<float>(peaks_[lane] - other) * db_per_unit;
   };
   if (!moved ||
-      lead_db(best_slot, peaks_[grid_.slot_of(direction.beam)]) >= config_.hysteresis_db) {
+      lead_db(best_lane, peaks_[grid_.lane_of(direction.beam)]) >= config_.hysteresis_db) {
     counters_.beam_switches += moved ? 1 : 0;
     direction.beam = best;
     direction.azimuth_deg = config_.refine ? refined_azimuth(history, best)
                                            : static_cast<float>(grid_.azimuths_deg()[best]);
   }
   const std::int32_t rival =
-      kernels_.masked_max(peaks_.data(), grid_.outside_main_lobe(direction.beam), shape_.slots);
+      kernels_.masked_max(peaks_.data(), grid_.outside_main_lobe(direction.beam), shape_.lanes);
   direction.confidence_db =
-      rival > 0 ? std::max(lead_db(grid_.slot_of(direction.beam), rival), 0.0F) : 0;
+      rival > 0 ? std::max(lead_db(grid_.lane_of(direction.beam), rival), 0.0F) : 0;
   direction.level_db = history.level_db();
   // One element hears the mobile but cannot tell where it is.
   direction.known = uplink_.antennas_in_use() > 1;
@@ -113,9 +114,9 @@ void Pipeline::choose_direction(Channel& channel, int best_slot) {
 float Pipeline::refined_azimuth(const History& history, int beam) const {
   if (grid_.beams() < 3) return static_cast<float>(grid_.azimuths_deg()[beam]);
   const std::int32_t* sums =
-      history.sums() + history.best_timing(shape_, grid_.slot_of(beam)) * shape_.slots;
+      history.sums() + history.best_timing(shape_, grid_.lane_of(beam)) * shape_.lanes;
   const int first = grid_.first_neighbour(beam);
-  const auto level = [&](int i) { return static_cast<double>(sums[grid_.slot_of(first + i)]); };
+  const auto level = [&](int i) { return static_cast<double>(sums[grid_.lane_of(first + i)]); };
   return static_cast<float>(grid_.interpolate(beam, {level(0), level(1), level(2)}));
 }
 

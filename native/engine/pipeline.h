@@ -3,8 +3,8 @@
 #include <bitset>
 
 #include "engine/channel_table.h"
+#include "engine/sicr.h"
 #include "estimators/plain_search.h"
-#include "estimators/sicr.h"
 #include "estimators/whitened_search.h"
 
 namespace beamd {
@@ -43,9 +43,8 @@ class Pipeline {
 
  private:
   Evidence examine(const Direction& last, const Window& window, const CarrierBeams& beams);
-  void choose_direction(Channel& channel, int best_slot);
-  // Sets the weights, and what the answer says of them, by SICR. False where the plain beam must
-  // do.
+  void choose_direction(Channel& channel, int best_lane);
+  // Sets the channel's weights and answer by SICR. False means: use the plain beam.
   bool steer_by_sicr(Channel& channel);
   [[nodiscard]] float refined_azimuth(const History& history, int beam) const;
 
@@ -58,6 +57,7 @@ class Pipeline {
   BeamGrid grid_;
   HistoryShape shape_;
   ReceiveChains chains_;
+  BurstReader reader_;
   UplinkBeams uplink_beams_;
   WeightMaker weight_maker_;
   BurstDetector detector_;

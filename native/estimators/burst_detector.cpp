@@ -69,10 +69,10 @@ std::vector<std::vector<double>> orthonormal_delays(const Training& training, in
 }  // namespace
 
 BurstDetector::BurstDetector(const Config& config, const Manifold& uplink,
-                             const ReceiveChains& chains)
+                             const BurstReader& reader)
     : search_(search_kernels(config.simd)),
       matrices_(float_kernels(config.simd)),
-      chains_(chains),
+      reader_(reader),
       stride_(stride_for(config.antennas())),
       per_other_beam_(uplink.antennas_in_use() > 1
                           ? 1.0F / static_cast<float>(uplink.antennas_in_use() - 1)
@@ -83,20 +83,20 @@ BurstDetector::BurstDetector(const Config& config, const Manifold& uplink,
       products_(2 * kTaps * kSequenceLanes) {
   for (int sequence = 0; sequence < kSequences; ++sequence) {
     for (int bit = 0; bit < kTrainingBits; ++bit) {
-      sequences_[bit * kSequenceLanes + sequence] = chains.training(sequence).signs[bit];
+      sequences_[bit * kSequenceLanes + sequence] = reader.training(sequence).signs[bit];
     }
   }
 }
 
 void BurstDetector::build_bases(int sequence) {
   auto bases = std::make_unique<Bases>();
-  const auto cell = orthonormal_delays(chains_.training(sequence), kCellTaps);
+  const auto cell = orthonormal_delays(reader_.training(sequence), kCellTaps);
   for (int tap = 0; tap < kCellTaps; ++tap) {
     for (int i = 0; i < 2 * kCellRows; ++i) {
       bases->cell.pairs[tap][i] = static_cast<float>(cell[tap][i / 2]);
     }
   }
-  const auto wide = orthonormal_delays(chains_.training(sequence), kWideTaps);
+  const auto wide = orthonormal_delays(reader_.training(sequence), kWideTaps);
   bases->wide.resize(kWideRows * kBasisLanes);
   for (int tap = 0; tap < kWideTaps; ++tap) {
     for (int row = 0; row < kWideRows; ++row) {

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "array/receive_chains.h"
+#include "estimators/burst_reader.h"
 #include "kernels/matrix_kernels.h"
 
 namespace beamd {
@@ -11,7 +11,7 @@ namespace beamd {
 // docs/algorithm.md gives the tests and what they let through.
 class BurstDetector {
  public:
-  BurstDetector(const Config& config, const Manifold& uplink, const ReceiveChains& chains);
+  BurstDetector(const Config& config, const Manifold& uplink, const BurstReader& reader);
 
   // For a unit-norm beam of the grid. `timing` is the first of the three strongest taps in it.
   bool in_plain_beam(const Window& window, const float* steering, int timing) {
@@ -53,7 +53,7 @@ class BurstDetector {
 
   const SearchKernels& search_;
   const MatrixKernels<float>& matrices_;
-  const ReceiveChains& chains_;
+  const BurstReader& reader_;
   int stride_;
   float per_other_beam_;
   float noise_share_;

@@ -7,8 +7,8 @@
 namespace beamd {
 namespace {
 
-alignas(64) constexpr std::int32_t kNoSums[kTimings * kMaxSlots] = {};
-alignas(64) constexpr std::uint16_t kNoEntry[kTimings * kMaxSlots] = {};
+alignas(64) constexpr std::int32_t kNoSums[kTimings * kMaxBeamLanes] = {};
+alignas(64) constexpr std::uint16_t kNoEntry[kTimings * kMaxBeamLanes] = {};
 
 constexpr int kLeastExponent = -126;
 
@@ -47,14 +47,14 @@ int History::add(const SearchKernels& kernels, const HistoryShape& shape, const 
   std::uint16_t* entry = &ring_[next_ * shape.cells()];
   const SumUpdate update{evidence.cells,
                          shape.timings,
-                         shape.slots,
+                         shape.lanes,
                          exponent,
                          full ? entry : kNoEntry,
                          entry,
                          bursts_ > 0 ? sums_.data() : kNoSums,
                          sums_.data(),
                          peaks};
-  const int best_slot = kernels.update_sums(update);
+  const int best_lane = kernels.update_sums(update);
 
   const Scales entering{exponent, log_units(evidence.level)};
   const Scales leaving = full ? scales_[next_] : Scales{};
@@ -63,13 +63,13 @@ int History::add(const SearchKernels& kernels, const HistoryShape& shape, const 
   scales_[next_] = entering;
   next_ = next_ + 1 < shape.window ? next_ + 1 : 0;
   if (!full) ++bursts_;
-  return best_slot;
+  return best_lane;
 }
 
-int History::best_timing(const HistoryShape& shape, int slot) const {
+int History::best_timing(const HistoryShape& shape, int lane) const {
   int best = 0;
   for (int timing = 1; timing < shape.timings; ++timing) {
-    if (sums_[timing * shape.slots + slot] > sums_[best * shape.slots + slot]) best = timing;
+    if (sums_[timing * shape.lanes + lane] > sums_[best * shape.lanes + lane]) best = timing;
   }
   return best;
 }

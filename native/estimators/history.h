@@ -13,19 +13,21 @@ inline constexpr float kDbPerOctave = 3.0103F;
 struct Evidence {
   bool usable = false;
   bool detected = false;
-  const float* cells = nullptr;  // [timings][slots]
-  float scale = 0;               // no cell is 2^20 times this, and one 2^39 below it counts as that
-  int timing = 0;                // of the strongest cell
-  float level = 0;               // the mobile's power at one element
-  float noise = 0;               // at one element; only the whitened search estimates it
+  const float* cells = nullptr;  // [timings][lanes]
+  // The cells' rough size. The history stores logarithms relative to it, which reach from 2^-39
+  // to 2^20 times this. A smaller cell is rounded up, and a larger one must not occur.
+  float scale = 0;
+  int timing = 0;   // of the strongest cell
+  float level = 0;  // the mobile's power at one element
+  float noise = 0;  // at one element; only the whitened search estimates it
 };
 
 struct HistoryShape {
   int window;
   int timings;
-  int slots;
+  int lanes;
 
-  [[nodiscard]] int cells() const { return timings * slots; }
+  [[nodiscard]] int cells() const { return timings * lanes; }
   bool operator==(const HistoryShape&) const = default;
 };
 
@@ -43,13 +45,13 @@ class History {
   // Asks the cache for what the next `add` will touch.
   void prefetch(const HistoryShape& shape) const;
 
-  // Fills `peaks` as SumUpdate does, and returns the best slot.
+  // Fills `peaks` as SumUpdate does, and returns the best lane.
   int add(const SearchKernels& kernels, const HistoryShape& shape, const Evidence& evidence,
           std::int32_t* peaks);
 
   // These need at least one burst.
   [[nodiscard]] const std::int32_t* sums() const { return sums_.data(); }
-  [[nodiscard]] int best_timing(const HistoryShape& shape, int slot) const;
+  [[nodiscard]] int best_timing(const HistoryShape& shape, int lane) const;
   [[nodiscard]] float db_per_unit() const {
     return kDbPerOctave / kLogUnitsPerOctave / static_cast<float>(bursts_);
   }

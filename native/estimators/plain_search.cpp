@@ -10,19 +10,19 @@ PlainSearch::PlainSearch(const Config& config, const Manifold& uplink, const Bea
       grid_(grid),
       detector_(detector),
       per_antenna_(1.0F / static_cast<float>(uplink.antennas_in_use())),
-      power_(kTaps * grid.slots()),
-      cells_(kTimings * grid.slots()) {}
+      power_(kTaps * grid.lanes()),
+      cells_(kTimings * grid.lanes()) {}
 
 Evidence PlainSearch::examine(const Window& window, const CarrierBeams& beams) {
   kernels_.scan(beams.table, window.taps, kTaps, power_.data());
   const CellKey best =
-      kernels_.sum_taps(power_.data(), grid_.slots(), grid_.valid(), cells_.data());
+      kernels_.sum_taps(power_.data(), grid_.lanes(), grid_.valid(), cells_.data());
   const auto power = std::bit_cast<float>(best & kKeyPowerMask);
-  const int slot = (best & ~kKeyPowerMask) >> kKeyTimingBits;
+  const int lane = (best & ~kKeyPowerMask) >> kKeyTimingBits;
   const int timing = best & ((1 << kKeyTimingBits) - 1);
   if (!(power > kLeastTapShare * window.power)) return {};
   const bool detected =
-      detector_ == nullptr || detector_->in_plain_beam(window, beams.steering(slot), timing);
+      detector_ == nullptr || detector_->in_plain_beam(window, beams.steering(lane), timing);
   // The window's power is known early, so the history need not wait for the strongest cell.
   return {true, detected, cells_.data(), window.power, timing, power * per_antenna_};
 }

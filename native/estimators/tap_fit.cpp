@@ -13,9 +13,9 @@ constexpr double kRidge = 1e-3;
 
 }  // namespace
 
-TapFit::TapFit(const Config& config, const ReceiveChains& chains)
+TapFit::TapFit(const Config& config, const BurstReader& reader)
     : kernels_(float_kernels(config.simd)),
-      chains_(chains),
+      reader_(reader),
       antennas_(config.antennas()),
       stride_(stride_for(antennas_)),
       taps_(kMaxSenders * kFittedTaps * stride_),
@@ -45,7 +45,7 @@ TapFit::Model TapFit::build(std::span<const Sender> senders) const {
   for (int row = 0; row < rows; ++row) {
     for (int i = 0; i < count; ++i) {
       const int bit = model.first_row + row - taps[i].delay;
-      model.signs.push_back(chains_.training(taps[i].sequence).signs[bit] > 0 ? 1 : -1);
+      model.signs.push_back(reader_.training(taps[i].sequence).signs[bit] > 0 ? 1 : -1);
       estimator[i * rows + row] = model.signs.back();
     }
     const float* signs = &model.signs[row * count];

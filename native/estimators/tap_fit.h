@@ -3,7 +3,7 @@
 #include <span>
 #include <unordered_map>
 
-#include "array/receive_chains.h"
+#include "estimators/burst_reader.h"
 #include "linalg/matrix.h"
 
 namespace beamd {
@@ -20,7 +20,7 @@ struct Sender {
 // Least-squares taps of one mobile, or of several at once, and what they leave unexplained.
 class TapFit {
  public:
-  TapFit(const Config& config, const ReceiveChains& chains);
+  TapFit(const Config& config, const BurstReader& reader);
 
   // The first sender is the channel's own mobile.
   void fit(const Window& window, std::span<const Sender> senders);
@@ -52,7 +52,7 @@ class TapFit {
   [[nodiscard]] Model build(std::span<const Sender> senders) const;
 
   const MatrixKernels<float>& kernels_;
-  const ReceiveChains& chains_;
+  const BurstReader& reader_;
   int antennas_;
   int stride_;
   std::unordered_map<std::uint64_t, Model> models_;

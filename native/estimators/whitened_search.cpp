@@ -39,9 +39,9 @@ WhitenedSearch::WhitenedSearch(const Config& config, const Manifold& uplink, con
       covariance_(zero_matrix<float>(antennas_)),
       inverse_(matrices_, antennas_),
       whitened_(kTaps * stride_),
-      power_(std::max(antennas_, kCellTaps) * grid.slots()),
-      gains_(grid.slots()),
-      cells_(grid.slots()) {
+      power_(std::max(antennas_, kCellTaps) * grid.lanes()),
+      gains_(grid.lanes()),
+      cells_(grid.lanes()) {
   for (int k = 0, predictors = 0; k < antennas_ && predictors <= kMostPredictors; ++k) {
     if (!uplink.in_use(k)) continue;
     noise_pivot_ = k;
@@ -74,19 +74,19 @@ Evidence WhitenedSearch::examine(const Window& window, const CarrierBeams& beams
   const float search_load = load + free_rows * std::min(last.level(), power);
   if (!inverse_.invert(fit_.residual(), search_load)) return {};
 
-  const int slot = scan(beams);
-  const float ratio = cells_[slot] - 1;
+  const int lane = scan(beams);
+  const float ratio = cells_[lane] - 1;
   if (!(ratio > 0) || !std::isfinite(ratio)) return {};
   bool detected =
-      detector_ == nullptr || detector_->in_plain_beam(window, beams.steering(slot), sender.timing);
+      detector_ == nullptr || detector_->in_plain_beam(window, beams.steering(lane), sender.timing);
   if (!detected) {
-    const bool expected = last.beam != kNoBeam && grid_.outside_main_lobe(last.beam)[slot] == 0;
+    const bool expected = last.beam != kNoBeam && grid_.outside_main_lobe(last.beam)[lane] == 0;
     inverse_.invert(fit_.residual(), load);
-    inverse_.apply(beams.steering(slot), 1, whitened_.data());
+    inverse_.apply(beams.steering(lane), 1, whitened_.data());
     detected = detector_->in_adapted_beam(window, whitened_.data(), sender.timing, expected);
   }
-  const float level = ratio / (free_rows * gains_[slot] * in_use_);
-  return {true, detected, cells_.data(), cells_[slot], sender.timing, level, noise};
+  const float level = ratio / (free_rows * gains_[lane] * in_use_);
+  return {true, detected, cells_.data(), cells_[lane], sender.timing, level, noise};
 }
 
 int WhitenedSearch::find_timing(const Window& window, float noise) {
@@ -106,14 +106,14 @@ int WhitenedSearch::find_timing(const Window& window, float noise) {
 
 int WhitenedSearch::scan(const CarrierBeams& beams) {
   constexpr float kOne = 1;
-  const int slots = grid_.slots();
+  const int lanes = grid_.lanes();
   // aᴴQ⁻¹a is the power that a beam finds in the vectors of Q⁻¹'s root.
   search_.scan(beams.table, inverse_.root(), antennas_, power_.data());
-  matrices_.mix(power_.data(), antennas_, slots, &kOne, {0, 0}, 1, gains_.data());
+  matrices_.mix(power_.data(), antennas_, lanes, &kOne, {0, 0}, 1, gains_.data());
   inverse_.apply(fit_.cell_taps(), kCellTaps, whitened_.data());
   search_.scan(beams.table, whitened_.data(), kCellTaps, power_.data());
   return search_.whiten_cells(power_.data(), gains_.data(), static_cast<float>(fit_.free_rows()),
-                              slots, grid_.valid(), cells_.data());
+                              lanes, grid_.valid(), cells_.data());
 }
 
 }  // namespace beamd

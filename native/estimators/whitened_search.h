@@ -21,7 +21,7 @@ class WhitenedSearch {
  private:
   // The first of the three taps that stand out most from all that the window holds.
   int find_timing(const Window& window, float noise);
-  // Fills `cells_` and `gains_` from `inverse_`, and returns the best slot.
+  // Fills `cells_` and `gains_` from `inverse_`, and returns the best lane.
   int scan(const CarrierBeams& beams);
 
   const SearchKernels& search_;

@@ -10,7 +10,7 @@ namespace beamd::BEAMD_SIMD {
 template <typename T>
 BEAMD_INLINE int find_first(const T* values, int count, std::int32_t wanted) {
   int first = 0;
-  // Slots come 32 at a time, and one word of bits for each 32 spares a branch that is hard to
+  // Lanes come 32 at a time, and one word of bits for each 32 spares a branch that is hard to
   // guess.
   for (; first < count; first += 32) {
     std::uint32_t found = 0;
@@ -22,43 +22,43 @@ BEAMD_INLINE int find_first(const T* values, int count, std::int32_t wanted) {
   return 0;
 }
 
-BEAMD_INLINE CellKey sum_taps_over(const float* power, int slots, const std::int32_t* valid,
+BEAMD_INLINE CellKey sum_taps_over(const float* power, int lanes, const std::int32_t* valid,
                                    float* cells) {
   Ints best{};
-  for (int slot = 0; slot < slots; slot += kLanes) {
-    const Ints mask = load<Ints>(valid + slot);
-    Floats first = load(power + slot);
-    Floats second = load(power + slots + slot);
+  for (int lane = 0; lane < lanes; lane += kLanes) {
+    const Ints mask = load<Ints>(valid + lane);
+    Floats first = load(power + lane);
+    Floats second = load(power + lanes + lane);
     Ints keys[2] = {};
     BEAMD_UNROLL for (int timing = 0; timing < kTimings; ++timing) {
-      const Floats third = load(power + (timing + 2) * slots + slot);
+      const Floats third = load(power + (timing + 2) * lanes + lane);
       const Ints cell = (Ints)(first + second + third) & mask;
-      store(cells + timing * slots + slot, cell);
+      store(cells + timing * lanes + lane, cell);
       keys[timing % 2] = max(keys[timing % 2], (cell & kKeyPowerMask) | timing);
       first = second;
       second = third;
     }
-    best = max(best, max(keys[0], keys[1]) | ((lane_numbers() + slot) << kKeyTimingBits));
+    best = max(best, max(keys[0], keys[1]) | ((lane_numbers() + lane) << kKeyTimingBits));
   }
   return lane_max(best);
 }
 
-inline CellKey sum_taps(const float* power, int slots, const std::int32_t* valid, float* cells) {
-  return slots == 32 ? sum_taps_over(power, 32, valid, cells)
-                     : sum_taps_over(power, slots, valid, cells);
+inline CellKey sum_taps(const float* power, int lanes, const std::int32_t* valid, float* cells) {
+  return lanes == 32 ? sum_taps_over(power, 32, valid, cells)
+                     : sum_taps_over(power, lanes, valid, cells);
 }
 
-inline int whiten_cells(const float* power, const float* gains, float scale, int slots,
+inline int whiten_cells(const float* power, const float* gains, float scale, int lanes,
                         const std::int32_t* valid, float* cells) {
   Ints best{};
-  for (int slot = 0; slot < slots; slot += kLanes) {
-    const float* first = power + slot;
-    const Floats sum = load(first) + load(first + slots) + load(first + 2 * slots);
-    const Ints cell = (Ints)(1 + scale * sum / load(gains + slot)) & load<Ints>(valid + slot);
-    store(cells + slot, cell);
+  for (int lane = 0; lane < lanes; lane += kLanes) {
+    const float* first = power + lane;
+    const Floats sum = load(first) + load(first + lanes) + load(first + 2 * lanes);
+    const Ints cell = (Ints)(1 + scale * sum / load(gains + lane)) & load<Ints>(valid + lane);
+    store(cells + lane, cell);
     best = max(best, cell);
   }
-  return find_first(cells, slots, lane_max(best));
+  return find_first(cells, lanes, lane_max(best));
 }
 
 // 1024·(log2(x) − e), rounded, within 0.004 dB. A float's bits are 2^23·(exponent + 127 + m − 1)
@@ -72,7 +72,7 @@ BEAMD_INLINE Ints log_units(Floats x, float constant) {
   return ((Ints)x + __builtin_convertvector(excess, Ints)) >> 13;
 }
 
-BEAMD_INLINE int update_sums_over(const SumUpdate& u, int timings, int slots) {
+BEAMD_INLINE int update_sums_over(const SumUpdate& u, int timings, int lanes) {
   // Copied one by one: a wide copy would have to wait for the caller's narrow stores.
   const float* cells = u.cells;
   const std::uint16_t* leaving_entry = u.leaving;
@@ -82,15 +82,15 @@ BEAMD_INLINE int update_sums_over(const SumUpdate& u, int timings, int slots) {
   std::int32_t* peaks = u.peaks;
   const int zero_bits = (u.zero_exponent + 127) << 23;
   const float constant = kLogCubic[0] * (1 << 23) + (1 << 12) - static_cast<float>(zero_bits);
-  // Keeps an exact null, and the slots that hold no beam, above logarithm 0.
+  // Keeps an exact null, and the lanes that hold no beam, above logarithm 0.
   const auto floor = __builtin_bit_cast(float, zero_bits + (1 << 23));
   Ints best{};
-  for (int slot = 0; slot < slots; slot += 2 * kLanes) {
+  for (int lane = 0; lane < lanes; lane += 2 * kLanes) {
     Ints low_peak{};
     Ints high_peak{};
     BEAMD_UNROLL for (int timing = 0; timing < timings; ++timing) {
       // Two vectors of logarithms share one vector of the ring, 16 bits each.
-      const int at = timing * slots + slot;
+      const int at = timing * lanes + lane;
       const Ints low = log_units(load(cells + at) + floor, constant);
       const Ints high = log_units(load(cells + at + kLanes) + floor, constant);
       const auto leaving = load<Unsigneds>(leaving_entry + at);
@@ -102,23 +102,23 @@ BEAMD_INLINE int update_sums_over(const SumUpdate& u, int timings, int slots) {
       low_peak = max(low_peak, low_sum);
       high_peak = max(high_peak, high_sum);
     }
-    store(peaks + slot, low_peak);
-    store(peaks + slot + kLanes, high_peak);
+    store(peaks + lane, low_peak);
+    store(peaks + lane + kLanes, high_peak);
     best = max(best, max(low_peak, high_peak));
   }
-  return find_first(peaks, slots, lane_max(best));
+  return find_first(peaks, lanes, lane_max(best));
 }
 
 inline int update_sums(const SumUpdate& update) {
-  if (update.timings == 1) return update_sums_over(update, 1, update.slots);
-  if (update.slots == 32) return update_sums_over(update, kTimings, 32);
-  return update_sums_over(update, kTimings, update.slots);
+  if (update.timings == 1) return update_sums_over(update, 1, update.lanes);
+  if (update.lanes == 32) return update_sums_over(update, kTimings, 32);
+  return update_sums_over(update, kTimings, update.lanes);
 }
 
-inline std::int32_t masked_max(const std::int32_t* values, const std::int32_t* mask, int slots) {
+inline std::int32_t masked_max(const std::int32_t* values, const std::int32_t* mask, int lanes) {
   Ints best{};
-  for (int slot = 0; slot < slots; slot += kLanes) {
-    best = max(best, load<Ints>(values + slot) & load<Ints>(mask + slot));
+  for (int lane = 0; lane < lanes; lane += kLanes) {
+    best = max(best, load<Ints>(values + lane) & load<Ints>(mask + lane));
   }
   return lane_max(best);
 }

@@ -7,6 +7,7 @@
 
 #include "kernels/matrix_kernels.h"
 #include "kernels/search_kernels.h"
+#include "kernels/stream.h"
 
 namespace beamd {
 
@@ -44,6 +45,12 @@ const MatrixKernels<float>& float_kernels(std::string_view simd) {
 
 const MatrixKernels<double>& double_kernels(std::string_view simd) {
 #define BEAMD_TABLE(name) &name::kDoubleKernels,
+  return *std::array{BEAMD_FOR_EACH_SIMD(BEAMD_TABLE)}[simd_index(simd)];
+#undef BEAMD_TABLE
+}
+
+const stream::Kernels& stream::stream_kernels(std::string_view simd) {
+#define BEAMD_TABLE(name) &name::kStreamKernels,
   return *std::array{BEAMD_FOR_EACH_SIMD(BEAMD_TABLE)}[simd_index(simd)];
 #undef BEAMD_TABLE
 }

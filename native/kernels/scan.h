@@ -9,13 +9,13 @@ namespace beamd::BEAMD_SIMD {
 // |Σ conj(a_k)·h_k|². Lanes hold beams; each antenna's value is broadcast to all of them.
 template <int kRows>
 BEAMD_APART void scan_general(const ScanTable& table, const float* rows, float* power) {
-  const int slots = table.slots;
-  for (int slot = 0; slot < slots; slot += kLanes) {
+  const int lanes = table.lanes;
+  for (int lane = 0; lane < lanes; lane += kLanes) {
     Floats re[kRows] = {};
     Floats im[kRows] = {};
     for (int k = 0; k < table.antennas; ++k) {
-      const Floats a_re = load(table.coefficients + 2 * k * slots + slot);
-      const Floats a_im = load(table.coefficients + (2 * k + 1) * slots + slot);
+      const Floats a_re = load(table.coefficients + 2 * k * lanes + lane);
+      const Floats a_im = load(table.coefficients + (2 * k + 1) * lanes + lane);
       BEAMD_UNROLL for (int r = 0; r < kRows; ++r) {
         const float* h = rows + r * table.stride + 2 * k;
         re[r] = re[r] + a_re * h[0] + a_im * h[1];
@@ -23,7 +23,7 @@ BEAMD_APART void scan_general(const ScanTable& table, const float* rows, float* 
       }
     }
     BEAMD_UNROLL for (int r = 0; r < kRows; ++r) {
-      store(power + r * slots + slot, re[r] * re[r] + im[r] * im[r]);
+      store(power + r * lanes + lane, re[r] * re[r] + im[r] * im[r]);
     }
   }
 }
@@ -64,10 +64,10 @@ inline void scan(const ScanTable& table, const float* rows, int count, float* po
   if (table.mirrored) return scan_mirrored(table.coefficients, rows, count, power);
   int r = 0;
   for (; r + 4 <= count; r += 4)
-    scan_general<4>(table, rows + r * table.stride, power + r * table.slots);
+    scan_general<4>(table, rows + r * table.stride, power + r * table.lanes);
   if (count - r == 3)
-    return scan_general<3>(table, rows + r * table.stride, power + r * table.slots);
-  for (; r < count; ++r) scan_general<1>(table, rows + r * table.stride, power + r * table.slots);
+    return scan_general<3>(table, rows + r * table.stride, power + r * table.lanes);
+  for (; r < count; ++r) scan_general<1>(table, rows + r * table.stride, power + r * table.lanes);
 }
 
 }  // namespace beamd::BEAMD_SIMD

@@ -1,28 +1,26 @@
 // The hot loops of the direction search, as one table of functions for each instruction set.
 //
 // A "row" is one complex value for each antenna, [re, im] pairs padded with zeros to `stride`
-// floats, a multiple of 16. A "slot" is a beam's place in the vectors; `slots` is a multiple of 32.
+// floats, a multiple of 16. Each beam has one lane of the vectors, and `lanes` is a multiple of 32.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 
+#include "gsm/constants.h"
 #include "kernels/simd.h"
 
 namespace beamd {
 
 inline constexpr int kMaxAntennas = 32;
 inline constexpr int kMaxStride = 2 * kMaxAntennas;
-inline constexpr int kWindowSymbols = 36;
-inline constexpr int kTrainingBits = 26;
-inline constexpr int kTaps = 11;
 inline constexpr int kCellTaps = 3;
 inline constexpr int kTimings = kTaps - kCellTaps + 1;
 // The rows in which all three taps of a cell meet training bits.
 inline constexpr int kCellRows = kTrainingBits - kCellTaps + 1;
 // A window with zeros after it, up to a whole number of vectors.
 inline constexpr int kPaddedWindowRows = 40;
-inline constexpr int kMaxSlots = 512;
+inline constexpr int kMaxBeamLanes = 512;
 
 // Logarithms are kept as whole 1024ths of an octave (0.003 dB), so their sums are exact.
 inline constexpr int kLogUnitsPerOctave = 1024;
@@ -56,23 +54,23 @@ struct Training {
   bool repeats;                // bits 16..25 equal bits 0..9, as in set 1
 };
 
-// The unit-norm uplink manifold at every slot.
-//   general:  [antenna][re, im][slots]
+// The unit-norm uplink manifold at every lane.
+//   general:  [antenna][re, im][lanes]
 //   mirrored: 8 antennas in an even line. [8][16]: Re a_k in row k and Im a_k in row 7 − k, for
-//             k < 4 and phases about the centre. Slot i is +θ_i and slot 16 + i is −θ_i.
+//             k < 4 and phases about the centre. Slot i is +θ_i and lane 16 + i is −θ_i.
 struct ScanTable {
   const float* coefficients;
   int antennas;
   int stride;
-  int slots;
+  int lanes;
   bool mirrored;
 };
 
-// A cell's power as the bits of a float, the last of which give way to its slot and its timing.
+// A cell's power as the bits of a float, the last of which give way to its lane and its timing.
 // Powers are positive, so keys order as they do, to a part in a thousand.
 using CellKey = std::int32_t;
 inline constexpr int kKeyTimingBits = 4;
-inline constexpr CellKey kKeyPowerMask = -(kMaxSlots << kKeyTimingBits);
+inline constexpr CellKey kKeyPowerMask = -(kMaxBeamLanes << kKeyTimingBits);
 
 // Three orthonormal signals that span a training sequence at three neighbouring delays. Each
 // value stands twice, for I and for Q.
@@ -86,17 +84,17 @@ struct BeamFit {
   float explained;
 };
 
-// One step of a channel's running sums. Ring entries are [timings][slots] of 16 bits.
+// One step of a channel's running sums. Ring entries are [timings][lanes] of 16 bits.
 struct SumUpdate {
-  const float* cells;  // [timings][slots]
+  const float* cells;  // [timings][lanes]
   int timings;
-  int slots;
+  int lanes;
   int zero_exponent;             // a cell of 2^zero_exponent has logarithm 0
   const std::uint16_t* leaving;  // the entry that drops out, or zeros
   std::uint16_t* entering;       // may be the same memory
   const std::int32_t* old_sums;  // `sums`, or zeros
-  std::int32_t* sums;            // [timings][slots]
-  std::int32_t* peaks;           // out, [slots]: each slot's sum at its best timing
+  std::int32_t* sums;            // [timings][lanes]
+  std::int32_t* peaks;           // out, [lanes]: each lane's sum at its best timing
 };
 
 struct SearchKernels {
@@ -108,21 +106,21 @@ struct SearchKernels {
   float (*load_window)(const RawRows& in, const InputMap& map, int stride, float* window);
   // In: 36 rows. Out: 11 rows.
   void (*correlate)(const float* window, const Training& training, int stride, float* taps);
-  // Out: |aᴴ·row|², [count][slots]. A mirrored table takes at most 11 rows.
+  // Out: |aᴴ·row|², [count][lanes]. A mirrored table takes at most 11 rows.
   void (*scan)(const ScanTable& table, const float* rows, int count, float* power);
-  // In: [11][slots]. Out: sums of three, [9][slots], zero where `valid` is. Returns the largest.
-  CellKey (*sum_taps)(const float* power, int slots, const std::int32_t* valid, float* cells);
-  // In: [3][slots]. Out: 1 + scale·(their sum)/gains, zero where `valid` is. Returns the best slot.
-  int (*whiten_cells)(const float* power, const float* gains, float scale, int slots,
+  // In: [11][lanes]. Out: sums of three, [9][lanes], zero where `valid` is. Returns the largest.
+  CellKey (*sum_taps)(const float* power, int lanes, const std::int32_t* valid, float* cells);
+  // In: [3][lanes]. Out: 1 + scale·(their sum)/gains, zero where `valid` is. Returns the best lane.
+  int (*whiten_cells)(const float* power, const float* gains, float scale, int lanes,
                       const std::int32_t* valid, float* cells);
   // Of the signal steeringᴴ·row over 24 rows.
   BeamFit (*fit_beam)(const float* rows, const float* steering, int stride, const CellBasis& basis);
   // In: 40 rows. Out: steeringᴴ·row for each, as [re, im] pairs.
   void (*beam_signal)(const float* window, const float* steering, int stride, float* out);
-  // Returns the slot of the largest sum.
+  // Returns the lane of the largest sum.
   int (*update_sums)(const SumUpdate& update);
   // The largest of `values` where `mask` is all ones, or 0.
-  std::int32_t (*masked_max)(const std::int32_t* values, const std::int32_t* mask, int slots);
+  std::int32_t (*masked_max)(const std::int32_t* values, const std::int32_t* mask, int lanes);
   // Out, for each I and Q: the sum of squares, and how many rows are at full scale.
   void (*meter)(const RawRows& in, int rows, int stride, float* energy, float* clipped);
 };

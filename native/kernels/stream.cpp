@@ -9,7 +9,6 @@ using stream::kMaxBins;
 using stream::kRow;
 using stream::kSegments;
 using stream::kSegmentSymbols;
-using stream::kTrainingSymbols;
 
 constexpr int kRowVectors = kRow / kLanes;
 
@@ -97,7 +96,7 @@ void scan(const float* planes, int pitch, int antennas, const float* reference, 
       Floats im[kSegments] = {};
       Floats antenna_energy[2] = {};
       BEAMD_UNROLL
-      for (int k = 0; k < kTrainingSymbols; ++k) {
+      for (int k = 0; k < kTrainingBits; ++k) {
         const Floats x = load(real + 2 * k);
         const Floats y = load(real + pitch + 2 * k);
         re[k / kSegmentSymbols] += reference[2 * k] * x + reference[2 * k + 1] * y;

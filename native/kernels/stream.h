@@ -6,12 +6,12 @@
 
 #include <cstddef>
 
+#include "gsm/constants.h"
 #include "kernels/simd.h"
 
 namespace beamd::stream {
 
 inline constexpr int kRow = 16;
-inline constexpr int kTrainingSymbols = 26;
 // `scan` sums the training sequence in segments, short enough to bear the largest offset.
 inline constexpr int kSegmentSymbols = 4;
 inline constexpr int kSegments = 7;
@@ -43,6 +43,8 @@ struct Kernels {
 };
 
 inline constexpr int kMaxBins = 4;
+
+const Kernels& stream_kernels(std::string_view simd);
 
 }  // namespace beamd::stream
 

@@ -72,10 +72,10 @@ FilterBank::FilterBank(double cutoff, int length, int phases)
   }
 }
 
-Baseband::Baseband(const stream::Kernels& kernels, int antennas, double sample_rate_hz)
+Baseband::Baseband(const Kernels& kernels, int antennas, double sample_rate_hz)
     : kernels_(kernels),
       antennas_(antennas),
-      stride_((2 * antennas + stream::kRow - 1) / stream::kRow * stream::kRow),
+      stride_((2 * antennas + kRow - 1) / kRow * kRow),
       input_per_output_(sample_rate_hz / kOutputRateHz),
       resampler_(design_resampler(sample_rate_hz)),
       channel_filter_(kChannelCutoffHz / kOutputRateHz, kChannelTaps, kDelaysPerSymbol / 2),

@@ -11,11 +11,6 @@
 
 namespace beamd::stream {
 
-inline constexpr double kSymbolRateHz = 1625000.0 / 6;
-inline constexpr double kSlotSymbols = 156.25;
-inline constexpr int kTimeslots = 8;
-inline constexpr int kTrainingFirstBit = 61;
-inline constexpr double kFrameSymbols = kTimeslots * kSlotSymbols;
 inline constexpr double kTwoPi = 6.283185307179586;
 
 // A low-pass filter, as one set of taps for each fraction of a sample of delay.
@@ -40,7 +35,7 @@ class FilterBank {
 // Time is in symbols since the stream's first sample.
 class Baseband {
  public:
-  Baseband(const stream::Kernels& kernels, int antennas, double sample_rate_hz);
+  Baseband(const Kernels& kernels, int antennas, double sample_rate_hz);
 
   // Queues input, [sample][antenna][I, Q] as float or int16. Null stands for silence.
   void append(const std::uint8_t* bytes, std::size_t samples, bool is_float);
@@ -66,7 +61,7 @@ class Baseband {
   void follow_dc(const float* block);
   void filter(const FilterBank& bank, int outputs, float* out);
 
-  const stream::Kernels& kernels_;
+  const Kernels& kernels_;
   int antennas_;
   int stride_;
   double input_per_output_;

@@ -7,21 +7,20 @@
 namespace beamd::stream {
 namespace {
 
-constexpr int kWindowLead = 5;
-constexpr int kWindowSymbols = 36;
+constexpr int kWindowLead = kTrainingFirstBit - kWindowFirstBit;
 
 // How far a burst is looked for, in symbols: around its mobile's timing, and around the grid.
 constexpr int kNearReach = 1;
 constexpr int kWideReach = 8;
 constexpr int kRivalReach = 12;
-constexpr int kTrackLookahead = kWideReach + kRivalReach + stream::kTrainingSymbols + 8;
+constexpr int kTrackLookahead = kWideReach + kRivalReach + kTrainingBits + 8;
 
-// Bounds on Sighting::margin. A clean burst stands alone; a faint one counts only where a mobile
+// Bounds on Detection::margin. A clean burst stands alone; a faint one counts only where a mobile
 // is known to be. In between, two must agree to put a timeslot in use.
 constexpr float kCleanMargin = 1.1F;
 constexpr float kFaintMargin = -0.25F;
 
-// Each sighting adds its margin and a little more: two clean ones lock, or some seven weak ones.
+// Each detection adds its margin and a little more: two clean ones lock, or some seven weak ones.
 constexpr float kLockEvidence = 3.6F;
 constexpr double kAgreeSymbols = 2;
 constexpr double kAgreeDrift = 100e-6;
@@ -37,22 +36,15 @@ constexpr double kTurnsBursts = 500;
 // Input is converted in pieces that stay in the cache.
 constexpr std::size_t kPieceSamples = 1024;
 
-const stream::Kernels& kernels_for(std::string_view simd) {
-#define BEAMD_ENTRY(name) &name::kStreamKernels,
-  static const stream::Kernels* const kAll[] = {BEAMD_FOR_EACH_SIMD(BEAMD_ENTRY)};
-#undef BEAMD_ENTRY
-  return *kAll[simd_index(simd)];
-}
-
 int checked(int antennas, double sample_rate_hz, const std::vector<std::uint8_t>& sequences) {
   if (antennas < 1 || antennas > 256 || !(sample_rate_hz >= 1e5 && sample_rate_hz <= 1e9) ||
-      sequences.empty() || sequences.size() % stream::kTrainingSymbols != 0) {
+      sequences.empty() || sequences.size() % kTrainingBits != 0) {
     throw std::invalid_argument("framer: antennas, sample rate or sequences out of range");
   }
   return antennas;
 }
 
-bool agree(const Sighting& a, const Sighting& b) {
+bool agree(const Detection& a, const Detection& b) {
   const double apart = std::abs(a.time - b.time);
   return std::abs(std::remainder(apart, kSlotSymbols)) < kAgreeSymbols + kAgreeDrift * apart &&
          std::abs(a.offset_hz - b.offset_hz) < kAgreeHz;
@@ -64,8 +56,8 @@ Framer::Framer(std::string_view simd, int antennas, double sample_rate_hz,
                const std::vector<std::uint8_t>& sequences)
     : antennas_(checked(antennas, sample_rate_hz, sequences)),
       sample_rate_hz_(sample_rate_hz),
-      baseband_(kernels_for(simd), antennas, sample_rate_hz),
-      search_(kernels_for(simd), baseband_, antennas, sequences),
+      baseband_(stream_kernels(simd), antennas, sample_rate_hz),
+      search_(simd, baseband_, antennas, sequences),
       search_from_(baseband_.begin()) {}
 
 void Framer::push(const std::uint8_t* bytes, std::size_t size, bool is_float) {
@@ -99,8 +91,8 @@ void Framer::finish() {
   const bool is_short = baseband_.end() < kShortStreamSymbols;
   feed(nullptr, static_cast<std::size_t>(2 * kSlotSymbols / kSymbolRateHz * sample_rate_hz_), true);
   if (status_.locks > 0 || !is_short) return;
-  for (const Sighting& sighting : candidates_) {
-    if (sighting.margin() > kCleanMargin) return lock({sighting});
+  for (const Detection& detection : candidates_) {
+    if (detection.margin() > kCleanMargin) return lock({detection});
   }
 }
 
@@ -118,18 +110,18 @@ void Framer::search() {
   search_from_ = std::max({search_from_, confirmed_at_ + kSlotSymbols / 2, baseband_.begin()});
   while (search_from_ + SlotSearch::kSearchSymbols + SlotSearch::kSearchLookahead <
          baseband_.end()) {
-    const std::vector<Sighting> found = search_.search(search_from_);
+    const std::vector<Detection> found = search_.search(search_from_);
     search_from_ += SlotSearch::kSearchSymbols;
-    for (const Sighting& sighting : found) {
+    for (const Detection& detection : found) {
       // A burst on the border between two searches is found by both.
-      std::erase_if(candidates_, [&](const Sighting& old) {
-        return old.time < baseband_.begin() || std::abs(old.time - sighting.time) < kWideReach;
+      std::erase_if(candidates_, [&](const Detection& old) {
+        return old.time < baseband_.begin() || std::abs(old.time - detection.time) < kWideReach;
       });
-      candidates_.push_back(sighting);
-      std::vector<Sighting> agreeing;
+      candidates_.push_back(detection);
+      std::vector<Detection> agreeing;
       float evidence = 0;
-      for (const Sighting& candidate : candidates_) {
-        if (!agree(candidate, sighting)) continue;
+      for (const Detection& candidate : candidates_) {
+        if (!agree(candidate, detection)) continue;
         agreeing.push_back(candidate);
         evidence += std::min(candidate.margin() + 0.4F, 2.0F);
       }
@@ -139,9 +131,9 @@ void Framer::search() {
 }
 
 // Goes back over what is still held, so that the bursts that led to the lock are not lost.
-void Framer::lock(const std::vector<Sighting>& sightings) {
-  grid_.lay(sightings, std::max(baseband_.begin() + kWindowLead, emitted_at_ + kSlotSymbols / 2));
-  confirmed_at_ = sightings.back().time;
+void Framer::lock(const std::vector<Detection>& detections) {
+  grid_.lay(detections, std::max(baseband_.begin() + kWindowLead, emitted_at_ + kSlotSymbols / 2));
+  confirmed_at_ = detections.back().time;
   candidates_.clear();
   status_.locks += 1;
   track();
@@ -162,19 +154,19 @@ void Framer::track() {
 // Cuts the current slot's burst, if it has one.
 bool Framer::look_in_slot() {
   Grid::Timeslot& timeslot = grid_.timeslot();
-  const auto passes = [&](const Sighting& sighting, float least) {
-    const float margin = sighting.margin();
+  const auto passes = [&](const Detection& detection, float least) {
+    const float margin = detection.margin();
     return margin > least &&
-           (margin > kCleanMargin || !search_.has_rival(sighting, kRivalReach, false));
+           (margin > kCleanMargin || !search_.has_rival(detection, kRivalReach, false));
   };
 
   const bool in_use = grid_.in_use();
   const double expected = grid_.time() + timeslot.delay;
-  const Sighting near =
-      in_use ? search_.examine(expected, kNearReach, grid_.offset_hz()) : Sighting{};
+  const Detection near =
+      in_use ? search_.examine(expected, kNearReach, grid_.offset_hz()) : Detection{};
   if (in_use && passes(near, 0)) return confirm(near), true;
 
-  const Sighting wide = search_.examine(grid_.time(), kWideReach, grid_.offset_hz());
+  const Detection wide = search_.examine(grid_.time(), kWideReach, grid_.offset_hz());
   if (passes(wide, 0)) {
     const double delay = wide.time - grid_.time();
     const bool again = wide.time - timeslot.glimpsed_at < 27 * kFrameSymbols &&
@@ -189,12 +181,12 @@ bool Framer::look_in_slot() {
   return true;
 }
 
-void Framer::confirm(const Sighting& sighting) {
-  grid_.learn(sighting);
-  confirmed_at_ = std::max(confirmed_at_, sighting.time);
+void Framer::confirm(const Detection& detection) {
+  grid_.learn(detection);
+  confirmed_at_ = std::max(confirmed_at_, detection.time);
   candidates_.clear();
-  if (status_.turns_bursts < kTurnsBursts) unfinished_ = sighting;
-  status_.mean_fit += (sighting.fit - status_.mean_fit) / std::min(++fits_, 1000.0);
+  if (status_.turns_bursts < kTurnsBursts) unfinished_ = detection;
+  status_.mean_fit += (detection.fit - status_.mean_fit) / std::min(++fits_, 1000.0);
   emit(grid_.time() + grid_.timeslot().delay);
 }
 

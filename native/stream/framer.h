@@ -50,10 +50,10 @@ class Framer {
  private:
   void feed(const std::uint8_t* bytes, std::size_t samples, bool is_float);
   void search();
-  void lock(const std::vector<Sighting>& sightings);
+  void lock(const std::vector<Detection>& detections);
   void track();
   bool look_in_slot();
-  void confirm(const Sighting& sighting);
+  void confirm(const Detection& detection);
   void emit(double training_time);
 
   int antennas_;
@@ -63,10 +63,10 @@ class Framer {
   Grid grid_;
 
   double search_from_;
-  std::vector<Sighting> candidates_;
+  std::vector<Detection> candidates_;
   double confirmed_at_ = -1e9;
   double emitted_at_ = -1e9;
-  std::optional<Sighting> unfinished_;  // The latest burst, whose end had not come yet.
+  std::optional<Detection> unfinished_;  // The latest burst, whose end had not come yet.
 
   Bursts bursts_;
   Status status_;

@@ -31,8 +31,8 @@ Row unit(Row row) {
 float likeness(const Matrix& signatures, const Row& signature) {
   const Row h = unit(signature);
   std::complex<float> sum = 0;
-  for (int r = 0; r < kDetectorAntennas; ++r) {
-    for (int c = 0; c < kDetectorAntennas; ++c) sum += std::conj(h[r]) * signatures[r][c] * h[c];
+  for (int r = 0; r < kSearchAntennas; ++r) {
+    for (int c = 0; c < kSearchAntennas; ++c) sum += std::conj(h[r]) * signatures[r][c] * h[c];
   }
   return sum.real();
 }
@@ -57,14 +57,14 @@ void Grid::step_to(double time) {
 }
 
 // After a gap of unknown length, time cannot say which slot is which. The mobiles' directions can.
-int Grid::likeliest_renumbering(const std::vector<Sighting>& sightings) const {
+int Grid::likeliest_renumbering(const std::vector<Detection>& detections) const {
   int best = 0;
   float best_score = 0;
   for (int shift = 0; shift < kTimeslots; ++shift) {
     float score = 0;
-    for (const Sighting& sighting : sightings) {
-      const auto index = (slot_near(sighting.time) + shift) & (kTimeslots - 1);
-      score += likeness(timeslots_[index].signatures, sighting.signature) / sightings.size();
+    for (const Detection& detection : detections) {
+      const auto index = (slot_near(detection.time) + shift) & (kTimeslots - 1);
+      score += likeness(timeslots_[index].signatures, detection.signature) / detections.size();
     }
     if (shift == 0) score = std::max(score + 0.1F, 0.4F);
     if (score > best_score) best = shift, best_score = score;
@@ -72,27 +72,27 @@ int Grid::likeliest_renumbering(const std::vector<Sighting>& sightings) const {
   return best;
 }
 
-void Grid::lay(const std::vector<Sighting>& sightings, double from) {
-  const Sighting& anchor = sightings.front();
+void Grid::lay(const std::vector<Detection>& detections, double from) {
+  const Detection& anchor = detections.front();
   slot_ = slot_near(anchor.time);
   time_ = anchor.time;
-  slot_ += likeliest_renumbering(sightings);
+  slot_ += likeliest_renumbering(detections);
 
   offset_hz_ = 0;
   for (Timeslot& timeslot : timeslots_) timeslot = {.signatures = timeslot.signatures};
-  for (const Sighting& sighting : sightings) {
-    offset_hz_ += sighting.offset_hz / sightings.size();
-    Timeslot& own = timeslots_[slot_near(sighting.time) & (kTimeslots - 1)];
+  for (const Detection& detection : detections) {
+    offset_hz_ += detection.offset_hz / detections.size();
+    Timeslot& own = timeslots_[slot_near(detection.time) & (kTimeslots - 1)];
     if (in_use(own)) continue;
-    own.delay = std::remainder(sighting.time - time_, slot_symbols());
-    own.confirmed_at = sighting.time;
+    own.delay = std::remainder(detection.time - time_, slot_symbols());
+    own.confirmed_at = detection.time;
   }
   step_to(from);
 }
 
-void Grid::learn(const Sighting& sighting) {
+void Grid::learn(const Detection& detection) {
   Timeslot& own = timeslot();
-  const double error = sighting.time - time_ - own.delay;
+  const double error = detection.time - time_ - own.delay;
   if (in_use() && std::abs(error) < kJumpSymbols) {
     time_ += kGridGain * error;
     own.delay += kDelayGain * error;
@@ -100,8 +100,8 @@ void Grid::learn(const Sighting& sighting) {
   } else {
     own.delay += error;
   }
-  own.confirmed_at = std::max(own.confirmed_at, sighting.time);
-  offset_hz_ += kOffsetGain * (sighting.offset_hz - offset_hz_);
+  own.confirmed_at = std::max(own.confirmed_at, detection.time);
+  offset_hz_ += kOffsetGain * (detection.offset_hz - offset_hz_);
 
   // The grid stays in the middle of its mobiles, so that it reaches as far early as late.
   double earliest = own.delay, latest = own.delay;
@@ -116,9 +116,9 @@ void Grid::learn(const Sighting& sighting) {
     timeslot.delay = in_use(timeslot) ? timeslot.delay - middle : 0;
   }
 
-  const Row h = unit(sighting.signature);
-  for (int r = 0; r < kDetectorAntennas; ++r) {
-    for (int c = 0; c < kDetectorAntennas; ++c) {
+  const Row h = unit(detection.signature);
+  for (int r = 0; r < kSearchAntennas; ++r) {
+    for (int c = 0; c < kSearchAntennas; ++c) {
       own.signatures[r][c] += kSignatureGain * (h[r] * std::conj(h[c]) - own.signatures[r][c]);
     }
   }

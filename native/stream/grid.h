@@ -15,13 +15,13 @@ class Grid {
   struct Timeslot {
     double delay = 0;  // The mobile's own timing, against the grid.
     double confirmed_at = -1e9;
-    double glimpsed_at = -1e9;  // A sighting too weak to stand alone.
+    double glimpsed_at = -1e9;  // A detection too weak to stand alone.
     double glimpsed_delay = 0;
     Matrix signatures{};  // The mean of h·hᴴ over unit-norm signatures h.
   };
 
-  // Lays the grid through sightings that agree, and goes back to the first slot from `from` on.
-  void lay(const std::vector<Sighting>& sightings, double from);
+  // Lays the grid through detections that agree, and goes back to the first slot from `from` on.
+  void lay(const std::vector<Detection>& detections, double from);
 
   // The current slot: its number since the stream began, its time, and its mobile.
   std::int64_t slot() const { return slot_; }
@@ -30,7 +30,7 @@ class Grid {
   bool in_use() { return in_use(timeslot()); }
 
   // Learns timing, drift, carrier offset and signature from a burst in the current slot.
-  void learn(const Sighting& sighting);
+  void learn(const Detection& detection);
 
   void step(std::int64_t slots = 1);
   // Moves to the first slot at or after `time`.
@@ -43,7 +43,7 @@ class Grid {
   bool in_use(const Timeslot& timeslot) const;
   double slot_symbols() const { return kSlotSymbols * (1 + drift_); }
   std::int64_t slot_near(double time) const;
-  int likeliest_renumbering(const std::vector<Sighting>& sightings) const;
+  int likeliest_renumbering(const std::vector<Detection>& detections) const;
 
   // Until a burst says otherwise, the stream begins with bit 0 of slot 0.
   std::int64_t slot_ = 0;

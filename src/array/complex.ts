@@ -21,6 +21,9 @@ export const phaseDegOf = ([re, im]: Complex): number => toDegrees(Math.atan2(im
 export const fromPolar = (gainDb: number, phaseDeg: number): Complex =>
   scaled([Math.cos(toRadians(phaseDeg)), Math.sin(toRadians(phaseDeg))], 10 ** (gainDb / 20));
 
+export const flatten = (values: readonly Complex[] = []): Float64Array =>
+  Float64Array.from(values.flat());
+
 /** [re, im, re, im, …] as pairs. */
 export const pairsOf = (flat: ArrayLike<number>): Complex[] =>
   Array.from({ length: flat.length / 2 }, (_, k) => [flat[2 * k], flat[2 * k + 1]]);

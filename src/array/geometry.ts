@@ -39,9 +39,12 @@ export function geometryOf(shape: ArrayShape): Geometry {
   };
 }
 
+export const wavelengthsPerUnit = ({ unit }: Geometry, frequencyHz: number): number =>
+  unit === 'metres' ? frequencyHz / SPEED_OF_LIGHT_M_PER_S : 1;
+
 /** The elements' positions in wavelengths of a carrier. */
 export function electricalPositions(geometry: Geometry, frequencyHz: number): Position[] {
-  const scale = geometry.unit === 'metres' ? frequencyHz / SPEED_OF_LIGHT_M_PER_S : 1;
+  const scale = wavelengthsPerUnit(geometry, frequencyHz);
   return geometry.positions.map(([x, y]) => [x * scale, y * scale]);
 }
 

@@ -3,7 +3,8 @@ import { carrierOf, describeArfcns } from '../gsm/bands.js';
 import { BAND_MIDDLE, packColumns, resultsOf } from './batch-block.js';
 import { kindCode, layoutOf } from '../wire/layout.js';
 import { BeamState, type BurstBatch, stateName, type WeightBatch } from '../wire/batches.js';
-import { engineConfig, flatten } from './engine-config.js';
+import { flatten } from '../array/complex.js';
+import { engineConfig } from './engine-config.js';
 import { type CalibrationStatus, LiveCalibration } from '../calibration/live-calibration.js';
 import { engineAddon, type NativeChannel, type NativeEngine } from './native.js';
 import { type BeamformerOptions, type BeamformerSettings, resolveSettings } from './options.js';
@@ -141,6 +142,24 @@ export class Beamformer {
 
   counters(): BeamformerCounters {
     return this.#engine.counters();
+  }
+
+  /**
+   * @internal One burst's window as the search sees it, [symbol][antenna][I, Q]: without the
+   * chains' gains and DC, and with zeros for the elements that are left out.
+   */
+  calibratedWindow(batch: BurstBatch, row: number): Float32Array {
+    const layout = layoutOf(batch, this.#settings.antennas);
+    const { buffer, byteOffset, byteLength } = batch.samples;
+    const bytes = byteLength / layout.bursts;
+    return this.#engine.window(
+      new Uint8Array(buffer, byteOffset + row * bytes, bytes),
+      kindCode(layout.kind),
+      batch.sampleFormat === 'cf32',
+      layout.samplesPerSymbol,
+      layout.samplesPerBurst,
+      layout.firstSymbol,
+    );
   }
 
   /** @internal */

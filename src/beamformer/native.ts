@@ -12,20 +12,20 @@ export interface NativeChannel extends Omit<ChannelDetail, 'state' | 'weights' |
   readonly downlinkArfcn: number;
 }
 
+type NativeFormat = [
+  kind: number,
+  isFloat: boolean,
+  samplesPerSymbol: number,
+  samplesPerBurst: number,
+  firstSymbol: number,
+];
+
 export interface NativeEngine {
   configure(config: EngineConfig): void;
   setReceiveChains(gains: Float64Array, dcOffsets: Float64Array): void;
   /** `block` holds the columns of batch-block.ts; the engine fills in the results. */
-  process(
-    block: Uint32Array,
-    samples: Uint8Array,
-    bursts: number,
-    kind: number,
-    isFloat: boolean,
-    samplesPerSymbol: number,
-    samplesPerBurst: number,
-    firstSymbol: number,
-  ): void;
+  process(block: Uint32Array, samples: Uint8Array, bursts: number, ...format: NativeFormat): void;
+  window(burst: Uint8Array, ...format: NativeFormat): Float32Array;
   beamsDeg(): Float64Array;
   downlinkResponse(azimuthDeg: number, carrier: number): Float64Array;
   channels(limit: number): NativeChannel[];

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import type { Calibration } from '../array/calibration.js';
 import { MAX_ANTENNAS } from '../array/geometry.js';
+import { checkCalibration } from '../calibration/file.js';
 import { BAND_NAMES, carrierOf, describeArfcns } from '../gsm/bands.js';
 
 export const ESTIMATORS = ['mdp', 'mdp-irc', 'sicr', 'generalized-sicr'] as const;
@@ -188,16 +189,6 @@ export function resolveSettings(options: BeamformerOptions = {}): BeamformerSett
       `calibration: expected one for ${antennas} antennas, got one for ${calibration.antennas}`,
     );
   }
-  for (const link of ['receive', 'transmit'] as const) {
-    const dead = calibration?.[link]?.branchGains?.findIndex(
-      ([re, im], k) =>
-        !(Math.abs(Math.log10(Math.hypot(re, im))) < 100) &&
-        !parsed.data.excludeAntennas.includes(k),
-    );
-    if (dead === undefined || dead < 0) continue;
-    throw new RangeError(
-      `calibration: the ${link} gain of element ${dead} is zero or not a number; leave that element out instead`,
-    );
-  }
+  if (calibration) checkCalibration(calibration, parsed.data.excludeAntennas);
   return { ...parsed.data, antennas, ...(calibration && { calibration }) };
 }

@@ -1,6 +1,11 @@
 /** The calibration file: a `Calibration` and a version, as JSON that refers to no other file. */
 import { z } from 'zod';
-import type { Calibration, LinkCalibration, ReceiveCalibration } from '../array/calibration.js';
+import type {
+  Calibration,
+  Complex,
+  LinkCalibration,
+  ReceiveCalibration,
+} from '../array/calibration.js';
 import { MAX_ANTENNAS } from '../array/geometry.js';
 import { readTextFile } from '../text/decode.js';
 import type { KeyPath } from '../text/schema-problems.js';
@@ -115,6 +120,25 @@ const fileSchema: z.ZodType<Calibration> = z
 /** The parsed JSON of a calibration file. Throws an error that names the wrong key. */
 export function parseCalibration(value: unknown, source = 'calibration'): Calibration {
   return checkValue(value, fileSchema, source);
+}
+
+/**
+ * Holds a program's calibration to the file's rules, and throws a `RangeError` that names the wrong
+ * key. It needs no version, and the gain of an element that is left out may be anything.
+ */
+export function checkCalibration(calibration: Calibration, excluded: readonly number[]): void {
+  const document = { ...calibrationDocument(calibration) };
+  for (const name of ['receive', 'transmit'] as const) {
+    const given = calibration[name]?.branchGains;
+    if (!given?.map) continue;
+    const branchGains = given.map((gain, k): Complex => (excluded.includes(k) ? [1, 0] : gain));
+    document[name] = { ...calibration[name], branchGains };
+  }
+  try {
+    parseCalibration(document);
+  } catch (cause) {
+    throw new RangeError((cause as Error).message, { cause });
+  }
 }
 
 /** One link's part of a calibration, held to the file's rules. */

@@ -1,11 +1,9 @@
 /** From a good fit to the gains of a calibration. */
 import type { Complex, ReceiveCalibration } from '../array/calibration.js';
 import { fromPolar, gainDbOf, over, phaseDegOf } from '../array/complex.js';
-import { geometryOf } from '../array/geometry.js';
-import { antennaResponse } from '../array/response.js';
+import { uplinkManifold } from '../array/response.js';
 import type { SourceFit } from './source-fit.js';
 import type { ArraySettings } from '../array/settings.js';
-import { bandMiddle } from '../gsm/bands.js';
 
 const DIGITS = 6;
 
@@ -19,9 +17,8 @@ export function uplinkResponse(
   settings: ArraySettings,
   frequencyHz?: number,
 ): (azimuthDeg: number) => Complex[] {
-  const middleHz = bandMiddle(settings.band).uplinkHz;
-  const link = settings.calibration?.receive ?? {};
-  return antennaResponse(geometryOf(settings), link, frequencyHz ?? middleHz, middleHz);
+  const responseAt = uplinkManifold(settings);
+  return (azimuthDeg) => responseAt(azimuthDeg, frequencyHz);
 }
 
 /** The signature over `input`: 0 dB on average, and 0° on the first element in use. */

@@ -7,7 +7,7 @@ import { type BurstShape, burstShapeOf, RESPONSE_LENGTHS } from './samples/burst
 import { type CaptureOptions, MirroredCaptureError } from './capture.js';
 import { type SampleFile, type SampleSource, toFloats } from './samples/sample-file.js';
 import { CLEAR_FIT, surveyBursts, type TrainingFit } from './survey.js';
-import { energyOf } from './training-taps.js';
+import { energyOf } from '../array/training-taps.js';
 
 const MAX_PROBE_VALUES = 1 << 22;
 const PROBE_PLACES = 16;

@@ -1,9 +1,9 @@
 /** Finds out which training sequences a file of bursts holds, from a sample of its bursts. */
 import { isTone } from '../findings/tone.js';
-import { DUMMY_MIDAMBLE, TAPS, TRAINING_BITS, TRAINING_SEQUENCES } from '../gsm/bursts.js';
+import { DUMMY_MIDAMBLE, TRAINING_SEQUENCES } from '../gsm/bursts.js';
 import type { BurstShape } from './samples/burst-shape.js';
 import { type SampleSource, swapIq, toFloats } from './samples/sample-file.js';
-import { energyOf, trainingTaps, windowOf } from './training-taps.js';
+import { energyOf, trainingShare, windowOf } from '../array/training-taps.js';
 
 export interface TrainingFit {
   /** Undefined for the dummy burst. */
@@ -68,23 +68,10 @@ function sampleWindows(source: SampleSource, shape: BurstShape): Float32Array[] 
 }
 
 /** The share of a window's power that each candidate explains, the swapped ones last. */
-function fitsOf(window: Float32Array, width: number): number[] {
-  const taps = new Float32Array(TAPS * width);
-  const powers = Array.from(
-    { length: TAPS },
-    (_, tap) => energyOf(window, tap * width, (tap + TRAINING_BITS) * width) / TRAINING_BITS,
+const fitsOf = (window: Float32Array): number[] =>
+  [window, swapIq(window.slice())].flatMap((samples) =>
+    CANDIDATES.map((bits) => trainingShare(samples, bits)),
   );
-  return [window, swapIq(window.slice())].flatMap((samples) =>
-    CANDIDATES.map((bits) => {
-      trainingTaps(samples, bits, taps);
-      let best = 0;
-      for (let tap = 0; tap < TAPS; tap++) {
-        best = Math.max(best, energyOf(taps, tap * width, (tap + 1) * width) / powers[tap] || 0);
-      }
-      return best;
-    }),
-  );
-}
 
 const meanOf = (values: readonly number[]): number =>
   values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -119,11 +106,10 @@ export function surveyBursts(
   shape: BurstShape,
   claimedTsc?: number,
 ): TrainingFit[] {
-  const width = 2 * source.antennas;
   const fits = sampleWindows(source, shape)
     // A tone would vote for the same sequence each time.
     .filter((window) => !isTone(window, source.antennas, TONE_LAGS))
-    .map((window) => fitsOf(window, width));
+    .map(fitsOf);
   const winners = fits.map((fit) => fit.indexOf(Math.max(...fit)));
   settleTwins(fits, winners, claimedTsc);
   return [...new Set(winners)]

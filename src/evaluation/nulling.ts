@@ -1,6 +1,6 @@
 /** How well one mobile can be served while another is nulled. Zetterberg 7.2. */
 import { electricalPositions, geometryOf } from '../array/geometry.js';
-import { antennaResponse } from '../array/response.js';
+import { uplinkManifold } from '../array/response.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
 import { solveSicr } from '../beamformer/sicr-solver.js';
 import { fitSpread } from '../beamformer/spread-fit.js';
@@ -87,8 +87,7 @@ function clusterModel(settings: BeamformerSettings): ClusterModel {
   const geometry = geometryOf(settings);
   const { uplinkHz } = bandMiddle(settings.band);
   const positions = electricalPositions(geometry, uplinkHz);
-  const link = settings.calibration?.receive ?? {};
-  const responseAt = antennaResponse(geometry, link, uplinkHz, uplinkHz);
+  const responseAt = uplinkManifold(settings);
   return (azimuthDeg, spreadDeg) => {
     const response = responseAt(azimuthDeg);
     for (const k of settings.excludeAntennas) response[k] = [0, 0];

@@ -1,5 +1,6 @@
 /** Swapping a branch's I and Q mirrors its spectrum: x becomes j·conj(x). Two ways to see that. */
-import { TRAINING_BITS, TRAINING_FIRST_BIT, TRAINING_SEQUENCES } from '../gsm/bursts.js';
+import { trainingShare, windowOf } from '../array/training-taps.js';
+import { TRAINING_SEQUENCES } from '../gsm/bursts.js';
 
 /** A normal burst as [sample][antenna][I, Q], with what it takes to find its training sequence. */
 export interface TrainingBurst {
@@ -9,36 +10,17 @@ export interface TrainingBurst {
   readonly firstSymbol: number;
 }
 
-const MAX_DELAY_SYMBOLS = 5;
 /** A clean burst scores about 0.75 on its best tap; noise and mirrored bursts score under 0.3. */
 const TRAINING_SCORE = 0.4;
 /** The share of their power that two branches must have in common. */
 const COHERENT = 0.25;
 
 /** One branch's best share of power in the training sequence: [as it is, with I and Q exchanged]. */
-function trainingScores(burst: TrainingBurst, antennas: number, antenna: number): [number, number] {
-  const { samples, samplesPerSymbol, firstSymbol } = burst;
-  const bits = TRAINING_SEQUENCES[burst.tsc];
-  const stride = 2 * antennas * samplesPerSymbol;
-  const best: [number, number] = [0, 0];
-  for (let delay = -MAX_DELAY_SYMBOLS; delay <= MAX_DELAY_SYMBOLS; delay++) {
-    const start = (TRAINING_FIRST_BIT - firstSymbol + delay) * stride + 2 * antenna;
-    // The sums over even and odd symbols of sign·(−1)^⌊q/2⌋·x; ∓j then joins the two.
-    const sums = [0, 0, 0, 0];
-    let energy = Number.MIN_VALUE;
-    for (let q = 0; q < TRAINING_BITS; q++) {
-      const [re, im] = [samples[start + q * stride], samples[start + q * stride + 1]];
-      const sign = (1 - 2 * bits[q]) * (q & 2 ? -1 : 1);
-      sums[2 * (q & 1)] += sign * re;
-      sums[2 * (q & 1) + 1] += sign * im;
-      energy += re * re + im * im;
-    }
-    [1, -1].forEach((turn, which) => {
-      const power = (sums[0] + turn * sums[3]) ** 2 + (sums[1] - turn * sums[2]) ** 2;
-      best[which] = Math.max(best[which], power / (TRAINING_BITS * energy));
-    });
-  }
-  return best;
+function trainingScores(burst: TrainingBurst, antennas: number, antenna: number): number[] {
+  const window = windowOf(burst.samples, antennas, burst);
+  const branch = window.filter((_, i) => (i >> 1) % antennas === antenna);
+  const exchanged = branch.map((_, i) => branch[i ^ 1]);
+  return [branch, exchanged].map((each) => trainingShare(each, TRAINING_SEQUENCES[burst.tsc]));
 }
 
 /**

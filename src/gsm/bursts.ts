@@ -4,6 +4,10 @@ export type Bits = readonly number[];
 
 const bits = (text: string): Bits => Array.from(text, Number);
 
+/** +1 for each 0, and −1 for each 1. */
+export const signsOf = (sequence: Bits): Float64Array =>
+  new Float64Array(sequence.map((bit) => 1 - 2 * bit));
+
 export const NORMAL_BURST_BITS = 148;
 export const TRAINING_FIRST_BIT = 61;
 export const TRAINING_BITS = 26;

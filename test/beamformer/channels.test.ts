@@ -165,12 +165,43 @@ test('a calibration drops the histories only if it changes what they meant', () 
   expect(load(40)).toBe('sector');
 });
 
-test('a calibration with a dead branch is refused before it changes anything', () => {
-  const beamformer = new Beamformer();
-  const branchGains = Array.from({ length: 8 }, (_, k) => polar(k === 3 ? 0 : 1, 0));
-  const options = { window: 5, calibration: { antennas: 8, receive: { branchGains } } };
-  expect(() => beamformer.reconfigure(options)).toThrow(/receive gain of element 3/);
-  expect(beamformer.settings.window).toBe(21);
+const ones = (count: number) => Array.from({ length: count }, () => polar(1, 0));
+const table = (azimuthsDeg: number[], rows: number) => ({
+  azimuthsDeg,
+  responses: Array.from({ length: rows }, () => ones(8)),
+});
+
+test.each([
+  [{ receive: { branchGains: ones(7) } }, /receive.branchGains: expected 8 entries.* got 7/],
+  [{ receive: { dcOffsets: ones(9) } }, /receive.dcOffsets: expected 8 entries.* got 9/],
+  [{ receive: { injectionGains: ones(3) } }, /receive.injectionGains: expected 8 entries/],
+  [{ receive: { dcOffsets: ones(8).with(2, [NaN, 0]) } }, /receive.dcOffsets\[2\]/],
+  [{ receive: { branchGains: ones(8).with(3, [0, 0]) } }, /receive.branchGains\[3\]: .*got zero/],
+  [{ receive: { manifold: table([-10, 0, 10], 2) } }, /expected 3 rows/],
+  [{ transmit: { manifold: table([10, 0], 2) } }, /transmit.manifold.*rising/],
+  [{ transmit: { coupling: [ones(8)] } }, /transmit.coupling: expected 8 entries/],
+])('a wrong calibration is refused before anything changes: %#', (links, message) => {
+  const [refusing, untouched] = [new Beamformer(), new Beamformer()];
+  const [air, sameAir] = [new Air(), new Air()];
+  air.send(refusing, 25, [{ from: 20 }]);
+  sameAir.send(untouched, 25, [{ from: 20 }]);
+  const load = () =>
+    refusing.reconfigure({ estimator: 'sicr', calibration: { antennas: 8, ...links } });
+  expect(load).toThrow(RangeError);
+  expect(load).toThrow(message);
+  expect(refusing.settings.estimator).toBe('mdp');
+  expect(refusing.channel(1)?.bursts).toBe(21);
+  expect(air.send(refusing, 2, [{ from: 20 }])).toEqual(sameAir.send(untouched, 2, [{ from: 20 }]));
+});
+
+test('a calibration may keep its file’s version, and a gain of zero for an element left out', () => {
+  const calibration = {
+    version: 1,
+    antennas: 8,
+    receive: { branchGains: ones(8).with(3, [0, 0]) },
+  };
+  const beamformer = new Beamformer({ calibration, excludeAntennas: [3], refine: true });
+  expect(last(new Air().send(beamformer, 3, [{ from: 20 }])).azimuthDeg[0]).toBeCloseTo(20, -0.5);
 });
 
 test('zeros stay unusable when DC offsets are taken off them', () => {

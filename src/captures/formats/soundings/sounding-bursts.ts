@@ -6,7 +6,7 @@ import { BURST_KINDS, type BurstTable } from '../../samples/burst-table.js';
 import { type CapturedBursts, type CaptureOptions, MirroredCaptureError } from '../../capture.js';
 import { type SampleFile, type Samples, swapIq, toFloats } from '../../samples/sample-file.js';
 import { countBursts, storedBursts } from '../../samples/stored-bursts.js';
-import { energyOf } from '../../training-taps.js';
+import { energyOf } from '../../../array/training-taps.js';
 import { pick, type RecordShape, SOUNDING_TSC, windowThrough } from './records.js';
 import { SEQUENCE_BITS, SoundingSequence } from './sequence.js';
 

@@ -1,11 +1,11 @@
-#include "estimators/sicr.h"
+#include "engine/sicr.h"
 
 #include <algorithm>
 
 namespace beamd {
 namespace {
 
-// Covariances move slowly, so once there are this many bursts they are used once in as many.
+// Covariances change slowly. After a call's first 4 bursts, the weights are renewed every 4th.
 constexpr int kRenewalBursts = 4;
 
 // The share of an interferer's power that is taken to lie in the taps. Data leaks about 0.25 and
@@ -50,7 +50,8 @@ void Sicr::note(Channel& channel, bool is_access) {
     channel.sicr = std::make_unique<SicrState>(size_);
   if (!sharing_ || is_access) return;
   sharing_->note(channel);
-  // Partners come, move and go while this mobile is silent, which is when its downlink talks.
+  // With DTX, the downlink carries speech mostly while the mobile is silent. The co-channel calls
+  // that it nulls keep changing then, so silent bursts renew the weights too.
   if (++channel.sicr->bursts_since_solved >= kRenewalBursts) channel.drop_solution();
 }
 

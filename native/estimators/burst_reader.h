@@ -1,0 +1,51 @@
+#pragma once
+
+#include "array/receive_chains.h"
+
+namespace beamd {
+
+// The 32 training sequences, then a piece of each access sequence that stands in for one.
+inline constexpr int kSequences = kTrainingSequences + kAccessSequences;
+
+// Samples that cancel in the correlation leave rounding errors in the taps, which point nowhere.
+inline constexpr float kLeastTapShare = 1e-7F;
+
+// One burst, ready to be searched: 36 calibrated, derotated rows and their 11 taps.
+struct Window {
+  const float* rows;  // padded to kPaddedWindowRows
+  const float* taps;
+  int sequence;
+  float power;  // of a row, summed over the antennas; 0 if the burst is unusable
+};
+
+// From the first `count` of a sequence's signs, ±1 for each bit.
+Training training_from(const double* signs, int count);
+
+// Cuts a burst's window out of its samples, and correlates it with the burst's known bits.
+class BurstReader {
+ public:
+  BurstReader(const Config& config, ReceiveChains& chains);
+
+  // The result holds until the next call. kOverreadBytes must be readable after the burst.
+  Window normal_burst(const std::byte* samples, const BurstFormat& format, int tsc) {
+    return finish(chains_.load(samples, format, kWindowFirstBit), tsc);
+  }
+
+  // Finds the sync sequence, however late it is, and centres the window on it.
+  Window access_burst(const std::byte* samples, const BurstFormat& format);
+
+  [[nodiscard]] const Training& training(int sequence) const { return trainings_[sequence]; }
+
+ private:
+  Window finish(float energy, int sequence);
+
+  const SearchKernels& kernels_;
+  ReceiveChains& chains_;
+  int stride_;
+  std::array<Training, kSequences> trainings_{};
+  std::array<std::array<Training, 2>, kAccessSequences> access_halves_{};
+  Aligned<float> taps_;
+  Aligned<float> access_rows_;
+};
+
+}  // namespace beamd
