@@ -2,7 +2,7 @@
 import type { LinkCalibration, ManifoldTable } from '../array/calibration.js';
 import { electricalPositions, geometryOf, type Position } from '../array/geometry.js';
 import { manifoldMisfit } from '../array/manifold.js';
-import type { BeamformerSettings } from '../beamformer/options.js';
+import type { ArraySettings } from '../array/settings.js';
 import { bandMiddle } from '../gsm/bands.js';
 import { parseLink } from './file.js';
 import { readCouplingTable, readGainsTable, readManifoldTable } from './tables.js';
@@ -59,7 +59,7 @@ function countsFromAxis(table: ManifoldTable, positions: readonly Position[]): b
 
 function manifoldProblem(
   table: ManifoldTable,
-  settings: BeamformerSettings,
+  settings: ArraySettings,
   link: LinkName,
 ): string | undefined {
   const middleHz = bandMiddle(settings.band)[link === 'receive' ? 'uplinkHz' : 'downlinkHz'];
@@ -83,7 +83,7 @@ function manifoldProblem(
 export function withTables<Link extends LinkCalibration>(
   base: Link,
   tables: LinkTables,
-  settings: BeamformerSettings,
+  settings: ArraySettings,
   link: LinkName,
 ): Link {
   const checked = (path: string, elements: number, part: LinkCalibration): LinkCalibration => {

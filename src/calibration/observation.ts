@@ -7,9 +7,9 @@ import { burstSamples } from '../wire/burst-samples.js';
 import { type Band, bandMiddle, carrierOf } from '../gsm/bands.js';
 
 /** At 0 dB SNR this many leave a phase error of 0.1°. */
-const PASSAGE_SAMPLES = 1 << 17;
+const SEGMENT_SAMPLES = 1 << 17;
 /** Two seconds at 1 MS/s. */
-const MAX_PASSAGES = 16;
+const MAX_SEGMENTS = 16;
 const LOUDER = 4;
 const MAX_TRAINING_BURSTS = 64;
 const STREAM_STRETCH_SAMPLES = 128;
@@ -61,25 +61,25 @@ function withoutIdle<T extends Piece>(items: T[], antennas: number): { kept: T[]
   return { kept: items.filter((_, i) => powers[i] >= IDLE_SHARE * power), power };
 }
 
-/** The first passage that is about as loud as any: the source may be keyed after the start. */
-async function loudPassage<T extends Piece>(pieces: Source<T>, antennas: number): Promise<T[]> {
+/** The first segment that is about as loud as any: the source may be keyed after the start. */
+async function loudSegment<T extends Piece>(pieces: Source<T>, antennas: number): Promise<T[]> {
   let best = withoutIdle<T>([], antennas);
-  let passage: T[] = [];
-  let [values, passages] = [0, 0];
+  let segment: T[] = [];
+  let [values, segments] = [0, 0];
   const close = (): void => {
-    const next = withoutIdle(passage, antennas);
+    const next = withoutIdle(segment, antennas);
     if (best.kept.length === 0 || next.power > LOUDER * best.power) best = next;
-    [passage, values] = [[], 0];
+    [segment, values] = [[], 0];
   };
   for await (const piece of pieces) {
-    passage.push(piece);
+    segment.push(piece);
     values += piece.samples.length;
-    if (values < 2 * antennas * PASSAGE_SAMPLES) continue;
+    if (values < 2 * antennas * SEGMENT_SAMPLES) continue;
     close();
-    if (++passages === MAX_PASSAGES) break;
+    if (++segments === MAX_SEGMENTS) break;
   }
-  // A short tail is not worth a whole passage.
-  if (passages === 0 || values >= antennas * PASSAGE_SAMPLES) close();
+  // A tail of under half a segment counts only if it is all there is.
+  if (segments === 0 || values >= antennas * SEGMENT_SAMPLES) close();
   return best.kept;
 }
 
@@ -103,7 +103,7 @@ export async function observeBursts(
       }
     }
   }
-  const strong = await loudPassage(bursts(), antennas);
+  const strong = await loudSegment(bursts(), antennas);
   const carriersHz = strong.map(
     ({ arfcn }) => (carrierOf(band, arfcn ?? NaN) ?? bandMiddle(band)).uplinkHz,
   );
@@ -129,6 +129,6 @@ export async function observeStream(source: Source<Piece>, antennas: number): Pr
       }
     }
   }
-  const strong = await loudPassage(pieces(), antennas);
+  const strong = await loudSegment(pieces(), antennas);
   return { antennas, stretches: strong.map(({ samples }) => samples), training: [] };
 }

@@ -1,10 +1,11 @@
 /** The three ways to measure chains. Each refuses a poor fit and says what it found. */
+import type { ArraySettings } from '../array/settings.js';
 import { describeBranch } from '../findings/branch-health.js';
 import type { Calibration } from '../array/calibration.js';
 import { elementsInUse } from '../array/response.js';
+import { describeElements } from '../findings/finding.js';
 import { fitSource } from './source-fit.js';
-import type { BeamformerSettings } from '../beamformer/options.js';
-import { describeElements, judgeFit, type JudgedFit } from './fit-quality.js';
+import { type JudgedFit, judgeFit } from './fit-quality.js';
 import { measureFromBearing, measureFromLoopback, measureFromTone } from './measure.js';
 import type { Observed } from './observation.js';
 import { describeArray, type FitReport, reportFit } from './report.js';
@@ -17,7 +18,7 @@ export interface Measurement {
   readonly warnings: readonly string[];
 }
 
-const usedBy = ({ antennas, excludeAntennas }: BeamformerSettings): number[] =>
+const usedBy = ({ antennas, excludeAntennas }: ArraySettings): number[] =>
   elementsInUse(antennas, excludeAntennas);
 
 function soundFit({ name, observation, unframed }: Observed, used: number[]): JudgedFit {
@@ -27,7 +28,7 @@ function soundFit({ name, observation, unframed }: Observed, used: number[]): Ju
   } catch (cause) {
     throw new Error(`${name}: ${(cause as Error).message}`, { cause });
   }
-  const problems = [fit.problem ?? [], fit.branchProblems].flat();
+  const problems = [fit.problem ?? [], fit.branchProblems].flat().map(({ message }) => message);
   if (problems.length === 0) {
     // The framer has taken the DC out of a stream's bursts.
     const { dcOffsets } = unframed
@@ -45,10 +46,7 @@ function soundFit({ name, observation, unframed }: Observed, used: number[]): Ju
   throw new Error([`${name}: no calibration was written`, ...problems].join('\n  '));
 }
 
-function* branchWarnings(
-  fit: JudgedFit,
-  { excludeAntennas }: BeamformerSettings,
-): Generator<string> {
+function* branchWarnings(fit: JudgedFit, { excludeAntennas }: ArraySettings): Generator<string> {
   for (const { health } of fit.sound.map((k) => fit.branches[k])) {
     if (health.state === 'weak') yield describeBranch(health);
   }
@@ -57,7 +55,7 @@ function* branchWarnings(
 }
 
 function receiveMeasurement(
-  settings: BeamformerSettings,
+  settings: ArraySettings,
   fit: JudgedFit,
   measured: Calibration['receive'] & object,
   title: string,
@@ -82,7 +80,7 @@ function receiveMeasurement(
 
 /** `tone`, injected with no retuning between, also gives the paths that the injection takes. */
 export function calibrateFromBearing(
-  settings: BeamformerSettings,
+  settings: ArraySettings,
   source: Observed,
   azimuthDeg: number,
   tone?: Observed,
@@ -99,7 +97,7 @@ export function calibrateFromBearing(
   return receiveMeasurement(settings, fit, measured, title, stale ? [kept] : []);
 }
 
-export function calibrateFromTone(settings: BeamformerSettings, tone: Observed): Measurement {
+export function calibrateFromTone(settings: ArraySettings, tone: Observed): Measurement {
   const used = usedBy(settings);
   const fit = soundFit(tone, used);
   const paths = settings.calibration?.receive?.injectionGains ? 'its measured' : 'equal';
@@ -108,7 +106,7 @@ export function calibrateFromTone(settings: BeamformerSettings, tone: Observed):
 }
 
 export function calibrateFromLoopback(
-  settings: BeamformerSettings,
+  settings: ArraySettings,
   looped: Observed,
   split: Observed,
 ): Measurement {

@@ -1,8 +1,8 @@
 /** What `beamd calibrate` tells of a measurement and of the file that it wrote. */
 import type { Calibration, Complex, LinkCalibration } from '../array/calibration.js';
 import { gainDbOf, phaseDegOf } from '../array/complex.js';
+import type { ArraySettings } from '../array/settings.js';
 import type { SourceFit } from './source-fit.js';
-import type { BeamformerSettings } from '../beamformer/options.js';
 import { fixed, formatTable } from '../text/table.js';
 
 /** Its keys are those of `--json`. */
@@ -55,7 +55,7 @@ export function formatFit({ samples, stray_db, elements }: FitReport): string {
 }
 
 /** The array that a bearing was turned into phases for. */
-export function describeArray(settings: BeamformerSettings, frequencyHz?: number): string {
+export function describeArray(settings: ArraySettings, frequencyHz?: number): string {
   const { antennas, positionsM, spacingM, spacingWavelengths = 0.5, band } = settings;
   const carrier = frequencyHz ? `${(frequencyHz / 1e6).toFixed(1)} MHz` : `the middle of ${band}`;
   if (positionsM) return `${antennas} elements at their positions, on ${carrier}`;

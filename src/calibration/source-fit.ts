@@ -201,14 +201,17 @@ function dcOffsetsOf(
   const combiner = new Float64Array(mean.length);
   for (const k of used) combiner.set(scaled(branches[k].signature, 1 / total), 2 * k);
   const own = waveformMean(stretches, mean, combiner);
-  // An error here comes back as a false source at this bearing, so it must lie under the noise.
+  // Subtracting a wrong DC would add a false source at this bearing. Give none unless its error
+  // is 6 dB under the noise.
   const noise = fromDb(-Math.max(...used.map((k) => branches[k].snrDb)));
   if (!own || own.variance > noise / 4) return undefined;
   const means = pairsOf(mean);
   const without = (share: Complex): Complex[] =>
     means.map((value, k) => plus(value, times(branches[k].signature, scaled(share, -1))));
-  // A repeated training sequence repeats its error, so more bursts do not lessen it. The DC that
-  // cannot be the source tells how large DC is here; if that is small, the doubtful rest is error.
+  // The mean has a part along the source's signature, which may be DC or the waveform's own, and
+  // a part across it, which can only be DC. Bursts repeat their training bits and so their error
+  // in `own`: its variance is that of one stretch. If the DC along the signature is within 3σ of
+  // zero and the DC across it is below that error too, only the part across is kept.
   const doubt = own.variance * stretches.length;
   const along = pairsOf(combiner)
     .map((weight, k) => times(means[k], conjugate(weight)))

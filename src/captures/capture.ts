@@ -1,13 +1,33 @@
 /** What every kind of capture looks like once it is open. */
+import type { Finding } from '../findings/finding.js';
+import type { Bits } from '../gsm/bursts.js';
 import type { BurstBatch, WeightBatch } from '../wire/batches.js';
 import type { ControlEvent } from '../beamformer/control-events.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
 import type { Band } from '../gsm/bands.js';
-import type { SoundingOptions } from './formats/soundings/sounding-bursts.js';
-import type { GpsOptions } from './formats/soundings/with-gps.js';
+import type { Site } from './formats/soundings/route.js';
 
 export const CAPTURE_KINDS = ['bursts', 'stream', 'impulse-response'] as const;
 export type CaptureKind = (typeof CAPTURE_KINDS)[number];
+
+export interface SoundingOptions {
+  /** The bits that each record holds. Without them the records are impulse responses. */
+  readonly sequence?: Bits;
+  /** Where no burst table gives frame numbers. Default 1. */
+  readonly framesPerRecord?: number;
+  /** Where no burst table gives kinds: the records that hold a calibration tone. */
+  readonly calibration?: { readonly first: number; readonly every: number };
+}
+
+export interface GpsOptions {
+  /** The path of a CSV or GPX track of the mobile. */
+  readonly gps?: string;
+  readonly site?: Site;
+  /** When the first burst came, in seconds since 1970. Default: a recording's own, or the first fix. */
+  readonly startTime?: number;
+  /** The channel of that mobile. Default: every channel. */
+  readonly gpsChannel?: number;
+}
 
 /** What a caller knows about a capture. Each value beats what the file says. */
 export interface CaptureOptions extends GpsOptions {
@@ -42,14 +62,6 @@ export interface CaptureOptions extends GpsOptions {
   readonly warn?: (message: string) => void;
 }
 
-/** The samples hold what was looked for only with I and Q exchanged. */
-export class MirroredCaptureError extends Error {
-  override readonly name = 'MirroredCaptureError';
-}
-
-/** It was `--swap-iq` that mirrored them. */
-export class NeedlessSwapError extends MirroredCaptureError {}
-
 /** A line of a capture's description. */
 export type Fact = readonly [label: string, value: string];
 
@@ -58,6 +70,8 @@ export interface CaptureInfo {
   /** Every file that is read. */
   readonly paths: readonly string[];
   readonly kind: CaptureKind;
+  /** It marks no bursts and no calibration signal: bursts come only from a search of its samples. */
+  readonly unmarked?: boolean;
   readonly antennas: number;
   /** Of each antenna, where that is known without a walk. */
   readonly samples?: number;
@@ -141,10 +155,10 @@ export interface Capture {
   events?(): Iterable<CaptureEvent>;
   /** The samples as they were stored, whether or not they hold GSM. */
   samples(): AsyncIterable<SampleBlock> | Iterable<SampleBlock>;
-  /** What the latest walk found out, such as the carrier offset. */
-  findings?(): readonly Fact[];
+  /** What the latest walk measured: the TSC if none was stated, and such as the carrier offset. */
+  measured?(): { readonly tsc?: number; readonly facts: readonly Fact[] };
   /** For when no burst was detected: what the samples hold instead. */
-  explain?(): string;
+  explain?(): Finding;
   /** How far the latest walk has come, from 0 to 1. */
   progress(): number;
   close(): void;

@@ -151,7 +151,7 @@ async function contentOf(
   const opened: Opened =
     parts.length > 0
       ? { ...parts[0], paths, source: stackAntennas(each, options) }
-      : { ...rawFile(paths, sources, options), format: 'raw IQ', paths };
+      : { ...rawFile(paths, sources, options), format: 'raw IQ', raw: true, paths };
   const tablePath = burstTablePath(paths[0]);
   if (opened.table || !existsSync(tablePath)) return opened;
   return { ...opened, paths: [...paths, tablePath], table: readBurstTable(files.open(tablePath)) };

@@ -1,9 +1,10 @@
 /** Finds out which training sequences a file of bursts holds, from a sample of its bursts. */
+import { energyOf, trainingShare, windowOf } from '../array/training-taps.js';
+import { swapIq } from '../findings/iq-swap.js';
 import { isTone } from '../findings/tone.js';
 import { DUMMY_MIDAMBLE, TRAINING_SEQUENCES } from '../gsm/bursts.js';
 import type { BurstShape } from './samples/burst-shape.js';
-import { type SampleSource, swapIq, toFloats } from './samples/sample-file.js';
-import { energyOf, trainingShare, windowOf } from '../array/training-taps.js';
+import { type SampleSource, toFloats } from './samples/sample-source.js';
 
 export interface TrainingFit {
   /** Undefined for the dummy burst. */

@@ -1,6 +1,6 @@
 /** `beamd calibrate`: a calibration file from a capture, from measured tables, or from both. */
 import { type Command, Option } from 'commander';
-import { ambiguityWarning } from '../findings/ambiguity.js';
+import { spacingFinding } from '../findings/ambiguity.js';
 import type { Calibration } from '../array/calibration.js';
 import { tellingAzimuthDeg } from '../calibration/wiring.js';
 import { MAX_CHANNEL } from '../wire/batches.js';
@@ -146,7 +146,7 @@ function finish(flags: CalibrateFlags, settings: BeamformerSettings, measured?: 
   // Never write a file that `serve` would refuse.
   const calibration = parseCalibration(JSON.parse(text), flags.out);
   writeOutputFile(flags.out, text, flags);
-  const warnings = [measured?.warnings ?? [], ambiguityWarning(settings) ?? []].flat();
+  const warnings = [measured?.warnings ?? [], spacingFinding(settings)?.message ?? []].flat();
   warnings.forEach(printWarning);
   if (flags.json) return console.log(JSON.stringify({ ...measured?.report, warnings }));
   if (measured) console.log(`${measured.title}\n\n${formatFit(measured.report)}`);

@@ -1,7 +1,8 @@
 /** `beamd inspect`: what a capture holds, and what looks wrong with it. */
 import type { Command } from 'commander';
-import { ambiguityWarning } from '../findings/ambiguity.js';
+import { spacingFinding } from '../findings/ambiguity.js';
 import { chosenSimd } from '../addon/load.js';
+import type { Finding } from '../findings/finding.js';
 import { MAX_CHANNEL } from '../wire/batches.js';
 import { type BeamformerOptions, resolveSettings } from '../beamformer/options.js';
 import type { Capture, Fact } from '../captures/capture.js';
@@ -52,9 +53,9 @@ function printList(heading: string, items: readonly string[]): void {
 }
 
 /** Settings that make no array are among the problems already. */
-function spacingProblems(options: BeamformerOptions): string[] {
+function spacingFindings(options: BeamformerOptions): Finding[] {
   try {
-    return [ambiguityWarning(resolveSettings(options)) ?? []].flat();
+    return [spacingFinding(resolveSettings(options)) ?? []].flat();
   } catch {
     return [];
   }
@@ -78,13 +79,14 @@ async function describe(
   ]);
   const header = ['antenna', 'level dBFS', 'DC dBFS', 'clipped'];
   if (rows.length > 0) process.stdout.write(`\n${formatTable(header, rows)}`);
-  problems.push(...found.problems, ...spacingProblems(override(capture.info.beamformer)));
+  const findings = [...found.findings, ...spacingFindings(override(capture.info.beamformer))];
+  problems.push(...findings.map(({ message }) => message));
   if (problems.length > 0) printList('What looks wrong:', problems);
   else if (flags.azimuth === undefined) console.log('\nNothing looks wrong.');
   if (flags.azimuth === undefined) return;
   const settings = resolveSettings(override(capture.info.beamformer));
-  const { verdict, findings } = await checkWiring(capture, settings, flags.azimuth, flags);
-  printList(`Wiring: ${verdict}`, findings);
+  const { verdict, remarks } = await checkWiring(capture, settings, flags.azimuth, flags);
+  printList(`Wiring: ${verdict}`, remarks);
 }
 
 async function inspect(paths: string[], flags: InspectFlags): Promise<void> {

@@ -4,7 +4,9 @@ import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
 import type { Beamformer } from '../beamformer/beamformer.js';
 import type { Capture } from '../captures/capture.js';
-import { CaptureClock } from '../replay/clock.js';
+import { CaptureClock } from '../captures/samples/clock.js';
+import { FindingError } from '../findings/finding.js';
+import { undetected } from '../replay/examine.js';
 import { playCapture } from '../replay/play.js';
 import { csvRows, jsonLines } from '../replay/rows.js';
 import { type Replayed, replayCapture, type ReplayOptions } from '../replay/run.js';
@@ -45,7 +47,7 @@ type ReplayFlags = BeamformerFlags &
     force?: boolean;
   };
 
-interface Findings {
+interface Warnings {
   readonly warnings: string[];
   readonly warn: (message: string) => void;
   /** They run meanwhile, and may add to the warnings. */
@@ -56,7 +58,7 @@ async function beamform(
   capture: Capture,
   flags: ReplayFlags,
   override: ReplayOptions['override'],
-  { warnings, warn, checks }: Findings,
+  { warnings, warn, checks }: Warnings,
 ): Promise<void> {
   const { paths, antennas, refusal } = capture.info;
   const output = { force: flags.force, inputs: paths };
@@ -87,7 +89,7 @@ async function beamform(
     const problem = `no mobile was detected in ${summary.bursts} bursts`;
     // A daemon that heard nobody is replayed faithfully all the same.
     if (summary.published.messages > 0) warn(problem);
-    else throw new Error([problem, capture.explain?.()].filter(Boolean).join(': '));
+    else throw new FindingError(undetected(capture, problem));
   }
   const facts = replayFacts(capture, summary, beamformer);
   const channels = summary.channels();
@@ -126,18 +128,18 @@ async function replay(paths: string[], flags: ReplayFlags): Promise<void> {
   const override = await settingsOverride(flags);
   const warn = (message: string): void => {
     printWarning(message);
-    findings.warnings.push(message);
+    heard.warnings.push(message);
   };
-  const findings: Findings = { warnings: [], warn, checks: [] };
+  const heard: Warnings = { warnings: [], warn, checks: [] };
   const defer = (check: Promise<void>): void => {
     // A replay that fails closes the files under its checks, whose errors then mean nothing.
     check.catch(() => undefined);
-    findings.checks.push(check);
+    heard.checks.push(check);
   };
   await withCapture(
     paths,
     { ...flags, defer },
-    (capture) => beamform(capture, flags, override, findings),
+    (capture) => beamform(capture, flags, override, heard),
     warn,
   );
 }

@@ -1,7 +1,7 @@
 /** Whether two directions in the sector look alike to the array. */
-import { type Band, bandEdges } from '../gsm/bands.js';
+import type { ArraySettings } from '../array/settings.js';
+import { bandEdges } from '../gsm/bands.js';
 import {
-  type ArrayShape,
   electricalPositions,
   geometryOf,
   type Position,
@@ -9,18 +9,13 @@ import {
   transmitGain,
 } from '../array/geometry.js';
 import { elementsInUse } from '../array/response.js';
+import type { Finding } from './finding.js';
 
 const SECTOR_DEG = [-60, 60] as const;
 const STEP_DEG = 0.5;
 /** Shares of the peak's power: where the main lobe has ended, and what counts as a second peak. */
 const MAIN_LOBE_EDGE = 0.5;
 const ALIKE = 0.98;
-
-export interface SectorArray extends ArrayShape {
-  readonly band: Band;
-  readonly scanDeg?: readonly [number, number];
-  readonly excludeAntennas?: readonly number[];
-}
 
 /** Of the pairs of directions that look alike, the one nearest the middle of the sector. */
 function lookalikes(
@@ -48,8 +43,8 @@ function lookalikes(
   return best?.pair;
 }
 
-/** A warning if the spacing makes angles ambiguous within `scanDeg`, or within ±60° without it. */
-export function ambiguityWarning(array: SectorArray): string | undefined {
+/** Whether the spacing makes angles ambiguous within `scanDeg`, or within ±60° without it. */
+export function spacingFinding(array: ArraySettings): Finding | undefined {
   const used = elementsInUse(array.antennas, array.excludeAntennas);
   const [, top] = bandEdges(array.band);
   const pairAt = (frequencyHz: number): string | undefined => {
@@ -60,16 +55,12 @@ export function ambiguityWarning(array: SectorArray): string | undefined {
       .join(' and ');
   };
   const uplink = pairAt(top.uplinkHz);
-  if (uplink) {
-    return (
-      `the element spacing makes angles ambiguous within the sector: ${uplink} look alike, ` +
+  const pair = uplink ?? pairAt(top.downlinkHz);
+  if (!pair) return undefined;
+  const message = uplink
+    ? `the element spacing makes angles ambiguous within the sector: ${pair} look alike, ` +
       'so a mobile outside that range is reported at a wrong azimuth, and beams have grating lobes'
-    );
-  }
-  const downlink = pairAt(top.downlinkHz);
-  return (
-    downlink &&
-    `the element spacing makes downlink angles ambiguous within the sector: ${downlink} look ` +
-      'alike, so a beam to one has a grating lobe at the other'
-  );
+    : `the element spacing makes downlink angles ambiguous within the sector: ${pair} look ` +
+      'alike, so a beam to one has a grating lobe at the other';
+  return { code: 'ambiguous_spacing', message };
 }

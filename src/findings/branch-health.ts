@@ -1,5 +1,6 @@
 /** Which receive branches are dead, weak or clipping, judged by their raw samples. */
 import { toDb } from '../array/decibels.js';
+import type { Finding } from './finding.js';
 
 /** Sums over raw samples, as `Beamformer.branchTotals()` gives them. */
 export interface BranchSums {
@@ -64,4 +65,11 @@ export function describeBranch(branch: BranchHealth): string {
   if (state === 'clipping')
     evidence = `${(100 * clippedShare).toFixed(1)}% of samples at full scale`;
   return `element ${antenna} is ${state}: ${evidence}`;
+}
+
+const CODES = { dead: 'dead_branch', weak: 'weak_branch', clipping: 'clipping' } as const;
+
+export function branchFinding(branch: BranchHealth): Finding | undefined {
+  if (branch.state === 'ok') return undefined;
+  return { code: CODES[branch.state], message: describeBranch(branch), elements: [branch.antenna] };
 }

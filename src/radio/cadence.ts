@@ -17,10 +17,6 @@ const REMEMBERED_BURSTS = 32;
 /** At the true rate, DTX gives over a half and speech nearly all. */
 const LEAST_STEADY_SHARE = 0.25;
 
-export const UNSTEADY_ADVICE =
-  'bursts do not come a frame apart, so mobiles may be given to the wrong timeslots: check that ' +
-  '--sample-rate is exactly what the radio reports, and that no samples are lost';
-
 export class Cadence {
   readonly #lastSymbols = new Float64Array(TIMESLOTS).fill(NaN);
   /** For each of the latest bursts, whether it came in step with its timeslot's last. */

@@ -1,10 +1,11 @@
 /** Goes through a whole capture to find what is in it and what looks wrong. */
-import { branchHealth, describeBranch } from '../findings/branch-health.js';
+import { branchFinding, branchHealth } from '../findings/branch-health.js';
 import { toDb } from '../array/decibels.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
+import { type Finding, findingOf } from '../findings/finding.js';
 import { fixed } from '../text/table.js';
 import type { Capture, Fact } from '../captures/capture.js';
-import { CaptureClock } from './clock.js';
+import { CaptureClock } from '../captures/samples/clock.js';
 import { type Replayed, replayCapture } from './run.js';
 import { ReplaySummary } from './summary.js';
 
@@ -25,7 +26,7 @@ export interface BranchReading {
 export interface Examination {
   readonly facts: Fact[];
   readonly branches: BranchReading[];
-  readonly problems: string[];
+  readonly findings: Finding[];
 }
 
 async function examineSamples(
@@ -59,19 +60,22 @@ async function examineSamples(
   const dcEnergy = sumI.map((i, k) => (i * i + sumQ[k] ** 2) / count);
   const varying = energy.map((total, k) => total - dcEnergy[k]);
   for (const branch of branchHealth({ samples: count, energy: varying, clipped })) {
-    const { antenna, state, powerDb, clippedShare } = branch;
+    const { antenna, powerDb, clippedShare } = branch;
     const dcDb = toDb(dcEnergy[antenna] / count);
     found.branches.push({ levelDb: powerDb, dcDb, clippedShare });
-    if (state !== 'ok') found.problems.push(describeBranch(branch));
+    const fault = branchFinding(branch);
+    if (fault) found.findings.push(fault);
   }
   const offset = found.branches.flatMap((b, k) => (b.dcDb > b.levelDb - DC_MARGIN_DB ? [k] : []));
   // The framer takes the DC out of a stream.
   if (offset.length > 0 && capture.info.kind !== 'stream') {
-    found.problems.push(
-      `DC is within ${DC_MARGIN_DB} dB of the signal on element ${listed(offset)}`,
-    );
+    const message = `DC is within ${DC_MARGIN_DB} dB of the signal on element ${listed(offset)}`;
+    found.findings.push({ code: 'dc_offset', message, elements: offset });
   }
-  if (damaged > 0) found.problems.push(`samples that are NaN or infinite: ${damaged}`);
+  if (damaged > 0) {
+    const message = `samples that are NaN or infinite: ${damaged}`;
+    found.findings.push({ code: 'damaged_samples', message });
+  }
 }
 
 function listed(values: Iterable<number>): string {
@@ -80,10 +84,17 @@ function listed(values: Iterable<number>): string {
   return sorted.slice(0, VALUES_LISTED).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
+/** Too few detections, with the cause where the capture can tell it. */
+export function undetected(capture: Capture, symptom: string): Finding {
+  const cause = capture.explain?.();
+  if (!cause) return { code: 'nothing_detected', message: symptom };
+  return { ...cause, message: `${symptom}: ${cause.message}` };
+}
+
 async function examineBursts(
   capture: Capture,
   override: (stated: BeamformerOptions) => BeamformerOptions,
-  { facts, problems }: Examination,
+  { facts, findings }: Examination,
   onProgress: () => void,
 ): Promise<void> {
   const [summary, clock] = [new ReplaySummary(), new CaptureClock()];
@@ -95,9 +106,9 @@ async function examineBursts(
     }
     onProgress();
   };
-  await replayCapture(capture, take, { override }).catch((error: Error) => {
-    problems.push(error.message);
-  });
+  await replayCapture(capture, take, { override }).catch((error) =>
+    findings.push(findingOf(error)),
+  );
   const { bursts, detected, calibrationBursts, seconds } = summary;
   if (calibrationBursts > 0) facts.push(['calibration bursts', String(calibrationBursts)]);
   if (bursts === 0) return;
@@ -110,24 +121,27 @@ async function examineBursts(
   facts.push(
     ['bursts', `${bursts} in ${fixed(seconds, 2)} s, ${detected} detected`],
     ...lists.filter(([, values]) => values !== ''),
-    ...(capture.findings?.() ?? []).filter(([label]) => label !== 'training sequence'),
+    ...(capture.measured?.().facts ?? []),
   );
   if (detected >= LOW_DETECTION * bursts) return;
-  const problem = `a mobile was detected in only ${detected} of ${bursts} bursts`;
-  problems.push([problem, capture.explain?.()].filter(Boolean).join(': '));
+  findings.push(
+    undetected(capture, `a mobile was detected in only ${detected} of ${bursts} bursts`),
+  );
 }
 
-/** Never throws for what is in the samples: that goes into `problems`. */
+/** Never throws for what is in the samples: that goes into `findings`. */
 export async function examineCapture(
   capture: Capture,
   override: (stated: BeamformerOptions) => BeamformerOptions,
   onProgress: (share: number) => void,
 ): Promise<Examination> {
-  const found: Examination = { facts: [], branches: [], problems: [] };
-  if (capture.info.refusal) return { ...found, problems: [capture.info.refusal] };
-  await examineSamples(capture, found, () => onProgress(capture.progress() / 2)).catch(
-    (error: Error) => found.problems.push(error.message),
+  const found: Examination = { facts: [], branches: [], findings: [] };
+  const { refusal } = capture.info;
+  if (refusal) return { ...found, findings: [{ code: 'unreadable', message: refusal }] };
+  await examineSamples(capture, found, () => onProgress(capture.progress() / 2)).catch((error) =>
+    found.findings.push(findingOf(error)),
   );
   await examineBursts(capture, override, found, () => onProgress((1 + capture.progress()) / 2));
-  return { ...found, problems: [...new Set(found.problems)] };
+  // Both passes meet the same damage in a file.
+  return { ...found, findings: [...new Map(found.findings.map((f) => [f.message, f])).values()] };
 }

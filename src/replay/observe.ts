@@ -1,10 +1,11 @@
 /** Joins captures to calibration, for `calibrate` and for `inspect --azimuth`. */
+import { findingOf } from '../findings/finding.js';
+import { SWAPPED_ON_ALL } from '../findings/iq-swap.js';
 import { isTone } from '../findings/tone.js';
 import { chosenSimd } from '../addon/load.js';
 import type { BurstBatch } from '../wire/batches.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
-import { diagnoseWiring, type WiringDiagnosis } from '../calibration/diagnosis.js';
-import { ALL_MIRRORED } from '../calibration/fit-quality.js';
+import { diagnoseWiring, type WiringDiagnosis } from '../calibration/wiring-verdict.js';
 import {
   type Observation,
   observeBursts,
@@ -12,12 +13,7 @@ import {
   observeStream,
 } from '../calibration/observation.js';
 import { carrierOf } from '../gsm/bands.js';
-import {
-  type Capture,
-  MirroredCaptureError,
-  NeedlessSwapError,
-  type SampleBlock,
-} from '../captures/capture.js';
+import type { Capture, SampleBlock } from '../captures/capture.js';
 import { airFrequencyHz } from '../captures/samples/carrier.js';
 
 const TONE_LAGS = [72, 96];
@@ -28,15 +24,12 @@ export interface SourceChoice {
   /** With this or `channel` the source must be GSM. */
   readonly tsc?: number;
   readonly arfcn?: number;
+  /** Whether the capture was opened with I and Q exchanged. */
+  readonly swapIq?: boolean;
 }
 
 const isInjected = (batch: BurstBatch): boolean => batch.kind === 'calibration';
 const isEmpty = ({ stretches }: Observation): boolean => stretches.length === 0;
-
-/** Whether only a search through its samples can give bursts, none of them calibration bursts. */
-const isBare = ({ info }: Capture): boolean =>
-  info.kind === 'stream' ||
-  (info.format === 'raw IQ' && !info.paths.some((path) => path.endsWith('.npy')));
 
 function holdsTone({ stretches, antennas }: Observation): boolean {
   const some = stretches.filter((_, i) => i % 32 === 0);
@@ -60,7 +53,7 @@ export async function observeInjected(
 ): Promise<Observed | undefined> {
   const marked = (): Promise<Observation> => observeSamples(capture, true);
   // A file with no GSM in it gives no bursts. Any other trouble comes up again with its samples.
-  const observation = await (isBare(capture)
+  const observation = await (capture.info.unmarked
     ? marked()
     : observeBursts(capture.bursts(), settings, isInjected).catch(marked));
   return isEmpty(observation) ? undefined : { name: capture.info.paths[0], observation };
@@ -86,7 +79,7 @@ export async function observeSource(
   const wanted = (batch: BurstBatch, row: number): boolean =>
     !isInjected(batch) && (channel === undefined || batch.channel[row] === channel);
   const mustBeGsm = (channel ?? tsc) !== undefined;
-  const bare = isBare(capture) ? await observeSamples(capture, false) : undefined;
+  const bare = capture.info.unmarked ? await observeSamples(capture, false) : undefined;
   // A framer that cannot run must not pass for a stream with no GSM in it.
   if (capture.info.kind === 'stream') chosenSimd();
   let bursts: Observation | undefined;
@@ -96,7 +89,7 @@ export async function observeSource(
       bursts = await observeBursts(capture.bursts(), settings, wanted);
     }
   } catch (error) {
-    if (mustBeGsm || error instanceof MirroredCaptureError) throw error;
+    if (mustBeGsm || findingOf(error).code === 'iq_swapped') throw error;
   }
   if (bursts && isEmpty(bursts)) {
     if (channel !== undefined) throw new Error(`no bursts of channel ${channel}`);
@@ -123,8 +116,11 @@ export async function checkWiring(
     const { observation, unframed } = await observeSource(capture, settings, choice);
     return diagnoseWiring(observation, settings, azimuthDeg, unframed);
   } catch (error) {
-    if (error instanceof NeedlessSwapError) return { verdict: 'fault', findings: [error.message] };
-    if (!(error instanceof MirroredCaptureError)) throw error;
-    return { verdict: 'fault', findings: [ALL_MIRRORED, 'add --swap-iq to check the cables'] };
+    const { code, message } = findingOf(error);
+    if (code !== 'iq_swapped') throw error;
+    const remarks = choice.swapIq
+      ? [message]
+      : [SWAPPED_ON_ALL.message, 'add --swap-iq to check the cables'];
+    return { verdict: 'fault', remarks };
   }
 }

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { UplinkSender } from '../wire/uplink-sender.js';
 import { splitByFrame } from '../captures/samples/batch-parts.js';
 import type { Capture } from '../captures/capture.js';
-import { CaptureClock } from './clock.js';
+import { CaptureClock } from '../captures/samples/clock.js';
 
 /** Later than this, the schedule slips: a rush to catch up would be shed by the daemon. */
 const MAX_CATCH_UP_MS = 20;

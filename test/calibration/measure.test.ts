@@ -176,7 +176,10 @@ describe('a poor fit is refused with its reason', () => {
   const response = planeWave(20);
   const reasons = async (batches: BurstBatch[], options?: BeamformerOptions) => {
     const { fit } = await fitOf(batches, options);
-    return [fit.problem ?? '', ...fit.branchProblems].join('\n').trim();
+    return [fit.problem, ...fit.branchProblems]
+      .map((each) => each?.message)
+      .join('\n')
+      .trim();
   };
   const withBranch = (k: number, value: Complex) => planeWave(0).with(k, value);
 

@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
-import { ambiguityWarning, type SectorArray } from '../../src/findings/ambiguity.js';
+import type { ArraySettings } from '../../src/array/settings.js';
+import { spacingFinding } from '../../src/findings/ambiguity.js';
 
-const warning = (array: Partial<SectorArray>) =>
-  ambiguityWarning({ antennas: 8, band: 'dcs1800', ...array });
+const warning = (array: Partial<ArraySettings>) =>
+  spacingFinding({ antennas: 8, band: 'dcs1800', excludeAntennas: [], ...array })?.message;
 
 test('half a wavelength is unambiguous at any size', () => {
   for (const antennas of [1, 2, 3, 8, 32]) expect(warning({ antennas })).toBeUndefined();

@@ -1,10 +1,10 @@
 /** Small simulated captures, and ways to read any capture back for comparison. */
+import { toFloats } from '../../src/captures/samples/sample-source.js';
 import type { BurstBatch } from '../../src/wire/batches.js';
 import { samplesOf } from '../../src/captures/samples/batch-samples.js';
 import type { CaptureOptions } from '../../src/captures/capture.js';
 import { openCapture } from '../../src/captures/open.js';
 import { replayCapture } from '../../src/replay/run.js';
-import { toFloats } from '../../src/captures/samples/sample-file.js';
 import { modulateGmsk, normalBurstBits } from '../../src/gsm/gmsk.js';
 import { Random } from '../../src/simulation/random.js';
 import { beamd } from './cli.js';

@@ -1,6 +1,6 @@
 import type { BurstBatch } from '../../wire/batches.js';
 import { bytesOf } from '../../wire/envelope.js';
-import type { Samples } from './sample-file.js';
+import type { Samples } from './sample-source.js';
 
 /** A batch's samples as numbers, copied only where they are not aligned. */
 export function samplesOf({ samples, sampleFormat }: BurstBatch): Samples {

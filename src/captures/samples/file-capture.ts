@@ -1,21 +1,15 @@
 /** A file of samples as a capture: whether it is bursts or a stream, and what is known of it. */
 import { MAX_ANTENNAS } from '../../array/geometry.js';
+import { FindingError, findingOf } from '../../findings/finding.js';
+import { swapIq, SWAPPED_BY_FLAG } from '../../findings/iq-swap.js';
 import { SYMBOL_RATE_HZ } from '../../gsm/frames.js';
 import { fixed } from '../../text/table.js';
 import { burstShapeOf } from './burst-shape.js';
 import { NO_ARFCN, valueAt } from './burst-table.js';
-import {
-  type Capture,
-  type CapturedBursts,
-  type CaptureKind,
-  type CaptureOptions,
-  type Fact,
-  MirroredCaptureError,
-  NeedlessSwapError,
-} from '../capture.js';
+import type { Capture, CapturedBursts, CaptureKind, CaptureOptions, Fact } from '../capture.js';
 import { nearestBand, uplinkArfcn } from './carrier.js';
-import { checkBursts, checkStream, noGsmInBursts, noGsmInStream } from '../diagnosis.js';
-import { blocksOf, type SampleFile, swapIq } from './sample-file.js';
+import { checkBursts, checkStream, noGsmInBursts, noGsmInStream } from './claims.js';
+import { blocksOf, type SampleFile } from './sample-file.js';
 import { isSounding, soundingBursts } from '../formats/soundings/sounding-bursts.js';
 import { countBursts, storedBursts, storedBurstShape } from './stored-bursts.js';
 import { streamBursts } from './stream-bursts.js';
@@ -81,9 +75,7 @@ function* blamingTheSwap(bursts: Generator<CapturedBursts>): Generator<CapturedB
   try {
     yield* bursts;
   } catch (cause) {
-    if (!(cause instanceof MirroredCaptureError)) throw cause;
-    const advice = 'leave out --swap-iq, which would mirror every azimuth';
-    throw new NeedlessSwapError(`it fits with I and Q as they are; ${advice}`, { cause });
+    throw findingOf(cause).code === 'iq_swapped' ? new FindingError(SWAPPED_BY_FLAG) : cause;
   }
 }
 
@@ -96,23 +88,20 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
   }
   const refusal = refusalOf(file);
   const isStream = known.kind === 'stream';
-  const found: Fact[] = [];
+  const measured: { tsc?: number; facts: Fact[] } = { facts: [] };
   let progress = 0;
   const onProgress = (share: number): void => void (progress = share);
-  const noteTsc = (tsc: number): void => {
-    if (known.tsc === undefined) found.push(['training sequence', `TSC ${tsc}, found in the data`]);
-  };
 
   function* framed(): Generator<CapturedBursts> {
     const tsc = checkStream(file, known);
-    noteTsc(tsc);
+    if (known.tsc === undefined) measured.tsc = tsc;
     const claim = { ...known, tsc, sampleRateHz: known.sampleRateHz! };
     const status = yield* streamBursts(file, claim, onProgress);
-    if (status.bursts === 0) throw noGsmInStream(file, known);
-    found.push(
+    if (status.bursts === 0) throw new FindingError(noGsmInStream(file, known));
+    measured.facts = [
       ['carrier offset', `${fixed(status.carrierOffsetHz / 1000, 1)} kHz`],
       ['slot grid', `${status.locks} lock(s), clock drift ${fixed(status.clockDriftPpm, 0)} ppm`],
-    );
+    ];
   }
 
   function* stored(): Generator<CapturedBursts> {
@@ -122,13 +111,13 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
     const listed = given.tsc === undefined && file.table?.read(0, 1).tsc !== undefined;
     const trusted = listed && file.table?.rows !== Infinity;
     const tsc = trusted ? undefined : checkBursts(file, shape, known);
-    if (tsc !== undefined) noteTsc(tsc);
+    if (known.tsc === undefined) measured.tsc = tsc;
     yield* storedBursts(file, shape, { ...known, tsc }, onProgress);
   }
 
   function bursts(): Generator<CapturedBursts> {
     if (refusal) throw new Error(refusal);
-    found.length = 0;
+    [measured.tsc, measured.facts] = [undefined, []];
     const read = isStream ? framed : stored;
     const all = isSounding(known) ? soundingBursts(file, known, onProgress) : read();
     return known.swapIq ? blamingTheSwap(all) : all;
@@ -139,6 +128,7 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
       format: file.format,
       paths: file.paths,
       kind: known.kind!,
+      unmarked: isStream || (file.raw && !file.table),
       antennas,
       samples: length,
       sampleRateHz: isStream ? known.sampleRateHz : undefined,
@@ -163,11 +153,13 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
         yield block;
       }
     },
-    findings: () => found,
+    measured: () => measured,
     explain() {
-      if (isSounding(known)) return 'its records are empty or damaged';
-      if (isStream) return noGsmInStream(file, known).message;
-      return noGsmInBursts(file, storedBurstShape(file, known)).message;
+      if (isSounding(known)) {
+        return { code: 'damaged_samples', message: 'its records are empty or damaged' };
+      }
+      if (isStream) return noGsmInStream(file, known);
+      return noGsmInBursts(file, storedBurstShape(file, known));
     },
     progress: () => progress,
     close: () => file.close(),

@@ -1,5 +1,5 @@
 /** A stored stream, cut into bursts by the framer. */
-import { UNSTEADY_ADVICE } from '../../radio/cadence.js';
+import { UNSTEADY } from '../../findings/stream-check.js';
 import { type FramedBatch, Framer, type FramerStatus } from '../../radio/framer.js';
 import { DEFAULT_SECTOR } from '../../wire/envelope.js';
 import type { CapturedBursts, CaptureOptions } from '../capture.js';
@@ -10,16 +10,16 @@ export interface StreamClaim extends CaptureOptions {
   readonly tsc: number;
 }
 
-/** A segment by the framer's clock, which counts lost samples too. */
-interface Passage {
+/** A segment and its start by the framer's clock, which counts lost samples too. */
+interface TimedSegment {
   readonly seconds: number;
   readonly segment: Segment;
 }
 
-function labelled(batch: FramedBatch, passages: Passage[], known: StreamClaim): CapturedBursts {
+function labelled(batch: FramedBatch, timed: TimedSegment[], known: StreamClaim): CapturedBursts {
   const segments = Array.from(batch.streamSeconds, (seconds) => {
-    while (passages.length > 1 && passages[1].seconds <= seconds) passages.shift();
-    return passages[0].segment;
+    while (timed.length > 1 && timed[1].seconds <= seconds) timed.shift();
+    return timed[0].segment;
   });
   const arfcn = segments.map((segment) => known.arfcn ?? segment.arfcn);
   const truth = segments.map((segment) => segment.trueAzimuthDeg ?? NaN);
@@ -38,24 +38,24 @@ export function* streamBursts(
 ): Generator<CapturedBursts, FramerStatus> {
   const { antennas, length } = file.source;
   const framer = new Framer({ antennas, sampleRateHz: known.sampleRateHz, tsc: known.tsc });
-  const passages: Passage[] = [];
+  const timed: TimedSegment[] = [];
   let warned = false;
   for (const { samples, start, segment } of storedBlocksOf(file)) {
     if (start === segment.start) {
       if (segment.lostSamples) framer.skip(segment.lostSamples);
-      passages.push({ seconds: framer.status().streamSeconds, segment });
+      timed.push({ seconds: framer.status().streamSeconds, segment });
     }
     onProgress(start / length);
     if (segment.calibration) framer.skip(samples.length / (2 * antennas));
     const batch = segment.calibration ? undefined : framer.push(samples);
     if (!batch) continue;
     if (framer.unsteady && !warned) {
-      known.warn?.(UNSTEADY_ADVICE);
+      known.warn?.(UNSTEADY.message);
       warned = true;
     }
-    yield labelled(batch, passages, known);
+    yield labelled(batch, timed, known);
   }
   const last = framer.finish();
-  if (last) yield labelled(last, passages, known);
+  if (last) yield labelled(last, timed, known);
   return framer.status();
 }

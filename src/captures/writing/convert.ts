@@ -4,7 +4,7 @@ import { resolveSettings } from '../../beamformer/options.js';
 import type { Capture } from '../capture.js';
 import { atTunedFrequency } from '../samples/carrier.js';
 import { capturePaths, createCapture } from './create.js';
-import { reversalWarning } from '../element-order.js';
+import { reversalFinding } from '../../findings/element-order.js';
 import { writeArchive } from '../formats/sigmf/write-archive.js';
 import type { CaptureWriter, WriterOptions } from './writer.js';
 
@@ -91,8 +91,8 @@ export async function convertCapture(
       band !== 'dcs1800' && `the band (--band ${band})`,
     ].filter(Boolean);
     if (unheld.length > 0) options.warn?.(`.npy does not hold ${unheld.join(' or ')}; SigMF does`);
-    const reversal = reversalWarning(beamformer, 'a replay of the .npy file');
-    if (reversal) options.warn?.(reversal);
+    const reversal = reversalFinding(beamformer, 'a replay of the .npy file');
+    if (reversal) options.warn?.(reversal.message);
   }
   const description = facts.find(([label]) => label === 'description')?.[1];
   // MCAP holds no frequency but its bursts' carriers.

@@ -2,7 +2,8 @@
 import type { BurstBatch } from '../../wire/batches.js';
 import type { BeamformerOptions } from '../../beamformer/options.js';
 import type { BurstShape } from '../samples/burst-shape.js';
-import type { Samples, Segment } from '../samples/sample-file.js';
+import type { Segment } from '../samples/sample-file.js';
+import type { Samples } from '../samples/sample-source.js';
 
 export interface WriterOptions {
   /** The array and band, as far as the format can hold them. `antennas` is needed for a stream. */

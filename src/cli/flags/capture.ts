@@ -3,7 +3,7 @@ import { type Command, Option } from 'commander';
 import { MAX_BURST_SAMPLES } from '../../wire/batches.js';
 import type { BeamformerOptions } from '../../beamformer/options.js';
 import { type Capture, CAPTURE_KINDS, type CaptureOptions } from '../../captures/capture.js';
-import { reversalWarning } from '../../captures/element-order.js';
+import { reversalFinding } from '../../findings/element-order.js';
 import { openCapture } from '../../captures/open.js';
 import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../../radio/framer.js';
 import { ARFCN_COUNT } from '../../gsm/bands.js';
@@ -78,8 +78,8 @@ export async function withCapture<T>(
     const options = { ...flags, sampleRateHz: flags.sampleRate, interference, warn };
     capture = await openCapture(paths, options);
     const isRespaced = (flags.spacingM ?? flags.spacingWavelengths) !== undefined;
-    const reversal = isRespaced && reversalWarning(capture.info.beamformer, 'the spacing flag');
-    if (reversal) warn(reversal);
+    const reversal = isRespaced && reversalFinding(capture.info.beamformer, 'the spacing flag');
+    if (reversal) warn(reversal.message);
     return await use(capture);
   } catch (cause) {
     if (cause instanceof UsageError) throw cause;

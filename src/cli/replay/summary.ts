@@ -57,6 +57,7 @@ function describeMatch({ published }: ReplaySummary, here: string, recorded = he
 export function replayFacts(capture: Capture, summary: ReplaySummary, last: Beamformer): Fact[] {
   const { format, kind, facts: stated, recordedSimd } = capture.info;
   const { bursts, detected, calibrationBursts, unlisted, seconds, published } = summary;
+  const { tsc, facts: measured = [] } = capture.measured?.() ?? {};
   const counts = [
     `${bursts} in ${fixed(seconds, 2)} s`,
     `${detected} detected`,
@@ -69,7 +70,8 @@ export function replayFacts(capture: Capture, summary: ReplaySummary, last: Beam
     ...stated
       .filter(([label]) => label === 'description')
       .map(([label, text]): Fact => [label, text.split(/(?<=\.) /)[0]]),
-    ...(capture.findings?.() ?? []),
+    ...(tsc === undefined ? [] : [['training sequence', `TSC ${tsc}, found in the data`] as const]),
+    ...measured,
     ['array', describeArray(last)],
     ['estimator', `${last.settings.estimator} over ${counted(last.settings.window, 'burst')}`],
     ['bursts', counts.filter(Boolean).join(', ')],

@@ -1,4 +1,5 @@
 /** One sector's connection to a flowgraph, feeding the hub. */
+import { StreamCheck } from '../../findings/stream-check.js';
 import type { BurstBatch } from '../../wire/batches.js';
 import { followSink } from '../../radio/gnuradio/connection.js';
 import type { RadioSettings } from '../../radio/gnuradio/settings.js';
@@ -27,6 +28,8 @@ export class RadioSource {
     const where = { sector: sector.name, endpoint };
     this.antennas = sector.beamformer.settings.antennas;
     this.stream = new RadioStream(settings, this.antennas, counters, {
+      checkRun: (options, framer) =>
+        new StreamCheck(options, framer, ({ code, message }) => this.#warn(code, message)),
       onBursts: (batch) => this.#submit(batch),
       onCalibration: (batch) => this.#submit(batch),
       onRenumbered: () => hub.controlInTurn(sector, { type: 'releaseIdle' }),

@@ -1,5 +1,5 @@
 /** The array's health in the log and the metrics: its branches, its calibration and its spacing. */
-import { ambiguityWarning } from '../../findings/ambiguity.js';
+import { spacingFinding } from '../../findings/ambiguity.js';
 import { type BranchHealth, branchHealth, describeBranch } from '../../findings/branch-health.js';
 import type { BranchShift } from '../../calibration/chain-tracker.js';
 import type { CalibrationStatus } from '../../calibration/live-calibration.js';
@@ -42,7 +42,7 @@ function checkBranches(hub: Hub, sector: Sector): void {
 
 function checkSpacing(hub: Hub, sector: Sector): void {
   const { health } = sector;
-  const warning = ambiguityWarning(sector.beamformer.settings);
+  const warning = spacingFinding(sector.beamformer.settings)?.message;
   if (warning && warning !== health.spacingWarning) hub.log.warn({ sector: sector.name }, warning);
   health.spacingWarning = warning;
 }

@@ -1,10 +1,8 @@
 /** Turns a sink's messages into bursts, and keeps time across whatever is lost on the way. */
 import type { BurstBatch } from '../../wire/batches.js';
 import { FRAME_SECONDS, HYPERFRAME } from '../../gsm/frames.js';
-import { UNSTEADY_ADVICE } from '../cadence.js';
-import { type FramedBatch, Framer, type FramerStatus } from '../framer.js';
+import { type FramedBatch, Framer, type FramerOptions, type FramerStatus } from '../framer.js';
 import { CalibrationTone } from './calibration-tone.js';
-import { adviceFor, LockAdvisor } from './lock-advisor.js';
 import { parseSinkMessage, type RadioTime, radioTimeOf, type Tag } from './message.js';
 import { MalformedMessage } from './pmt.js';
 import type { RadioSettings } from './settings.js';
@@ -22,7 +20,14 @@ export class RadioCounters {
   emptySlots = 0;
 }
 
+/** Sees each piece of a run after the framer, with the number of bursts that it gave. */
+interface RunCheck {
+  see(samples: Int16Array | Uint8Array, count: number, bursts: number): void;
+}
+
 export interface StreamListener {
+  /** Called as each run of the flowgraph begins. */
+  checkRun(options: FramerOptions, framer: Framer): RunCheck;
   onBursts(batch: FramedBatch): void;
   onCalibration(batch: BurstBatch): void;
   /** Timeslots are numbered anew, so a channel may now be another mobile. */
@@ -38,17 +43,13 @@ const MAX_DROP_SECONDS = 86_400;
 /** Drops are irregular. This many alike in a row are items of another size. */
 const ALIKE_STEPS = 8;
 
-/** Enough to tell a training sequence from another's mirror image. */
-const MIRROR_CHECK_BURSTS = 100;
-
 /** One run of a flowgraph. */
 interface Run {
   readonly framer: Framer;
-  readonly advisor: LockAdvisor;
+  readonly check: RunCheck;
   readonly tone: CalibrationTone;
   /** Samples since the run began, lost ones included. */
   position: number;
-  bursts: number;
   clock?: RadioTime & { readonly position: number };
 }
 
@@ -161,13 +162,12 @@ export class RadioStream {
     }
     const { sample_rate_hz: sampleRateHz, tsc, arfcn } = this.settings;
     const options = { antennas: this.antennas, sampleRateHz, tsc, arfcn };
-    const advise = (message: string): void => this.listener.onProblem('no-lock', message);
     const framer = new Framer(options);
     // Frames count from the start of the flowgraph, however late beamd joined it.
     framer.skip(Math.round(index % (HYPERFRAME * FRAME_SECONDS * sampleRateHz)));
     const format = this.settings.sample_format ?? 'cf32';
     const tone = new CalibrationTone(this.antennas, format, this.#sampleBytes);
-    return { framer, advisor: new LockAdvisor(options, advise), tone, position: 0, bursts: 0 };
+    return { framer, check: this.listener.checkRun(options, framer), tone, position: 0 };
   }
 
   #obey(run: Run, tag: Tag): void {
@@ -227,7 +227,7 @@ export class RadioStream {
       run.position += count;
       this.counters.samples += count;
       const batch = run.framer.push(samples);
-      run.advisor.see(samples, count, batch !== undefined);
+      run.check.see(samples, count, batch?.channel.length ?? 0);
       if (batch && !run.clock && this.settings.epoch_s !== undefined) {
         this.listener.onProblem(
           'no-time',
@@ -236,18 +236,9 @@ export class RadioStream {
         );
       }
       this.#deliver(batch);
-      if (batch) this.#checkMirror(run, batch.channel.length);
-      if (batch && run.framer.unsteady) this.listener.onProblem('unsteady', UNSTEADY_ADVICE);
       const tone = run.tone.push(piece, this.#frameNumber);
       if (tone) this.listener.onCalibration(tone);
     }
-  }
-
-  #checkMirror(run: Run, bursts: number): void {
-    const due = run.bursts < MIRROR_CHECK_BURSTS && run.bursts + bursts >= MIRROR_CHECK_BURSTS;
-    run.bursts += bursts;
-    const tsc = due ? run.framer.mirrorImageOf() : undefined;
-    if (tsc !== undefined) this.listener.onProblem('mirror', adviceFor({ tsc, iqSwapped: true }));
   }
 
   #deliver(batch: FramedBatch | undefined): void {

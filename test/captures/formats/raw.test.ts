@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { swapIq } from '../../../src/captures/samples/sample-file.js';
+import { swapIq } from '../../../src/findings/iq-swap.js';
 import { DUMMY_MIDAMBLE } from '../../../src/gsm/bursts.js';
 import { BEAM_DEG, bytesOf, noise, readBack, replayRows, windows } from '../../support/captures.js';
 import { scratchFolder } from '../../support/cli.js';

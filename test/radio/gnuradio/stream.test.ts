@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { StreamCheck } from '../../../src/findings/stream-check.js';
 import type { RadioSettings } from '../../../src/radio/gnuradio/settings.js';
 import { RadioCounters, RadioStream } from '../../../src/radio/gnuradio/stream.js';
 import { FRAME_SECONDS, SLOT_SECONDS } from '../../../src/gsm/frames.js';
@@ -29,6 +30,8 @@ function radio(settings: Partial<RadioSettings> = {}, antennas = 4) {
     antennas,
     counters,
     {
+      checkRun: (options, framer) =>
+        new StreamCheck(options, framer, ({ message }) => seen.problems.push(message)),
       onBursts: (batch) => seen.rows.push(...rowsOf(batch)),
       onCalibration: (batch) => seen.tones.push(bytesOf(batch.samples)),
       onRenumbered: () => seen.renumbered++,

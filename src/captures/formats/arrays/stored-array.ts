@@ -1,6 +1,6 @@
 /** An array of any shape and memory order in a file, read a slab at a time. */
 import type { ByteSource } from '../../bytes/byte-source.js';
-import type { Samples, SampleSource } from '../../samples/sample-file.js';
+import type { Samples, SampleSource } from '../../samples/sample-source.js';
 import {
   type Datatype,
   decodeNumbers,

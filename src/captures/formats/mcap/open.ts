@@ -1,6 +1,7 @@
 /** A recording as a capture. */
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
+import { swapIq } from '../../../findings/iq-swap.js';
 import { layoutOf } from '../../../wire/layout.js';
 import type { BurstBatch } from '../../../wire/batches.js';
 import { parseControlEvent } from '../../../beamformer/control-events.js';
@@ -18,7 +19,7 @@ import type {
   Fact,
   Published,
 } from '../../capture.js';
-import { swapIq, toFloats } from '../../samples/sample-file.js';
+import { toFloats } from '../../samples/sample-source.js';
 import { JSON_MESSAGES, RECORDING_VERSION } from './format.js';
 import { mcapItems } from './mcap-reader.js';
 import { describePart, laterParts, type Part } from './parts.js';

@@ -1,6 +1,7 @@
 /** Headerless IQ files, as UHD and GNU Radio save them. */
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
+import type { SampleSource } from '../../samples/sample-source.js';
 import {
   type Datatype,
   datatypeName,
@@ -11,7 +12,7 @@ import {
 import { headerlessSource } from '../arrays/stored-array.js';
 import { type ByteSource, readBytes } from '../../bytes/byte-source.js';
 import type { CaptureOptions } from '../../capture.js';
-import { type SampleContent, type SampleSource, stackAntennas } from '../../samples/sample-file.js';
+import { type SampleContent, stackAntennas } from '../../samples/sample-file.js';
 
 const DEFAULT_ANTENNAS = 8;
 const USUAL_ANTENNAS = [1, 2, 3, 4, 5, 6, 8, 12, 16];

@@ -2,11 +2,12 @@
 import { basename, dirname, join } from 'node:path';
 import { toRadians, wrapDeg } from '../../../array/geometry.js';
 import { quoted } from '../../../text/decode.js';
+import { type SampleSource, toFloats } from '../../samples/sample-source.js';
 import { parseDatatype, sampleBytesOf } from '../arrays/number-types.js';
 import { headerlessSource } from '../arrays/stored-array.js';
 import { type ByteSource, concatenate, slice } from '../../bytes/byte-source.js';
 import type { CaptureOptions } from '../../capture.js';
-import { type SampleSource, type Segment, toFloats } from '../../samples/sample-file.js';
+import type { Segment } from '../../samples/sample-file.js';
 import { sha512InThread, sha512Of } from './checksum.js';
 import type { Folder } from './folder.js';
 import { parseRecordingMeta, type RecordingMeta } from './meta.js';

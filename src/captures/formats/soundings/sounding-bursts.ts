@@ -1,23 +1,17 @@
 /** A file of impulse responses or sounding bursts as ordinary burst windows. */
+import { FindingError } from '../../../findings/finding.js';
+import { swapIq, swappedInFile } from '../../../findings/iq-swap.js';
 import { type Bits, TAPS, WINDOW_SYMBOLS } from '../../../gsm/bursts.js';
 import { wrapFrame } from '../../../gsm/frames.js';
 import { type BurstShape, burstShapeOf } from '../../samples/burst-shape.js';
 import { BURST_KINDS, type BurstTable } from '../../samples/burst-table.js';
-import { type CapturedBursts, type CaptureOptions, MirroredCaptureError } from '../../capture.js';
-import { type SampleFile, type Samples, swapIq, toFloats } from '../../samples/sample-file.js';
+import type { CapturedBursts, CaptureOptions, SoundingOptions } from '../../capture.js';
+import type { SampleFile } from '../../samples/sample-file.js';
+import { type Samples, toFloats } from '../../samples/sample-source.js';
 import { countBursts, storedBursts } from '../../samples/stored-bursts.js';
 import { energyOf } from '../../../array/training-taps.js';
 import { pick, type RecordShape, SOUNDING_TSC, windowThrough } from './records.js';
 import { SEQUENCE_BITS, SoundingSequence } from './sequence.js';
-
-export interface SoundingOptions {
-  /** The bits that each record holds. Without them the records are impulse responses. */
-  readonly sequence?: Bits;
-  /** Where no burst table gives frame numbers. Default 1. */
-  readonly framesPerRecord?: number;
-  /** Where no burst table gives kinds: the records that hold a calibration tone. */
-  readonly calibration?: { readonly first: number; readonly every: number };
-}
 
 const RESPONSE_SYMBOLS = 10;
 const USUAL_SAMPLES_PER_SYMBOL = 4;
@@ -127,9 +121,7 @@ function checkSequence(reader: Reader, records: Float32Array[], perSymbol: numbe
     upperQuartile(some.map((record) => Math.max(...reader.profile(record))));
   if (fitOf(records) >= LEAST_FIT) return;
   if (fitOf(records.map((record) => toFloats(swapIq(record.slice())))) >= LEAST_FIT) {
-    throw new MirroredCaptureError(
-      'the sounding sequence fits only with I and Q swapped; add --swap-iq',
-    );
+    throw new FindingError(swappedInFile('the sounding sequence fits'));
   }
   throw new Error(
     `the sounding sequence is not in the records at ${perSymbol} samples a symbol; check ` +

@@ -2,20 +2,10 @@
 import { fixed } from '../../../text/table.js';
 import { valueAt } from '../../samples/burst-table.js';
 import type { Capture, CapturedBursts, CaptureOptions, Fact } from '../../capture.js';
-import { CaptureClock } from '../../../replay/clock.js';
+import { CaptureClock } from '../../samples/clock.js';
 import { DAY_SECONDS, type GpsTime, timeOfNumber } from './gps-time.js';
 import { readGpsTrack } from './gps-track.js';
-import { azimuthAt, routeFrom, type RoutePoint, type Site } from './route.js';
-
-export interface GpsOptions {
-  /** The path of a CSV or GPX track of the mobile. */
-  readonly gps?: string;
-  readonly site?: Site;
-  /** When the first burst came, in seconds since 1970. Default: a recording's own, or the first fix. */
-  readonly startTime?: number;
-  /** The channel of that mobile. Default: every channel. */
-  readonly gpsChannel?: number;
-}
+import { azimuthAt, routeFrom, type RoutePoint } from './route.js';
 
 /** The reach of GSM's extended cells. */
 const MAX_RANGE_M = 120_000;

@@ -1,7 +1,7 @@
-import { SLOT_SECONDS } from '../gsm/frames.js';
-import { valueAt } from '../captures/samples/burst-table.js';
-import type { CapturedBursts } from '../captures/capture.js';
-import { FrameClock } from '../gsm/frame-clock.js';
+import { SLOT_SECONDS } from '../../gsm/frames.js';
+import { valueAt } from './burst-table.js';
+import type { CapturedBursts } from '../capture.js';
+import { FrameClock } from '../../gsm/frame-clock.js';
 
 /**
  * Seconds since a capture began. Frame numbers give them, but in a recording the time of logging

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import type { Complex, ReceiveCalibration } from '../../src/array/calibration.js';
 import { resolveSettings } from '../../src/beamformer/options.js';
-import { diagnoseWiring } from '../../src/calibration/diagnosis.js';
+import { diagnoseWiring } from '../../src/calibration/wiring-verdict.js';
 import { observeBursts } from '../../src/calibration/observation.js';
 import { Random } from '../../src/simulation/random.js';
 import {
@@ -18,7 +18,7 @@ const chains = randomChains(new Random(1));
 const swapped = (values: Complex[], a: number, b: number) =>
   values.with(a, values[b]).with(b, values[a]);
 
-/** The verdict and findings as one text. `null` stands for no calibration. */
+/** The verdict and remarks as one text. `null` stands for no calibration. */
 async function diagnose(
   azimuthDeg: number,
   scene: Partial<Scene>,
@@ -32,8 +32,8 @@ async function diagnose(
     ...scene,
   });
   const observation = await observeBursts([{ batch }], settings, () => true);
-  const { verdict, findings } = diagnoseWiring(observation, settings, azimuthDeg);
-  return `${verdict}: ${findings.join('\n')}`;
+  const { verdict, remarks } = diagnoseWiring(observation, settings, azimuthDeg);
+  return `${verdict}: ${remarks.join('\n')}`;
 }
 
 test('right wiring passes, also with the errors of a real array', async () => {

@@ -2,6 +2,8 @@
 import type { Complex } from '../array/calibration.js';
 import { conjugate, over } from '../array/complex.js';
 import { elementsInUse } from '../array/response.js';
+import type { ArraySettings } from '../array/settings.js';
+import { SWAPPED_ON_ALL } from '../findings/iq-swap.js';
 import {
   apparentSource,
   matchWirings,
@@ -10,8 +12,7 @@ import {
   type WiringEvidence,
   type WiringMatch,
 } from './wiring.js';
-import type { BeamformerSettings } from '../beamformer/options.js';
-import { ALL_MIRRORED, judgeFit } from './fit-quality.js';
+import { judgeFit } from './fit-quality.js';
 import { uplinkResponse } from './measure.js';
 import type { Observation } from './observation.js';
 
@@ -22,8 +23,8 @@ const SAME_BEARING_DEG = 3;
 export interface WiringDiagnosis {
   /** `unknown`: the capture cannot settle it. */
   readonly verdict: 'ok' | 'fault' | 'unknown';
-  /** Sentences, the main finding first. */
-  readonly findings: readonly string[];
+  /** What led to it, the main point first. */
+  readonly remarks: readonly string[];
 }
 
 function describeWiring(wiring: Wiring): string {
@@ -51,68 +52,69 @@ function straightVerdict(evidence: WiringEvidence, matches: WiringMatch[]): Wiri
     const why =
       'the calibration was measured from this bearing and makes any wiring look right here: ' +
       `move the source by ${stepDeg}°`;
-    return { verdict: 'unknown', findings: [fits, why] };
+    return { verdict: 'unknown', remarks: [fits, why] };
   }
   const hidden = matches.filter(({ wiring }) => wiring.kind !== 'straight');
-  if (hidden.length === 0) return { verdict: 'ok', findings: [`the wiring is right: ${fits}`] };
+  if (hidden.length === 0) return { verdict: 'ok', remarks: [`the wiring is right: ${fits}`] };
   const doubt = `from this bearing they would fit as well if ${listed(namesOf(hidden))}`;
   const from = Number.isFinite(calibratedAtDeg) ? "the calibration's" : 'broadside';
   const advice = `try a bearing ${stepDeg}° to either side of ${from}`;
-  return { verdict: 'unknown', findings: [fits, doubt, advice] };
+  return { verdict: 'unknown', remarks: [fits, doubt, advice] };
 }
 
 function faultVerdict(matches: WiringMatch[], iqOrderKnown: boolean): WiringDiagnosis {
   const [{ wiring, inCalibration, rmsDeg }] = matches;
   const [best, ...others] = namesOf(matches);
-  const findings = [`${best} (the phases then fit within ${rmsDeg.toFixed(1)}° rms)`];
-  if (others.length > 0) findings.push(`it could as well be that ${listed(others)}`);
+  const remarks = [`${best} (the phases then fit within ${rmsDeg.toFixed(1)}° rms)`];
+  if (others.length > 0) remarks.push(`it could as well be that ${listed(others)}`);
   if (wiring.kind === 'reversed') {
-    findings.push(
+    remarks.push(
       'an azimuth with the wrong sign looks the same: positive is to the right, looking out ' +
         'from behind the array, on the side of element 0',
     );
     if (!iqOrderKnown) {
-      findings.push('so do I and Q swapped on all elements, which only GSM bursts can rule out');
+      remarks.push('so do I and Q swapped on all elements, which only GSM bursts can rule out');
     }
   }
   if (inCalibration) {
-    findings.push('the calibration was measured with this fault: mend it, then calibrate again');
+    remarks.push('the calibration was measured with this fault: mend it, then calibrate again');
   }
-  return { verdict: 'fault', findings };
+  return { verdict: 'fault', remarks };
 }
 
 function unexplained(evidence: WiringEvidence, calibrated: boolean): WiringDiagnosis {
   const apparent = apparentSource(evidence)?.azimuthDeg;
   if (apparent !== undefined) {
-    const finding =
+    const remark =
       `the phases fit a source at ${apparent}°, not at ${evidence.azimuthDeg}°: check the ` +
       'bearing, the spacing, the carrier, and the bearing given for the calibration';
-    return { verdict: 'fault', findings: [finding] };
+    return { verdict: 'fault', remarks: [remark] };
   }
   const why = calibrated
     ? 'the calibration is out of date, there is a strong echo, or more than two cables are mixed up'
     : 'unequal chains hide the order of the cables: give --calibration, measured from an ' +
       'injected tone or from another bearing';
-  const findings = ['the phases fit no plane wave, with or without a swap', why];
-  return { verdict: calibrated ? 'fault' : 'unknown', findings };
+  const remarks = ['the phases fit no plane wave, with or without a swap', why];
+  return { verdict: calibrated ? 'fault' : 'unknown', remarks };
 }
 
 /** Checks the wiring with a source at a known bearing. For `unframed` see `judgeFit`. */
 export function diagnoseWiring(
   observation: Observation,
-  settings: BeamformerSettings,
+  settings: ArraySettings,
   azimuthDeg: number,
   unframed?: Observation,
 ): WiringDiagnosis {
   const used = elementsInUse(settings.antennas, settings.excludeAntennas);
   const fit = judgeFit(observation, used, unframed);
-  if (fit.problem && fit.mirrored.length > 0) {
+  if (fit.problem?.code === 'iq_swapped') {
     const next = 'mend that, then check the order of the cables with a new capture';
-    return { verdict: 'fault', findings: [fit.problem, next] };
+    return { verdict: 'fault', remarks: [fit.problem.message, next] };
   }
+  const branchFaults = fit.branchProblems.map(({ message }) => message);
   if (fit.problem || fit.sound.length < 2) {
-    const findings = [fit.problem ?? 'too few elements carry the source', ...fit.branchProblems];
-    return { verdict: 'unknown', findings };
+    const remarks = [fit.problem?.message ?? 'too few elements carry the source', ...branchFaults];
+    return { verdict: 'unknown', remarks };
   }
   const { branchGains, sourceAzimuthDeg } = settings.calibration?.receive ?? {};
   const signatureOf = (read: (value: Complex) => Complex): Complex[] =>
@@ -130,15 +132,15 @@ export function diagnoseWiring(
     // Mirrored samples no longer match the chains' phases, which shows with any waveform.
     const exchanged = matchWirings({ ...evidence, signature: signatureOf(conjugate) });
     order = exchanged.some(({ wiring }) => wiring.kind === 'straight')
-      ? { verdict: 'fault', findings: [ALL_MIRRORED] }
+      ? { verdict: 'fault', remarks: [SWAPPED_ON_ALL.message] }
       : unexplained(evidence, branchGains !== undefined);
   } else if (matches.some(({ wiring }) => wiring.kind === 'straight')) {
     order = straightVerdict(evidence, matches);
   } else order = faultVerdict(matches, fit.iqOrderKnown);
-  if (fit.branchProblems.length === 0) return order;
-  const findings = [
-    ...fit.branchProblems,
-    ...order.findings.map((text, i) => (i ? text : `on the rest, ${text}`)),
+  if (branchFaults.length === 0) return order;
+  const remarks = [
+    ...branchFaults,
+    ...order.remarks.map((text, i) => (i ? text : `on the rest, ${text}`)),
   ];
-  return { verdict: 'fault', findings };
+  return { verdict: 'fault', remarks };
 }

@@ -1,13 +1,22 @@
 /** Checks what was claimed of a file against its samples, and says what would fit instead. */
-import { isTone } from '../findings/tone.js';
-import { Framer, MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../radio/framer.js';
-import { PROBE_SECONDS, probeStream, type StreamProbe } from '../radio/probe.js';
-import { WINDOW_SYMBOLS } from '../gsm/bursts.js';
-import { type BurstShape, burstShapeOf, RESPONSE_LENGTHS } from './samples/burst-shape.js';
-import { type CaptureOptions, MirroredCaptureError } from './capture.js';
-import { type SampleFile, type SampleSource, toFloats } from './samples/sample-file.js';
-import { CLEAR_FIT, surveyBursts, type TrainingFit } from './survey.js';
-import { energyOf } from '../array/training-taps.js';
+import { energyOf } from '../../array/training-taps.js';
+import { type Finding, FindingError } from '../../findings/finding.js';
+import { swappedInFile } from '../../findings/iq-swap.js';
+import { isTone } from '../../findings/tone.js';
+import { Framer, MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../../radio/framer.js';
+import {
+  describeFit,
+  noGsm,
+  PROBE_SECONDS,
+  probeStream,
+  type StreamProbe,
+} from '../../findings/stream-probe.js';
+import { WINDOW_SYMBOLS } from '../../gsm/bursts.js';
+import { type BurstShape, burstShapeOf, RESPONSE_LENGTHS } from './burst-shape.js';
+import type { CaptureOptions } from '../capture.js';
+import type { SampleFile } from './sample-file.js';
+import { CLEAR_FIT, surveyBursts, type TrainingFit } from '../survey.js';
+import { type SampleSource, toFloats } from './sample-source.js';
 
 const MAX_PROBE_VALUES = 1 << 22;
 const PROBE_PLACES = 16;
@@ -21,7 +30,6 @@ const FIRST_SET = [0, 1, 2, 3, 4, 5, 6, 7];
 const LEAST_LAYOUT_FIT = 0.25;
 /** Below this, the file may be a stream that was cut blindly. */
 const LEAST_BURSTS_FIT = 0.15;
-const SWAP_ADVICE = 'add --swap-iq, without which every azimuth would be mirrored';
 
 /** Pieces from all over a stream, each as long as a probe reads. The loud ones come first. */
 function probePieces(source: SampleSource, rateHz = USUAL_RATE_HZ): (() => Float32Array)[] {
@@ -64,10 +72,10 @@ function probe(source: SampleSource, { sampleRateHz, tsc }: CaptureOptions): Str
     const start = samples.subarray(0, 2 * antennas * Math.ceil(GLANCE_SECONDS * sampleRateHz));
     const guess = framing(start, { antennas, sampleRateHz });
     const tried = guess && probeStream(samples, { antennas, sampleRateHz, tsc: guess.tsc });
-    if (tried?.agrees) return tried;
+    if (tried && !tried.finding) return tried;
   }
   const seen = probeStream(samples, { antennas, sampleRateHz, tsc });
-  if (seen.agrees || seen.fit?.iqSwapped || !isFramable(sampleRateHz)) return seen;
+  if (!seen.finding || seen.fit?.iqSwapped || !isFramable(sampleRateHz)) return seen;
   const wanted = { antennas, sampleRateHz, tsc: seen.fit && tsc };
   const other = others.find((read) => framing(read(), wanted));
   return other ? probeStream(other(), { antennas, sampleRateHz, tsc }) : seen;
@@ -78,19 +86,20 @@ const isFramable = (rateHz = NaN): rateHz is number =>
 
 const isMobile = (fit: TrainingFit): boolean => fit.tsc !== undefined && !fit.iqSwapped;
 
-const misfit = (message: string, mirrored = false): Error =>
-  mirrored ? new MirroredCaptureError(message) : new Error(message);
-
 interface Layout {
   readonly flags: string;
   readonly quality: number;
 }
 
 /** Of those that fit about as well as the best, the first. */
-function adviceOn(layouts: readonly Layout[], margin: number): string | undefined {
+function adviceOn(layouts: readonly Layout[], margin: number): Finding | undefined {
   const best = Math.max(...layouts.map(({ quality }) => quality));
   const chosen = layouts.find(({ quality }) => quality >= best - margin);
-  return chosen && `no GSM fits as it was read, but it does with ${chosen.flags}`;
+  if (!chosen) return undefined;
+  return {
+    code: 'wrong_layout',
+    message: `no GSM fits as it was read, but it does with ${chosen.flags}`,
+  };
 }
 
 function otherReadingsOf(file: SampleFile): { flags: string; source: SampleSource }[] {
@@ -118,7 +127,7 @@ function isOneArray(windows: Float32Array, antennas: number): boolean {
 }
 
 /** The flags with which a file that does not state its layout is a stream of GSM, if any. */
-function asOtherStream(file: SampleFile, { sampleRateHz }: CaptureOptions): string | undefined {
+function asOtherStream(file: SampleFile, { sampleRateHz }: CaptureOptions): Finding | undefined {
   if (!isFramable(sampleRateHz)) return undefined;
   const layouts = otherReadingsOf(file).flatMap(({ flags, source }) => {
     const [read] = probePieces(source, sampleRateHz);
@@ -130,7 +139,7 @@ function asOtherStream(file: SampleFile, { sampleRateHz }: CaptureOptions): stri
 }
 
 /** The flags with which it is bursts that fit better than `least`, if there are any. */
-function asOtherBursts(file: SampleFile, known: CaptureOptions, least = 0): string | undefined {
+function asOtherBursts(file: SampleFile, known: CaptureOptions, least = 0): Finding | undefined {
   if (file.stated.samplesPerBurst) return undefined;
   const { source } = file;
   // Any one thing may be wrong, but trying every pair would take too long.
@@ -153,29 +162,30 @@ function asOtherBursts(file: SampleFile, known: CaptureOptions, least = 0): stri
 const explained = (fits: readonly TrainingFit[]): number =>
   fits.reduce((sum, { share, quality }) => sum + share * quality, 0);
 
-const bestOf = (fits: readonly TrainingFit[]): TrainingFit | undefined =>
-  fits.find((fit) => fit.tsc !== undefined);
-
-function describeFits(fits: readonly TrainingFit[]): string {
-  const best = bestOf(fits);
-  if (!best) return 'it holds only dummy bursts, as an idle downlink carrier does, and no mobile';
+/** What the survey found in place of the claim. */
+function findingOfFits(fits: readonly TrainingFit[]): Finding {
+  const best = fits.find((fit) => fit.tsc !== undefined);
+  if (!best) {
+    const message = 'it holds only dummy bursts, as an idle downlink carrier does, and no mobile';
+    return { code: 'nothing_detected', message };
+  }
   const found = `TSC ${best.tsc} fits ${Math.round(100 * best.share)}% of the bursts looked at`;
-  return best.iqSwapped
-    ? `${found}, but only with I and Q swapped; ${SWAP_ADVICE}`
-    : `${found}; try --tsc ${best.tsc}`;
+  if (best.iqSwapped) return swappedInFile(found);
+  return { code: 'wrong_tsc', message: `${found}; try --tsc ${best.tsc}` };
 }
 
 /** Where no sequence fits the file as bursts: the stream that it is, if it is one. */
-function asStream(file: SampleFile, known: CaptureOptions): Error | undefined {
+function asStream(file: SampleFile, known: CaptureOptions): Finding | undefined {
   if (file.stated.samplesPerBurst) return undefined;
   const single = otherReadingsOf(file).filter(({ source }) => source.antennas === 1);
   for (const { flags, source } of [{ flags: '', source: file.source }, ...single.slice(0, 1)]) {
-    const { fit, message } = probe(source, { tsc: known.tsc });
+    const { fit } = probe(source, { tsc: known.tsc });
     if (!fit) continue;
     const rate = Number(fit.sampleRateHz.toFixed(2));
-    const all = [flags, `--sample-rate ${rate} --tsc ${fit.tsc}`, fit.iqSwapped && '--swap-iq'];
-    const advice = `try ${all.filter(Boolean).join(' ')}`;
-    return misfit(`it is a stream, in which ${message.split(';')[0]}; ${advice}`, fit.iqSwapped);
+    const all = [flags, `--sample-rate ${rate} --tsc ${fit.tsc}`].filter(Boolean);
+    const found = `it is a stream, in which ${describeFit(fit)}`;
+    if (fit.iqSwapped) return swappedInFile(found, all);
+    return { code: 'wrong_layout', message: `${found}; try ${all.join(' ')}` };
   }
   return undefined;
 }
@@ -184,20 +194,20 @@ export function noGsmInBursts(
   file: SampleFile,
   shape: BurstShape,
   fits: readonly TrainingFit[] = surveyBursts(file.source, shape),
-): Error {
+): Finding {
   // An array with as many responses as a burst has samples is read with those two axes exchanged.
   const bursts = file.source.length / (file.stated.samplesPerBurst ?? NaN);
   if (RESPONSE_LENGTHS.includes(bursts) && explained(fits) < LEAST_LAYOUT_FIT) {
-    return new Error(
-      `no GSM here: no training sequence fits it clearly as ${bursts} bursts. If it holds ` +
+    return noGsm(
+      `no training sequence fits it clearly as ${bursts} bursts. If it holds ` +
         `impulse responses of ${bursts} samples, add --kind impulse-response`,
     );
   }
-  if (fits.length > 0) return misfit(describeFits(fits), bestOf(fits)?.iqSwapped);
+  if (fits.length > 0) return findingOfFits(fits);
   const advice = file.stated.samplesPerBurst
     ? 'Check that bursts are plain baseband, not derotated, and that a window starts at bit 56'
     : 'Check --antennas and --datatype, and give --sample-rate if it is a stream';
-  return new Error(`no GSM here: no training sequence fits its bursts. ${advice}`);
+  return noGsm(`no training sequence fits its bursts. ${advice}`);
 }
 
 /** The TSC to use for a file of bursts. Throws where the samples contradict what is known. */
@@ -207,9 +217,9 @@ export function checkBursts(file: SampleFile, shape: BurstShape, known: CaptureO
   // Misread samples repeat from burst to burst too, and some sequence may fit them weakly.
   const share = explained(fits);
   const layout = share < CLEAR_FIT && asOtherBursts(file, known, 1.5 * share);
-  if (layout) throw new Error(layout);
+  if (layout) throw new FindingError(layout);
   const stream = share < LEAST_BURSTS_FIT && asStream(file, known);
-  if (stream) throw stream;
+  if (stream) throw new FindingError(stream);
   if (known.tsc === undefined && mobiles.length > 1) {
     const others = mobiles.slice(1).map((fit) => fit.tsc);
     known.warn?.(`reading TSC ${mobiles[0].tsc}; --tsc chooses another of ${others.join(', ')}`);
@@ -219,43 +229,49 @@ export function checkBursts(file: SampleFile, shape: BurstShape, known: CaptureO
     known.warn?.(`TSC ${fitting.tsc} fits best, but weakly; give --tsc if it is known`);
   }
   if (fitting) return fitting.tsc!;
-  if (known.tsc === undefined) throw noGsmInBursts(file, shape, fits);
-  const instead = fits.length > 0 ? describeFits(fits) : undefined;
-  const problem = `TSC ${known.tsc} does not fit${instead ? `: ${instead}` : ' clearly'}`;
+  if (known.tsc === undefined) throw new FindingError(noGsmInBursts(file, shape, fits));
+  const instead = fits.length > 0 ? findingOfFits(fits) : undefined;
+  const problem = `TSC ${known.tsc} does not fit${instead ? `: ${instead.message}` : ' clearly'}`;
   const isRival = fits.some(isMobile);
   // With no better reading the mobile may just be weak, which is for the beamformer to find.
   if (instead && !(isRival && known.interference)) {
     const hint = '. If that is an interferer, use --estimator mdp-irc or --no-detect';
-    throw misfit(isRival ? problem + hint : problem, bestOf(fits)?.iqSwapped);
+    throw new FindingError({ ...instead, message: isRival ? problem + hint : problem });
   }
   known.warn?.(problem);
   return known.tsc;
 }
 
-export function noGsmInStream(file: SampleFile, known: CaptureOptions, seen?: StreamProbe): Error {
-  const { fit, message } = seen ?? probe(file.source, known);
-  if (fit?.iqSwapped) return new MirroredCaptureError(`${message}; ${SWAP_ADVICE}`);
-  const sameRate = fit !== undefined && fit.sampleRateHz === known.sampleRateHz;
-  const layout = sameRate ? undefined : (asOtherStream(file, known) ?? asOtherBursts(file, known));
-  return new Error(fit && layout ? `${message}. Or else: ${layout}` : (layout ?? message));
+export function noGsmInStream(
+  file: SampleFile,
+  known: CaptureOptions,
+  seen?: StreamProbe,
+): Finding {
+  const { fit, finding = { code: 'nothing_detected', message: describeFit(fit!) } } =
+    seen ?? probe(file.source, known);
+  if (fit && (fit.iqSwapped || fit.sampleRateHz === known.sampleRateHz)) return finding;
+  const layout = asOtherStream(file, known) ?? asOtherBursts(file, known);
+  if (!fit || !layout) return layout ?? finding;
+  return { ...finding, message: `${finding.message}. Or else: ${layout.message}` };
 }
 
 /** The TSC to use for a stream. Throws where the samples contradict what is known. */
 export function checkStream(file: SampleFile, known: CaptureOptions): number {
   const seen = probe(file.source, known);
-  const { fit, agrees } = seen;
+  const { fit, finding } = seen;
   if (known.sampleRateHz === undefined) {
-    const found = fit && `${seen.message.split(';')[0]}`;
-    throw new Error(`a stream needs --sample-rate${found ? `: ${found}` : ''}`);
+    const message = `a stream needs --sample-rate${fit ? `: ${describeFit(fit)}` : ''}`;
+    throw new FindingError({ code: 'wrong_sample_rate', message });
   }
-  if (fit && agrees) return fit.tsc;
+  if (fit && !finding) return fit.tsc;
   // The mobile may be elsewhere in the file, and the framer cuts nothing that does not fit.
   const mayComeLater = !fit || (fit.sampleRateHz === known.sampleRateHz && !fit.iqSwapped);
   const isLong = file.source.length > PROBE_SECONDS * known.sampleRateHz;
   if (known.tsc !== undefined && mayComeLater && isLong) return known.tsc;
   const isSampled = !fit && file.source.length > PROBE_PLACES * PROBE_SECONDS * known.sampleRateHz;
-  const error = noGsmInStream(file, known, seen);
-  if (isSampled)
-    error.message += `. Only ${PROBE_PLACES} places were tried: with --tsc, all of it is`;
-  throw error;
+  const found = noGsmInStream(file, known, seen);
+  const limit = isSampled
+    ? `. Only ${PROBE_PLACES} places were tried: with --tsc, all of it is`
+    : '';
+  throw new FindingError({ ...found, message: found.message + limit });
 }

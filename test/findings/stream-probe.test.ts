@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { probeStream } from '../../src/radio/probe.js';
+import { probeStream } from '../../src/findings/stream-probe.js';
 import { DUMMY_MIDAMBLE } from '../../src/gsm/bursts.js';
 import { needData } from '../support/needs.js';
 import { readFloats, simulateStream } from '../support/stream.js';
@@ -9,24 +9,24 @@ const claim = { antennas: 2, sampleRateHz: 1e6, tsc: 5 };
 
 test('a true claim is confirmed', () => {
   const probe = probeStream(simulateStream(scene), claim);
-  expect(probe).toMatchObject({ agrees: true, fit: { bursts: 8, tsc: 5 } });
+  expect(probe).toMatchObject({ finding: undefined, fit: { bursts: 8, tsc: 5 } });
 });
 
 test('a TSC of another set is found', () => {
   const stream = simulateStream({ ...scene, mobiles: [{ ...scene.mobiles[0], tsc: 19 }] });
-  expect(probeStream(stream, claim).message).toMatch(/try --tsc 19$/);
+  expect(probeStream(stream, claim).finding?.message).toMatch(/try --tsc 19$/);
 });
 
 test('a rate that is only 2.4% off is corrected', () => {
   const probe = probeStream(simulateStream(scene), { ...claim, sampleRateHz: 1.024e6 });
-  expect(probe.message).toMatch(/try --sample-rate 1000000$/);
+  expect(probe.finding?.message).toMatch(/try --sample-rate 1000000$/);
 });
 
 test.for([1.005e6, 1.01e6, 1.024e6, 1.04e6, 1.0833e6])(
   'a rate of %d that hits the grid now and then is corrected',
   (sampleRateHz) => {
     const probe = probeStream(simulateStream({ ...scene, frames: 56 }), { ...claim, sampleRateHz });
-    expect(probe.message).toMatch(/try --sample-rate 1000000$/);
+    expect(probe.finding?.message).toMatch(/try --sample-rate 1000000$/);
   },
 );
 
@@ -36,8 +36,11 @@ test('swapped I and Q are named', () => {
     stream.map((_, i) => stream[i ^ 1]),
     claim,
   );
-  expect(probe).toMatchObject({ agrees: false, fit: { iqSwapped: true, tsc: 5 } });
-  expect(probe.message).toContain('I and Q swapped');
+  expect(probe).toMatchObject({
+    finding: { code: 'iq_swapped' },
+    fit: { iqSwapped: true, tsc: 5 },
+  });
+  expect(probe.finding?.message).toContain('I and Q swapped');
 });
 
 // With I and Q swapped, most sequences of set 1 are another one but for a bit.
@@ -72,9 +75,11 @@ test.for(['953.6MHz_500kSps.cfile', '941.0MHz_500kSps.cfile'])(
 test('noise, zeros and an idle beacon are each called what they are', () => {
   const noise = simulateStream({ ...scene, mobiles: [] });
   const mobiles = [{ timeslot: 1, azimuthDeg: 0, midamble: DUMMY_MIDAMBLE }];
-  expect(probeStream(noise, claim).message).toMatch(/^no GSM here: no training sequence/);
-  expect(probeStream(noise.fill(0), claim).message).toMatch(/every sample is zero/);
-  expect(probeStream(simulateStream({ ...scene, mobiles }), claim).message).toMatch(/only dummy/);
+  expect(probeStream(noise, claim).finding?.message).toMatch(/^no GSM here: no training sequence/);
+  expect(probeStream(noise.fill(0), claim).finding?.message).toMatch(/every sample is zero/);
+  expect(probeStream(simulateStream({ ...scene, mobiles }), claim).finding?.message).toMatch(
+    /only dummy/,
+  );
 });
 
 // At half the true rate, the fixed bits of its many dummy bursts look much like TSC 3.

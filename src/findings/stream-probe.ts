@@ -1,10 +1,12 @@
 /** Finds out what a stream holds: which TSC and sample rate fit it, if any. */
 import { DUMMY_MIDAMBLE, TRAINING_SEQUENCES } from '../gsm/bursts.js';
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
-import { Cadence } from './cadence.js';
-import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from './framer.js';
-import { mirrorImageOf } from './mirror.js';
-import { nativeFramer } from './native.js';
+import { Cadence } from '../radio/cadence.js';
+import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../radio/framer.js';
+import { mirrorImageOf } from '../radio/mirror.js';
+import { nativeFramer } from '../radio/native.js';
+import type { Finding } from './finding.js';
+import { type Reading, swapIq, swappedInFile } from './iq-swap.js';
 
 /** How much of a stream to hand to `probeStream`. It reads no more than this at any one rate. */
 export const PROBE_SECONDS = 0.25;
@@ -23,11 +25,8 @@ export interface StreamClaim {
   readonly tsc?: number;
 }
 
-export interface StreamFit {
+export interface StreamFit extends Reading {
   readonly sampleRateHz: number;
-  readonly tsc: number;
-  /** The bursts fit only with I and Q exchanged, which also mirrors every azimuth. */
-  readonly iqSwapped: boolean;
   readonly bursts: number;
   readonly carrierOffsetHz: number;
 }
@@ -35,10 +34,8 @@ export interface StreamFit {
 export interface StreamProbe {
   /** What fits best, if anything does. */
   readonly fit?: StreamFit;
-  /** There is a fit, and it contradicts nothing in the claim. */
-  readonly agrees: boolean;
-  /** One sentence for the user: what was found, and the flags that would read it. */
-  readonly message: string;
+  /** Absent if there is a fit that contradicts nothing in the claim. */
+  readonly finding?: Finding;
 }
 
 interface Trial extends StreamFit {
@@ -60,7 +57,7 @@ const scoreOf = (trial: Trial): number => Math.min(trial.bursts, 10) / (1.02 - t
 const convinces = ({ meanFit, bursts, unsteady }: Trial): boolean =>
   meanFit >= CONVINCING_FIT && bursts > FEW_BURSTS && !unsteady;
 
-/** The lead that a later guess needs keeps the claim when noise makes them alike. */
+/** A later guess must win by 10%, so that noise alone does not overturn the claim. */
 function beats(trial: Trial, best: Trial): boolean {
   if (best.unsteady && convinces(trial)) return true;
   if (trial.unsteady && convinces(best)) return false;
@@ -75,7 +72,7 @@ function attempt(
 ): Trial | undefined {
   const { sampleRateHz, tsc, iqSwapped } = guess;
   const start = samples.subarray(0, Math.ceil(seconds * sampleRateHz) * 2 * antennas);
-  const input = iqSwapped ? start.map((_, index) => start[index ^ 1]) : start;
+  const input = iqSwapped ? swapIq(start.slice()) : start;
   const sequence = tsc === DUMMY ? DUMMY_MIDAMBLE : TRAINING_SEQUENCES[tsc];
   const framer = nativeFramer(antennas, sampleRateHz, sequence);
   framer.push(new Uint8Array(input.buffer, input.byteOffset, input.byteLength), true);
@@ -122,30 +119,36 @@ function bestTrial(samples: Float32Array, claim: StreamClaim): Trial | undefined
 
 const hertz = (rateHz: number): string => String(Number(rateHz.toFixed(2)));
 
-function verdict(fit: StreamFit, claim: StreamClaim): StreamProbe {
+export const describeFit = ({ bursts, tsc, sampleRateHz, carrierOffsetHz }: StreamFit): string =>
+  `${bursts} ${bursts === 1 ? 'burst fits' : 'bursts fit'} TSC ${tsc} at ${hertz(sampleRateHz)} ` +
+  `samples/s, with a carrier offset of ${(carrierOffsetHz / 1000).toFixed(1)} kHz`;
+
+export const noGsm = (why: string): Finding => ({
+  code: 'nothing_detected',
+  message: `no GSM here: ${why}`,
+});
+
+/** Where the fit contradicts the claim: the flags that would read the stream. */
+function contradiction(fit: StreamFit, claim: StreamClaim): Finding | undefined {
   const rateDiffers = fit.sampleRateHz !== (claim.sampleRateHz ?? fit.sampleRateHz);
   const tscDiffers = fit.tsc !== (claim.tsc ?? fit.tsc);
-  const flags = [
-    ...(rateDiffers ? [`--sample-rate ${hertz(fit.sampleRateHz)}`] : []),
-    ...(tscDiffers ? [`--tsc ${fit.tsc}`] : []),
-  ];
-  const message =
-    `${fit.bursts} ${fit.bursts === 1 ? 'burst fits' : 'bursts fit'} TSC ${fit.tsc} at ` +
-    `${hertz(fit.sampleRateHz)} samples/s, with a carrier offset of ` +
-    `${(fit.carrierOffsetHz / 1000).toFixed(1)} kHz` +
-    (fit.iqSwapped ? ', but only with I and Q swapped: the spectrum is inverted' : '') +
-    (flags.length > 0 ? `; try ${flags.join(' ')}` : '');
-  return { fit, agrees: flags.length === 0 && !fit.iqSwapped, message };
+  const flags: string[] = [];
+  if (rateDiffers) flags.push(`--sample-rate ${hertz(fit.sampleRateHz)}`);
+  if (tscDiffers) flags.push(`--tsc ${fit.tsc}`);
+  if (fit.iqSwapped) return swappedInFile(describeFit(fit), flags);
+  if (flags.length === 0) return undefined;
+  const message = `${describeFit(fit)}; try ${flags.join(' ')}`;
+  return { code: rateDiffers ? 'wrong_sample_rate' : 'wrong_tsc', message };
 }
 
-function whyNothingFits(samples: Float32Array, antennas: number): string {
-  if (samples.every((value) => value === 0)) return 'no GSM here: every sample is zero';
+function whyNothingFits(samples: Float32Array, antennas: number): Finding {
+  if (samples.every((value) => value === 0)) return noGsm('every sample is zero');
   if (!samples.every(Number.isFinite)) {
-    return 'no GSM here: some samples are NaN or infinite, so the sample format may be wrong';
+    return noGsm('some samples are NaN or infinite, so the sample format may be wrong');
   }
-  return (
-    'no GSM here: no training sequence fits at any common sample rate. Check the number of ' +
-    `antennas (${antennas}), the sample format, and that the carrier is within 20 kHz of the centre`
+  return noGsm(
+    'no training sequence fits at any common sample rate. Check the number of ' +
+      `antennas (${antennas}), the sample format, and that the carrier is within 20 kHz of the centre`,
   );
 }
 
@@ -155,12 +158,10 @@ function whyNothingFits(samples: Float32Array, antennas: number): string {
  */
 export function probeStream(samples: Float32Array, claim: StreamClaim): StreamProbe {
   const best = bestTrial(samples, claim);
-  if (!best) return { agrees: false, message: whyNothingFits(samples, claim.antennas) };
-  if (best.tsc !== DUMMY) return verdict(best, claim);
-  return {
-    agrees: false,
-    message:
-      `only dummy bursts were found, at ${hertz(best.sampleRateHz)} samples/s: ` +
-      'this is an idle downlink carrier, with no mobile on it',
-  };
+  if (!best) return { finding: whyNothingFits(samples, claim.antennas) };
+  if (best.tsc !== DUMMY) return { fit: best, finding: contradiction(best, claim) };
+  const message =
+    `only dummy bursts were found, at ${hertz(best.sampleRateHz)} samples/s: ` +
+    'this is an idle downlink carrier, with no mobile on it';
+  return { finding: { code: 'nothing_detected', message } };
 }

@@ -1,0 +1,46 @@
+/** What is wrong with a signal, a file or an array. Branch on the code, never on the message. */
+
+export type FindingCode =
+  | 'ambiguous_spacing'
+  | 'clipping'
+  | 'damaged_samples'
+  | 'dc_offset'
+  | 'dead_branch'
+  | 'element_order'
+  | 'iq_swapped'
+  | 'no_common_source'
+  | 'noisy_branch'
+  | 'nothing_detected'
+  | 'stray_signal'
+  | 'unreadable'
+  | 'weak_branch'
+  | 'wrong_layout'
+  | 'wrong_sample_rate'
+  | 'wrong_tsc';
+
+export interface Finding {
+  readonly code: FindingCode;
+  /** The cause, and the remedy where one is known. */
+  readonly message: string;
+  /** The elements concerned, counted from 0. Absent where it is the signal as a whole. */
+  readonly elements?: readonly number[];
+}
+
+/** A finding that stops the work. */
+export class FindingError extends Error {
+  constructor(readonly finding: Finding) {
+    super(finding.message);
+  }
+}
+
+/** The finding behind an error that came from reading a capture. */
+export const findingOf = (error: unknown): Finding =>
+  error instanceof FindingError
+    ? error.finding
+    : { code: 'unreadable', message: (error as Error).message };
+
+/** Such as "element 3" or "elements 1, 2 and 5". */
+export function describeElements(elements: readonly number[]): string {
+  const list = elements.join(', ').replace(/, (\d+)$/, ' and $1');
+  return `${elements.length === 1 ? 'element' : 'elements'} ${list}`;
+}
