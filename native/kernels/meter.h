@@ -5,24 +5,28 @@
 
 namespace beamd::BEAMD_SIMD {
 
+// This is the one rule of clipping. A value is clipped at the last code of a converter of 12 bits
+// or more, or exactly on that of an 8-bit one. A lane that passes full scale anywhere holds floats
+// in some other unit, and none of its values count.
 inline void meter(const RawRows& in, int rows, int stride, float* energy, float* clipped) {
-  // The largest code of a 12-bit converter. Floats beyond 1 are on some other scale, not clipped.
-  constexpr float kLow = 2047.0F / 2048;
-  constexpr float kHigh = 1.0001F;
+  constexpr float kRail12Bits = 2047.0F / 2048;
+  constexpr float kRail8Bits = 127.0F / 128;
+  constexpr float kBeyondFullScale = 1.0001F;
   for (int lane = 0; lane < stride; lane += kLanes) {
     Floats sum{};
     Floats count{};
+    Ints beyond{};
     for (int row = 0; row < rows; ++row) {
       const std::byte* raw = in.first + row * in.row_bytes;
       const Floats x =
           in.is_float ? load_raw<true>(raw, lane) : load_raw<false>(raw, lane) * 0x1p-15F;
       const Floats size = (Floats)((Ints)x & 0x7FFFFFFF);
       sum += x * x;
-      count += size >= kLow ? splat(1) : Floats{};
-      count -= size > kHigh ? splat(1) : Floats{};
+      count += (size >= kRail12Bits) | (x == kRail8Bits) ? splat(1) : Floats{};
+      beyond |= size > kBeyondFullScale;
     }
     store(energy + lane, sum);
-    store(clipped + lane, count);
+    store(clipped + lane, beyond ? Floats{} : count);
   }
 }
 

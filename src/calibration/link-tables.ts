@@ -1,5 +1,5 @@
 /** Lays measured tables over one link of a calibration, and checks them against the array. */
-import type { LinkCalibration, ManifoldTable } from '../array/calibration.js';
+import type { Calibration, LinkCalibration, ManifoldTable } from '../array/calibration.js';
 import { electricalPositions, geometryOf, type Position } from '../array/geometry.js';
 import { manifoldMisfit } from '../array/manifold.js';
 import type { ArraySettings } from '../array/settings.js';
@@ -109,4 +109,24 @@ export function withTables<Link extends LinkCalibration>(
     result = { ...result, ...part, coupling: undefined };
   }
   return result;
+}
+
+/** The calibration of `settings` with both links' tables laid over it. */
+export function mergeTables(settings: ArraySettings, tables: Record<LinkName, LinkTables>): Calibration {
+  const { antennas, calibration: base } = settings;
+  // Gains from a table replace those that were measured, and with them the time and the bearing.
+  const replaced = Boolean(tables.receive.gains);
+  const receive = { ...base?.receive, ...(replaced && { sourceAzimuthDeg: undefined }) };
+  return {
+    antennas,
+    measuredAt: replaced ? undefined : base?.measuredAt,
+    receive: withTables(receive, tables.receive, settings, 'receive'),
+    transmit: withTables(base?.transmit ?? {}, tables.transmit, settings, 'transmit'),
+  };
+}
+
+/** The receive table that would count twice, since gains measured over the air hold part of it. */
+export function countedTwice(base: Calibration | undefined, receive: LinkTables): string | undefined {
+  if (base?.receive?.sourceAzimuthDeg === undefined || receive.gains) return undefined;
+  return receive.coupling ?? receive.manifold;
 }

@@ -2,7 +2,7 @@
  * Fits samples as one source seen through unequal chains: x[n] = signature · s[n] + DC + noise.
  * The waveform is unknown, so a tone, GMSK and a noise source all do.
  */
-import { type BranchHealth, branchHealth } from '../findings/branch-health.js';
+import { addClipped, branchHealth, type BranchHealth } from '../findings/branch-health.js';
 import type { Complex } from '../array/calibration.js';
 import { conjugate, pairsOf, plus, powerOf, scaled, times } from '../array/complex.js';
 import { fromDb, toDb } from '../array/decibels.js';
@@ -33,7 +33,6 @@ export interface SourceFit {
 const SWEEPS = 8;
 /** Ratios are reported within ±80 dB, which float32 samples can still show. */
 const TINY = 1e-8;
-const FULL_SCALE = 32767 / 32768;
 
 const flooredDb = (ratio: number): number => toDb(Math.max(ratio, TINY));
 
@@ -48,18 +47,12 @@ interface Moments {
 function momentsOf(stretches: Stretches, antennas: number): Moments {
   const width = 2 * antennas;
   const mean = new Float64Array(width);
-  const atRail = new Float64Array(antennas);
+  const clipped = new Float64Array(antennas);
   let samples = 0;
-  let largest = 0;
   for (const x of stretches) {
     samples += x.length / width;
-    for (let i = 0; i < x.length; i += 2) {
-      mean[i % width] += x[i];
-      mean[(i % width) + 1] += x[i + 1];
-      const peak = Math.max(Math.abs(x[i]), Math.abs(x[i + 1]));
-      if (peak >= FULL_SCALE) atRail[(i % width) / 2]++;
-      if (peak > largest) largest = peak;
-    }
+    for (let i = 0; i < x.length; i++) mean[i % width] += x[i];
+    addClipped(clipped, x);
   }
   for (let i = 0; i < width; i++) mean[i] /= samples;
   const sums = new Float64Array(antennas * width);
@@ -83,9 +76,8 @@ function momentsOf(stretches: Stretches, antennas: number): Moments {
       ? conjugate(entry(column, row))
       : [sums[at] / samples, sums[at + 1] / samples];
   };
-  const covariance = Array.from(atRail, (_, row) => Array.from(atRail, (_, k) => entry(row, k)));
-  // Floats that pass full scale have no rail there: they are just in another unit.
-  return { samples, mean, covariance, clipped: largest > 1 ? atRail.fill(0) : atRail };
+  const covariance = Array.from(clipped, (_, row) => Array.from(clipped, (_, k) => entry(row, k)));
+  return { samples, mean, covariance, clipped };
 }
 
 /**

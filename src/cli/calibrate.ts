@@ -10,7 +10,7 @@ import {
   resolveSettings,
 } from '../beamformer/options.js';
 import { formatCalibration, parseCalibration, readCalibrationFile } from '../calibration/file.js';
-import { type LinkName, type LinkTables, withTables } from '../calibration/link-tables.js';
+import { countedTwice, type LinkName, type LinkTables, mergeTables } from '../calibration/link-tables.js';
 import { uplinkResponse } from '../calibration/measure.js';
 import {
   calibrateFromBearing,
@@ -92,23 +92,15 @@ function configuredArray({ config, sector }: CalibrateFlags): BeamformerOptions 
 
 /** The settings with the tables laid over their calibration. */
 function withAllTables(settings: BeamformerSettings, flags: CalibrateFlags): BeamformerSettings {
-  const { antennas, calibration: base } = settings;
-  const model = flags.receiveCoupling ?? flags.receiveManifold;
-  const overTheAir = base?.receive?.sourceAzimuthDeg !== undefined;
-  if (model && overTheAir && flags.azimuth === undefined && !flags.receiveGains) {
+  const [receive, transmit] = LINKS.map((link) => tablesOf(flags, link));
+  const model = flags.azimuth === undefined && countedTwice(settings.calibration, receive);
+  if (model) {
     throw new UsageError(
       `the gains in ${flags.calibration} were measured over the air, so they hold part of ` +
         `${model} already: give that capture and its --azimuth again`,
     );
   }
-  const receive = { ...base?.receive, ...(flags.receiveGains && { sourceAzimuthDeg: undefined }) };
-  const calibration: Calibration = {
-    antennas,
-    measuredAt: flags.receiveGains ? undefined : base?.measuredAt,
-    receive: withTables(receive, tablesOf(flags, 'receive'), settings, 'receive'),
-    transmit: withTables(base?.transmit ?? {}, tablesOf(flags, 'transmit'), settings, 'transmit'),
-  };
-  return { ...settings, calibration };
+  return { ...settings, calibration: mergeTables(settings, { receive, transmit }) };
 }
 
 /** `given` is what the flags and the files that they name say of the array. */

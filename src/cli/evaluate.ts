@@ -3,19 +3,19 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { BeamformerSettings } from '../beamformer/options.js';
 import { compareEstimators } from '../evaluation/comparison.js';
 import { failureModel } from '../evaluation/failure-model.js';
-import type { Findings } from '../evaluation/results.js';
+import type { Results } from '../evaluation/results.js';
 import { ciBins, type CiRange, type Effort } from '../evaluation/scores.js';
 import { thesisTables } from '../evaluation/thesis-tables.js';
 import { arraySettings, CASES, type Scenario } from '../simulation/scenario.js';
 import { type Progress, startProgress } from '../text/progress.js';
 import {
   addCaptureInputFlags,
-  captureFindings,
+  captureResults,
   type CaptureInputFlags,
-  readRecording,
+  recordedChannel,
 } from './evaluate/captures.js';
 import { addContenderFlags, type ContenderFlags, contendersOf } from './evaluate/contenders.js';
-import { type Format, formatFindings, FORMATS } from './evaluate/output.js';
+import { type Format, formatResults, FORMATS } from './evaluate/output.js';
 import { addScenarioFlags, scenarioOf, type ScenarioFlags } from './flags/scenario.js';
 import { integerIn, listOf } from './flags/values.js';
 import { checkOutputPath, forceOption, writeOutputFile } from './shared/output-file.js';
@@ -53,9 +53,9 @@ function onRecordedArray(scenario: Scenario, settings: BeamformerSettings): Scen
   return { ...scenario, array, mobiles: scenario.mobiles.slice(0, 1), samplesPerSymbol: 1 };
 }
 
-async function findingsOf(flags: EvaluateFlags, progress: Progress): Promise<Findings> {
-  if (flags.captures) return captureFindings(flags, progress);
-  const recorded = flags.impulseResponses ? await readRecording(flags, progress) : undefined;
+async function resultsOf(flags: EvaluateFlags, progress: Progress): Promise<Results> {
+  if (flags.captures) return captureResults(flags, progress);
+  const recorded = flags.impulseResponses ? await recordedChannel(flags, progress) : undefined;
   const scenarios = (flags.interference ?? [undefined])
     .map((interference) =>
       scenarioOf({ ...flags, interference } as ScenarioFlags, flags.thesis && 'thesis'),
@@ -93,10 +93,10 @@ async function evaluate(flags: EvaluateFlags): Promise<void> {
   const output = { force: flags.force, inputs };
   if (flags.report !== undefined) checkOutputPath(flags.report, output);
   const progress = startProgress('evaluating');
-  const findings = await findingsOf(flags, progress).finally(() => progress.finish());
-  process.stdout.write(formatFindings(findings, flags.format));
+  const results = await resultsOf(flags, progress).finally(() => progress.finish());
+  process.stdout.write(formatResults(results, flags.format));
   if (flags.report !== undefined) {
-    writeOutputFile(flags.report, formatFindings(findings, 'html'), output);
+    writeOutputFile(flags.report, formatResults(results, 'html'), output);
   }
 }
 

@@ -1,7 +1,7 @@
 /** Estimators side by side on the same bursts, by C/I. */
 import { fixed } from '../text/table.js';
 import type { LinePlot, Section } from '../web/report.js';
-import { ciPositionDb, type Findings, percent, rowOf, SCORE_COLUMNS, tableOf } from './results.js';
+import { ciPositionDb, type Results, percent, rowOf, SCORE_COLUMNS, tableOf } from './results.js';
 import type { Experiment } from './runs.js';
 import {
   ANY_CI,
@@ -94,7 +94,7 @@ export async function compareEstimators(
   experiments: readonly Experiment[],
   bins: readonly CiRange[],
   effort: Effort,
-): Promise<Findings> {
+): Promise<Results> {
   const scores = await scoreExperiments(experiments, bins, effort);
   const { sample, gain, loss, detection } = SCORE_COLUMNS;
   return {

@@ -17,7 +17,7 @@ import { SHADOWING_DB, shadowingMean } from '../simulation/gaa.js';
 import { Random } from '../simulation/random.js';
 import { mean, quantile } from '../simulation/statistics.js';
 import { Waveform } from '../simulation/waveform.js';
-import { type Findings, rowOf, tableOf } from './results.js';
+import { type Results, rowOf, tableOf } from './results.js';
 
 const BURSTS = 21;
 const WINDOWS = TAPS - 2;
@@ -135,7 +135,7 @@ const LEGEND =
   `with ${BURSTS} bursts. Under hopping it is taken against the interferers' mean power. ` +
   'advantage: how much lower the C/I may be with the mean of logarithms than with the plain mean.';
 
-export function failureModel(trials: number, seed: number): Findings {
+export function failureModel(trials: number, seed: number): Results {
   const results = CASES.map((each, i) => {
     const random = new Random(seed, i);
     const pool = leakagePool(each, random);

@@ -5,7 +5,7 @@ import { fixed } from '../text/table.js';
 import type { LinePlot, Section } from '../web/report.js';
 import { SECTION_RESPONSES } from '../simulation/recorded-route.js';
 import { mean, quantile } from '../simulation/statistics.js';
-import { type Column, type Findings, rowOf, tableOf } from './results.js';
+import { type Column, type Results, rowOf, tableOf } from './results.js';
 import {
   type FittedSection,
   fitSections,
@@ -134,10 +134,10 @@ function pairRow({ sections, performance }: SectionPair): object {
 }
 
 /** The first route is served and the second nulled. `settings` describe the array. */
-export function nullingFindings(
+export function nullingResults(
   given: readonly [NamedRoute, NamedRoute],
   settings: BeamformerSettings,
-): Findings {
+): Results {
   const routes = given.map(({ name, sections }) => ({
     name,
     sections: fitSections(sections, settings),

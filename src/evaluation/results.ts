@@ -7,7 +7,7 @@ import type { Score } from './scores.js';
 /** A row for machines. A number that is not finite is missing, or an open bound. */
 export type Row = Record<string, string | number>;
 
-export interface Findings {
+export interface Results {
   readonly title: string;
   /** Says whether the data are simulated. */
   readonly subtitle: string;

@@ -6,7 +6,7 @@ import { mean } from '../simulation/statistics.js';
 import {
   ciPositionDb,
   type Column,
-  type Findings,
+  type Results,
   rowOf,
   SCORE_COLUMNS,
   tableOf,
@@ -106,7 +106,7 @@ export async function thesisTables(
   base: Scenario,
   contender: Contender,
   effort: Effort,
-): Promise<Findings> {
+): Promise<Results> {
   const experiments = PUBLISHED_TABLES.map(({ model, distanceM, case: name }) => ({
     contenders: [contender],
     scenario: {

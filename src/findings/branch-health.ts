@@ -1,5 +1,7 @@
 /** Which receive branches are dead, weak or clipping, judged by their raw samples. */
+import { chosenSimd } from '../addon/load.js';
 import { toDb } from '../array/decibels.js';
+import { arrayAddon } from '../array/native.js';
 import type { Finding } from './finding.js';
 
 /** Sums over raw samples, as `Beamformer.branchTotals()` gives them. */
@@ -27,6 +29,12 @@ const DEAD_BELOW_DB = -20;
 /** Chains that are each within ±3 dB can be 6 dB apart, and fading adds a little. */
 const WEAK_BELOW_DB = -8;
 const CLIPPING_SHARE = 0.01;
+
+/** Adds each branch's clipped samples, by the rule that judges a live feed (kernels/meter.h). */
+export function addClipped(clipped: Float64Array, samples: Float32Array): void {
+  const counts = arrayAddon().countClipped(chosenSimd(), samples, clipped.length);
+  counts.forEach((count, antenna) => (clipped[antenna] += count));
+}
 
 /**
  * Each branch's health over the samples since `earlier`, or since the start. Empty if there are

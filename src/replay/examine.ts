@@ -1,5 +1,5 @@
 /** Goes through a whole capture to find what is in it and what looks wrong. */
-import { branchFinding, branchHealth } from '../findings/branch-health.js';
+import { addClipped, branchFinding, branchHealth } from '../findings/branch-health.js';
 import { toDb } from '../array/decibels.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
 import { type Finding, findingOf } from '../findings/finding.js';
@@ -9,8 +9,6 @@ import { CaptureClock } from '../captures/samples/clock.js';
 import { type Replayed, replayCapture } from './run.js';
 import { ReplaySummary } from './summary.js';
 
-/** The largest value of an 8-bit converter, and so nearly that of any other. */
-const FULL_SCALE = 127 / 128;
 /** DC that is less than this far below a branch's level is worth a word. */
 const DC_MARGIN_DB = 10;
 const VALUES_LISTED = 12;
@@ -36,27 +34,23 @@ async function examineSamples(
 ): Promise<void> {
   const { antennas } = capture.info;
   const [sumI, sumQ, energy, clipped] = [0, 1, 2, 3].map(() => new Float64Array(antennas));
-  let [count, damaged, peak] = [0, 0, 0];
+  let [count, damaged] = [0, 0];
   for await (const { samples } of capture.samples()) {
     for (let at = 0, k = 0; at < samples.length; at += 2, k = k + 1 === antennas ? 0 : k + 1) {
       const i = samples[at];
       const q = samples[at + 1];
-      const largest = Math.max(Math.abs(i), Math.abs(q));
-      if (!(largest < Infinity)) {
+      if (!Number.isFinite(i + q)) {
         damaged++;
         continue;
       }
       sumI[k] += i;
       sumQ[k] += q;
       energy[k] += i * i + q * q;
-      if (largest >= FULL_SCALE) clipped[k]++;
-      if (largest > peak) peak = largest;
     }
+    addClipped(clipped, samples);
     count += samples.length / (2 * antennas);
     onProgress();
   }
-  // Floats that pass 1 are on a scale of their own, where nothing tells of clipping.
-  if (peak > 1.001) clipped.fill(0);
   const dcEnergy = sumI.map((i, k) => (i * i + sumQ[k] ** 2) / count);
   const varying = energy.map((total, k) => total - dcEnergy[k]);
   for (const branch of branchHealth({ samples: count, energy: varying, clipped })) {

@@ -1,5 +1,5 @@
 /** How `beamd evaluate` hands over what it found. */
-import type { Findings } from '../../evaluation/results.js';
+import type { Results } from '../../evaluation/results.js';
 import { formatCsv } from '../../text/csv-out.js';
 import { formatTable, printable } from '../../text/table.js';
 import { renderReport } from '../../web/report.js';
@@ -9,7 +9,7 @@ export type Format = (typeof FORMATS)[number];
 
 const wrapped = (text: string): string => text.replace(/(.{1,96})(?: |$)/g, '$1\n');
 
-function reportOf({ title, subtitle, tables, legend, plots }: Findings): string {
+function reportOf({ title, subtitle, tables, legend, plots }: Results): string {
   const command = ['beamd', ...process.argv.slice(2)].join(' ');
   const blocks = [{ kind: 'text', text: legend } as const, ...tables];
   return renderReport({
@@ -22,11 +22,11 @@ function reportOf({ title, subtitle, tables, legend, plots }: Findings): string 
   });
 }
 
-export function formatFindings(findings: Findings, format: Format): string {
-  const { rows, tables, subtitle, legend } = findings;
+export function formatResults(results: Results, format: Format): string {
+  const { rows, tables, subtitle, legend } = results;
   switch (format) {
     case 'html':
-      return reportOf(findings);
+      return reportOf(results);
     case 'json':
       return `${JSON.stringify(rows, null, 2)}\n`;
     case 'csv':
