@@ -1,8 +1,7 @@
 /** Whether an observation is one clean source on every branch, and if not, why. */
 import { branchFinding } from '../findings/branch-health.js';
 import type { Finding } from '../findings/finding.js';
-import { mirroredAgainstOthers, mirroredByTraining } from '../findings/iq-order.js';
-import { SWAPPED_ON_ALL, swappedOnSome } from '../findings/iq-swap.js';
+import { checkIqOrder } from '../findings/iq-swap.js';
 import { type BranchFit, fitSource, type SourceFit } from './source-fit.js';
 import type { Observation } from './observation.js';
 
@@ -69,20 +68,14 @@ export function judgeFit(
   }
   const fit = fitSource(stretches, antennas, used);
   const alive = used.filter((k) => fit.branches[k].health.state !== 'dead');
-  const byTraining = mirroredByTraining(training, antennas, alive);
-  const mirrored = byTraining ?? mirroredAgainstOthers(unframed.stretches, antennas, alive);
-  const iqOrderKnown = byTraining !== undefined;
-  if (mirrored.length > 0) {
-    const problem =
-      mirrored.length === alive.length ? SWAPPED_ON_ALL : swappedOnSome(mirrored, iqOrderKnown);
-    return { ...fit, sound: [], iqOrderKnown, branchProblems: [], problem };
-  }
+  const iq = checkIqOrder({ training, stretches: unframed.stretches }, antennas, alive);
+  const judged = { ...fit, iqOrderKnown: iq.certain };
+  if (iq.finding) return { ...judged, sound: [], branchProblems: [], problem: iq.finding };
   const problems = used.map((k) => branchProblem(fit.branches[k]));
   const problem = overallProblem(fit, used);
   return {
-    ...fit,
+    ...judged,
     sound: used.filter((_, i) => !problems[i]),
-    iqOrderKnown,
     // Without a source every branch would be blamed.
     branchProblems: problems.flatMap((each) =>
       each && (!problem || each.code === 'clipping') ? each : [],

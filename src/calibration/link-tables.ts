@@ -112,7 +112,10 @@ export function withTables<Link extends LinkCalibration>(
 }
 
 /** The calibration of `settings` with both links' tables laid over it. */
-export function mergeTables(settings: ArraySettings, tables: Record<LinkName, LinkTables>): Calibration {
+export function mergeTables(
+  settings: ArraySettings,
+  tables: Record<LinkName, LinkTables>,
+): Calibration {
   const { antennas, calibration: base } = settings;
   // Gains from a table replace those that were measured, and with them the time and the bearing.
   const replaced = Boolean(tables.receive.gains);
@@ -126,7 +129,10 @@ export function mergeTables(settings: ArraySettings, tables: Record<LinkName, Li
 }
 
 /** The receive table that would count twice, since gains measured over the air hold part of it. */
-export function countedTwice(base: Calibration | undefined, receive: LinkTables): string | undefined {
+export function countedTwice(
+  base: Calibration | undefined,
+  receive: LinkTables,
+): string | undefined {
   if (base?.receive?.sourceAzimuthDeg === undefined || receive.gains) return undefined;
   return receive.coupling ?? receive.manifold;
 }

@@ -1,5 +1,5 @@
 /** The samples that a calibration or a wiring check is made from: a capture's first strong ones. */
-import type { TrainingBurst } from '../findings/iq-order.js';
+import type { TrainingBurst } from '../findings/iq-swap.js';
 import type { Stretches } from './source-fit.js';
 import { layoutOf } from '../wire/layout.js';
 import type { BurstBatch, Column } from '../wire/batches.js';

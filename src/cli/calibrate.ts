@@ -10,7 +10,12 @@ import {
   resolveSettings,
 } from '../beamformer/options.js';
 import { formatCalibration, parseCalibration, readCalibrationFile } from '../calibration/file.js';
-import { countedTwice, type LinkName, type LinkTables, mergeTables } from '../calibration/link-tables.js';
+import {
+  countedTwice,
+  type LinkName,
+  type LinkTables,
+  mergeTables,
+} from '../calibration/link-tables.js';
 import { uplinkResponse } from '../calibration/measure.js';
 import {
   calibrateFromBearing,

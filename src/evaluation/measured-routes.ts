@@ -23,7 +23,11 @@ export interface RouteSource {
 
 type MeasuredRoute = NamedRoute & { readonly settings: BeamformerSettings };
 
-async function* responses(source: RouteSource, least: number, most: number): AsyncGenerator<Response> {
+async function* responses(
+  source: RouteSource,
+  least: number,
+  most: number,
+): AsyncGenerator<Response> {
   const { capture, settings, channel, onProgress } = source;
   let count = 0;
   for await (const response of responsesOf(capture, settings, channel)) {

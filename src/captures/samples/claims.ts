@@ -1,5 +1,5 @@
 /** Checks what was claimed of a file against its samples, and says what would fit instead. */
-import { energyOf } from '../../array/training-taps.js';
+import { energyOf, windowOf } from '../../array/training-taps.js';
 import { type Finding, FindingError } from '../../findings/finding.js';
 import { swappedInFile } from '../../findings/iq-swap.js';
 import { isTone } from '../../findings/tone.js';
@@ -15,11 +15,18 @@ import { WINDOW_SYMBOLS } from '../../gsm/bursts.js';
 import { type BurstShape, burstShapeOf, RESPONSE_LENGTHS } from './burst-shape.js';
 import type { CaptureOptions } from '../capture.js';
 import type { SampleFile } from './sample-file.js';
-import { CLEAR_FIT, surveyBursts, type TrainingFit } from '../survey.js';
+import {
+  CLEAR_FIT,
+  findingOfFits,
+  surveyWindows,
+  type TrainingFit,
+} from '../../findings/burst-survey.js';
 import { type SampleSource, toFloats } from './sample-source.js';
 
 const MAX_PROBE_VALUES = 1 << 22;
 const PROBE_PLACES = 16;
+const SURVEY_PLACES = 16;
+const BURSTS_A_PLACE = 32;
 const GLANCE_SECONDS = 0.02;
 const USUAL_RATE_HZ = 1e6;
 const LONGER_BURSTS = [72, 144, 148, 156, 157, 296, 312, 592, 624, 625];
@@ -30,6 +37,27 @@ const FIRST_SET = [0, 1, 2, 3, 4, 5, 6, 7];
 const LEAST_LAYOUT_FIT = 0.25;
 /** Below this, the file may be a stream that was cut blindly. */
 const LEAST_BURSTS_FIT = 0.15;
+
+/** Surveys bursts from places all over the file. */
+export function surveyBursts(
+  source: SampleSource,
+  shape: BurstShape,
+  claimedTsc?: number,
+): TrainingFit[] {
+  const { antennas } = source;
+  const { samplesPerBurst } = shape;
+  const total = Math.floor(source.length / samplesPerBurst);
+  const step = Math.max(BURSTS_A_PLACE, Math.ceil(total / SURVEY_PLACES));
+  const windows: Float32Array[] = [];
+  for (let first = 0; first < total; first += step) {
+    const count = Math.min(BURSTS_A_PLACE, total - first);
+    const samples = toFloats(source.read(first * samplesPerBurst, count * samplesPerBurst));
+    for (let at = 0; at < samples.length; at += 2 * antennas * samplesPerBurst) {
+      windows.push(windowOf(samples.subarray(at), antennas, shape));
+    }
+  }
+  return surveyWindows(windows, antennas, claimedTsc);
+}
 
 /** Pieces from all over a stream, each as long as a probe reads. The loud ones come first. */
 function probePieces(source: SampleSource, rateHz = USUAL_RATE_HZ): (() => Float32Array)[] {
@@ -161,18 +189,6 @@ function asOtherBursts(file: SampleFile, known: CaptureOptions, least = 0): Find
 /** The share of all bursts' power that these sequences explain. */
 const explained = (fits: readonly TrainingFit[]): number =>
   fits.reduce((sum, { share, quality }) => sum + share * quality, 0);
-
-/** What the survey found in place of the claim. */
-function findingOfFits(fits: readonly TrainingFit[]): Finding {
-  const best = fits.find((fit) => fit.tsc !== undefined);
-  if (!best) {
-    const message = 'it holds only dummy bursts, as an idle downlink carrier does, and no mobile';
-    return { code: 'nothing_detected', message };
-  }
-  const found = `TSC ${best.tsc} fits ${Math.round(100 * best.share)}% of the bursts looked at`;
-  if (best.iqSwapped) return swappedInFile(found);
-  return { code: 'wrong_tsc', message: `${found}; try --tsc ${best.tsc}` };
-}
 
 /** Where no sequence fits the file as bursts: the stream that it is, if it is one. */
 function asStream(file: SampleFile, known: CaptureOptions): Finding | undefined {

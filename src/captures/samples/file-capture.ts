@@ -8,12 +8,11 @@ import { burstShapeOf } from './burst-shape.js';
 import { NO_ARFCN, valueAt } from './burst-table.js';
 import type { Capture, CapturedBursts, CaptureKind, CaptureOptions, Fact } from '../capture.js';
 import { nearestBand, uplinkArfcn } from './carrier.js';
-import { checkBursts, checkStream, noGsmInBursts, noGsmInStream } from './claims.js';
+import { checkBursts, checkStream, noGsmInBursts, noGsmInStream, surveyBursts } from './claims.js';
 import { blocksOf, type SampleFile } from './sample-file.js';
 import { isSounding, soundingBursts } from '../formats/soundings/sounding-bursts.js';
 import { countBursts, storedBursts, storedBurstShape } from './stored-bursts.js';
 import { streamBursts } from './stream-bursts.js';
-import { surveyBursts } from '../survey.js';
 
 export function withoutUndefined<T extends object>(values: T): T {
   return Object.fromEntries(Object.entries(values).filter(([, v]) => v !== undefined)) as T;

@@ -1,7 +1,12 @@
 /** The captures that `beamd evaluate` reads: two routes to compare, or a channel to simulate on. */
 import { basename } from 'node:path';
 import { Command, Option } from 'commander';
-import { compareRoutes, readRecording, readRoute, type RouteSource } from '../../evaluation/measured-routes.js';
+import {
+  compareRoutes,
+  readRecording,
+  readRoute,
+  type RouteSource,
+} from '../../evaluation/measured-routes.js';
 import { MAX_CHANNEL } from '../../wire/batches.js';
 import { type BeamformerSettings, resolveSettings } from '../../beamformer/options.js';
 import { atTunedFrequency } from '../../captures/samples/carrier.js';

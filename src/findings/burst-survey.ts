@@ -1,10 +1,9 @@
-/** Finds out which training sequences a file of bursts holds, from a sample of its bursts. */
-import { energyOf, trainingShare, windowOf } from '../array/training-taps.js';
-import { swapIq } from '../findings/iq-swap.js';
-import { isTone } from '../findings/tone.js';
+/** Finds out which training sequences some bursts hold. */
+import { energyOf, trainingShare } from '../array/training-taps.js';
+import type { Finding } from './finding.js';
+import { swapIq, swappedInFile } from './iq-swap.js';
+import { isTone } from './tone.js';
 import { DUMMY_MIDAMBLE, TRAINING_SEQUENCES } from '../gsm/bursts.js';
-import type { BurstShape } from './samples/burst-shape.js';
-import { type SampleSource, toFloats } from './samples/sample-source.js';
 
 export interface TrainingFit {
   /** Undefined for the dummy burst. */
@@ -17,8 +16,6 @@ export interface TrainingFit {
   readonly quality: number;
 }
 
-const PLACES = 16;
-const BURSTS_A_PLACE = 32;
 const BURSTS_JUDGED = 64;
 /** Chance gives each of the 66 candidates 1.5% of the bursts, and a stream cut blindly 7%. */
 const LEAST_SHARE = 0.11;
@@ -45,23 +42,12 @@ function withoutDc(window: Float32Array, width: number): Float32Array {
   return window;
 }
 
-/** From places all over the file. The louder half is kept, since a mobile may be silent for long. */
-function sampleWindows(source: SampleSource, shape: BurstShape): Float32Array[] {
-  const { antennas } = source;
-  const { samplesPerBurst } = shape;
-  const total = Math.floor(source.length / samplesPerBurst);
-  const step = Math.max(BURSTS_A_PLACE, Math.ceil(total / PLACES));
-  const found: { window: Float32Array; energy: number }[] = [];
-  for (let first = 0; first < total; first += step) {
-    const count = Math.min(BURSTS_A_PLACE, total - first);
-    const samples = toFloats(source.read(first * samplesPerBurst, count * samplesPerBurst));
-    for (let row = 0; row < count; row++) {
-      const burst = samples.subarray(2 * antennas * samplesPerBurst * row);
-      const window = withoutDc(windowOf(burst, antennas, shape), 2 * antennas);
-      const energy = energyOf(window);
-      if (energy > 0 && energy < Infinity) found.push({ window, energy });
-    }
-  }
+/** Some of the louder half, since a mobile may be silent for long. */
+function loudWindows(windows: readonly Float32Array[], antennas: number): Float32Array[] {
+  const found = windows
+    .map((window) => withoutDc(window, 2 * antennas))
+    .map((window) => ({ window, energy: energyOf(window) }))
+    .filter(({ energy }) => energy > 0 && energy < Infinity);
   const loud = Math.min(found.length, Math.max(BURSTS_JUDGED, found.length / 2));
   found.sort((a, b) => b.energy - a.energy);
   const judged = Math.min(found.length, BURSTS_JUDGED);
@@ -101,15 +87,15 @@ function settleTwins(fits: readonly number[][], winners: number[], claimedTsc?: 
   }
 }
 
-/** The sequences that stand out, the commonest first. Noise gives none. */
-export function surveyBursts(
-  source: SampleSource,
-  shape: BurstShape,
+/** The sequences that stand out, the commonest first. Noise gives none. The windows lose their DC. */
+export function surveyWindows(
+  windows: readonly Float32Array[],
+  antennas: number,
   claimedTsc?: number,
 ): TrainingFit[] {
-  const fits = sampleWindows(source, shape)
+  const fits = loudWindows(windows, antennas)
     // A tone would vote for the same sequence each time.
-    .filter((window) => !isTone(window, source.antennas, TONE_LAGS))
+    .filter((window) => !isTone(window, antennas, TONE_LAGS))
     .map(fitsOf);
   const winners = fits.map((fit) => fit.indexOf(Math.max(...fit)));
   settleTwins(fits, winners, claimedTsc);
@@ -128,4 +114,16 @@ export function surveyBursts(
       return sure && believed && share >= LEAST_SHARE ? [found] : [];
     })
     .sort((a, b) => b.share - a.share);
+}
+
+/** What the survey found in place of the claim. */
+export function findingOfFits(fits: readonly TrainingFit[]): Finding {
+  const best = fits.find((fit) => fit.tsc !== undefined);
+  if (!best) {
+    const message = 'it holds only dummy bursts, as an idle downlink carrier does, and no mobile';
+    return { code: 'nothing_detected', message };
+  }
+  const found = `TSC ${best.tsc} fits ${Math.round(100 * best.share)}% of the bursts looked at`;
+  if (best.iqSwapped) return swappedInFile(found);
+  return { code: 'wrong_tsc', message: `${found}; try --tsc ${best.tsc}` };
 }
