@@ -27,7 +27,7 @@ interface DemoFlags extends Addresses {
 
 const LAST_ANSWER_MS = 1000;
 
-/** An address that is taken gives way to a free port. */
+/** Where an address is in use, a free port is taken instead. */
 async function startAnywhere(addresses: Addresses, sector: SectorConfig): Promise<Daemon> {
   try {
     return await startDaemon({ ...addresses, sectors: [sector], logLevel: 'error' });

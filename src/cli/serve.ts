@@ -43,7 +43,7 @@ function settingsOf(options: BeamformerOptions, flags: BeamformerFlags): Beamfor
   }
 }
 
-/** Reads every file anew. Commander has put the environment behind each flag already. */
+/** Reads every file anew. A flag that was not given already holds its environment variable. */
 function configOf(flags: ServeFlags): DaemonConfig {
   const token = environmentToken();
   const file = loadConfig(flags.config, { calibration: flags.calibration, token });

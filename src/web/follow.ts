@@ -2,7 +2,7 @@
 import { LIVE_PATH, type LiveLine, type LiveQuery } from './snapshot.js';
 
 const RETRY_MS = 1000;
-/** A link may die without a word, or fall behind so that old lines pass for new. */
+/** A connection can die silently, or lag so far that old lines look new. */
 const PATIENCE_MS = 5000;
 const MAX_LINE_CHARACTERS = 1 << 20;
 

@@ -16,7 +16,7 @@ export interface ChannelColumn {
   readonly text: (row: ChannelRow) => string;
 }
 
-/** Says how old the beams are, once they are too old to believe. */
+/** Says how old the beams are, once they are stale. */
 export function feedWarning({ burst_age_s }: SectorSnapshot): string | undefined {
   if (burst_age_s === null) return 'No burst has arrived yet. Is the front end sending?';
   if (burst_age_s < STALE_SECONDS) return undefined;
