@@ -12,7 +12,7 @@ struct Weights {
   std::array<float, kMaxStride> values{};  // [antenna][I, Q]
 };
 
-// A copy whose size is known when compiling is a few moves, so the tuned case gets its own.
+// Eight antennas get a copy of fixed size, which compiles to a few instructions.
 inline void copy_weights(const float* from, int antennas, void* to) {
   if (antennas == 8) {
     std::memcpy(to, from, 16 * sizeof(float));

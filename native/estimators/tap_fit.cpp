@@ -8,7 +8,7 @@ namespace {
 // Beyond this the models are built afresh, so that no traffic can make the table grow.
 constexpr std::size_t kMostModels = 8192;
 
-// Against 22 on the diagonal. It only keeps sequences that overlap too much apart.
+// Diagonal loading, small beside the 22 there. It keeps the fit solvable for similar sequences.
 constexpr double kRidge = 1e-3;
 
 }  // namespace

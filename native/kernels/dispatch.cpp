@@ -1,9 +1,8 @@
 #include "kernels/simd.h"
 
-#include <array>
-#include <iterator>
 #include <stdexcept>
 #include <string>
+#include <tuple>
 
 #include "kernels/matrix_kernels.h"
 #include "kernels/search_kernels.h"
@@ -24,35 +23,29 @@ bool simd_available(std::string_view name) {
 #endif
 }
 
-std::size_t simd_index(std::string_view name) {
-  for (std::size_t i = 0; i < std::size(kSimdNames); ++i) {
-    if (kSimdNames[i] == name && simd_available(name)) return i;
+// Each instruction set's build of this folder defines these four tables.
+#define BEAMD_DECLARE(name)                          \
+  namespace name {                                   \
+  extern const SearchKernels kSearchKernels;         \
+  extern const MatrixKernels<float> kFloatKernels;   \
+  extern const MatrixKernels<double> kDoubleKernels; \
+  extern const stream::Kernels kStreamKernels;       \
   }
-  throw std::invalid_argument("simd: this processor does not have " + std::string(name));
+BEAMD_FOR_EACH_SIMD(BEAMD_DECLARE)
+
+static auto tables(std::string_view simd) {
+#define BEAMD_CHOOSE(name)                                                           \
+  if (simd == #name && simd_available(simd)) {                                       \
+    return std::tie(name::kSearchKernels, name::kFloatKernels, name::kDoubleKernels, \
+                    name::kStreamKernels);                                           \
+  }
+  BEAMD_FOR_EACH_SIMD(BEAMD_CHOOSE)
+  throw std::invalid_argument("simd: this processor does not have " + std::string(simd));
 }
 
-const SearchKernels& search_kernels(std::string_view simd) {
-#define BEAMD_TABLE(name) &name::kSearchKernels,
-  return *std::array{BEAMD_FOR_EACH_SIMD(BEAMD_TABLE)}[simd_index(simd)];
-#undef BEAMD_TABLE
-}
-
-const MatrixKernels<float>& float_kernels(std::string_view simd) {
-#define BEAMD_TABLE(name) &name::kFloatKernels,
-  return *std::array{BEAMD_FOR_EACH_SIMD(BEAMD_TABLE)}[simd_index(simd)];
-#undef BEAMD_TABLE
-}
-
-const MatrixKernels<double>& double_kernels(std::string_view simd) {
-#define BEAMD_TABLE(name) &name::kDoubleKernels,
-  return *std::array{BEAMD_FOR_EACH_SIMD(BEAMD_TABLE)}[simd_index(simd)];
-#undef BEAMD_TABLE
-}
-
-const stream::Kernels& stream::stream_kernels(std::string_view simd) {
-#define BEAMD_TABLE(name) &name::kStreamKernels,
-  return *std::array{BEAMD_FOR_EACH_SIMD(BEAMD_TABLE)}[simd_index(simd)];
-#undef BEAMD_TABLE
-}
+const SearchKernels& search_kernels(std::string_view simd) { return get<0>(tables(simd)); }
+const MatrixKernels<float>& float_kernels(std::string_view simd) { return get<1>(tables(simd)); }
+const MatrixKernels<double>& double_kernels(std::string_view simd) { return get<2>(tables(simd)); }
+const stream::Kernels& stream_kernels(std::string_view simd) { return get<3>(tables(simd)); }
 
 }  // namespace beamd

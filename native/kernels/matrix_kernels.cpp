@@ -162,7 +162,7 @@ struct Kernels {
 
 }  // namespace
 
-const MatrixKernels<float> kFloatKernels = Kernels<float, Floats>::kTable;
-const MatrixKernels<double> kDoubleKernels = Kernels<double, Doubles>::kTable;
+extern const MatrixKernels<float> kFloatKernels = Kernels<float, Floats>::kTable;
+extern const MatrixKernels<double> kDoubleKernels = Kernels<double, Doubles>::kTable;
 
 }  // namespace beamd::BEAMD_SIMD

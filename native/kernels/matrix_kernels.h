@@ -36,14 +36,6 @@ struct MatrixKernels {
   void (*blend)(T a_scale, const T* a, T b_scale, const T* b, int count, T* out);
 };
 
-#define BEAMD_DECLARE(name)                          \
-  namespace name {                                   \
-  extern const MatrixKernels<float> kFloatKernels;   \
-  extern const MatrixKernels<double> kDoubleKernels; \
-  }
-BEAMD_FOR_EACH_SIMD(BEAMD_DECLARE)
-#undef BEAMD_DECLARE
-
 const MatrixKernels<float>& float_kernels(std::string_view simd);
 const MatrixKernels<double>& double_kernels(std::string_view simd);
 

@@ -8,8 +8,8 @@
 
 namespace beamd::BEAMD_SIMD {
 
-const SearchKernels kSearchKernels = {decimate,    load_window,  correlate, scan,
-                                      sum_taps,    whiten_cells, fit_beam,  beam_signal,
-                                      update_sums, masked_max,   meter};
+extern const SearchKernels kSearchKernels = {decimate,    load_window,  correlate, scan,
+                                             sum_taps,    whiten_cells, fit_beam,  beam_signal,
+                                             update_sums, masked_max,   meter};
 
 }  // namespace beamd::BEAMD_SIMD

@@ -125,13 +125,6 @@ struct SearchKernels {
   void (*meter)(const RawRows& in, int rows, int stride, float* energy, float* clipped);
 };
 
-#define BEAMD_DECLARE(name)                  \
-  namespace name {                           \
-  extern const SearchKernels kSearchKernels; \
-  }
-BEAMD_FOR_EACH_SIMD(BEAMD_DECLARE)
-#undef BEAMD_DECLARE
-
 const SearchKernels& search_kernels(std::string_view simd);
 
 }  // namespace beamd

@@ -1,7 +1,6 @@
 // The instruction sets that the kernels are compiled for, and the choice among them.
 #pragma once
 
-#include <cstddef>
 #include <string_view>
 
 // Calls X(name) for each instruction set of this architecture, the fastest first.
@@ -17,10 +16,8 @@ namespace beamd {
 inline constexpr std::string_view kSimdNames[] = {BEAMD_FOR_EACH_SIMD(BEAMD_SIMD_NAME)};
 #undef BEAMD_SIMD_NAME
 
-// Whether this processor and its operating system can run the named set.
+// Whether this processor and its operating system can run the named set. Asking for the kernels of
+// one that it cannot run throws std::invalid_argument.
 bool simd_available(std::string_view name);
-
-// The set's place in BEAMD_FOR_EACH_SIMD. Throws std::invalid_argument unless it is available.
-std::size_t simd_index(std::string_view name);
 
 }  // namespace beamd

@@ -137,6 +137,6 @@ void scan(const float* planes, int pitch, int antennas, const float* reference, 
 
 }  // namespace
 
-const stream::Kernels kStreamKernels = {filter, mix, moments, combine, scan};
+extern const stream::Kernels kStreamKernels = {filter, mix, moments, combine, scan};
 
 }  // namespace beamd::BEAMD_SIMD

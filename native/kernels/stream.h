@@ -9,7 +9,8 @@
 #include "gsm/constants.h"
 #include "kernels/simd.h"
 
-namespace beamd::stream {
+namespace beamd {
+namespace stream {
 
 inline constexpr int kRow = 16;
 // `scan` sums the training sequence in segments, short enough to bear the largest offset.
@@ -44,13 +45,8 @@ struct Kernels {
 
 inline constexpr int kMaxBins = 4;
 
-const Kernels& stream_kernels(std::string_view simd);
+}  // namespace stream
 
-}  // namespace beamd::stream
+const stream::Kernels& stream_kernels(std::string_view simd);
 
-#define BEAMD_DECLARE(simd)                    \
-  namespace beamd::simd {                      \
-  extern const stream::Kernels kStreamKernels; \
-  }
-BEAMD_FOR_EACH_SIMD(BEAMD_DECLARE)
-#undef BEAMD_DECLARE
+}  // namespace beamd

@@ -15,7 +15,7 @@ constexpr int kWideReach = 8;
 constexpr int kRivalReach = 12;
 constexpr int kTrackLookahead = kWideReach + kRivalReach + kTrainingBits + 8;
 
-// Bounds on Detection::margin. A clean burst stands alone; a faint one counts only where a mobile
+// Bounds on Detection::margin. A clean burst always counts, and a faint one only where a mobile
 // is known to be. In between, two must agree to put a timeslot in use.
 constexpr float kCleanMargin = 1.1F;
 constexpr float kFaintMargin = -0.25F;
@@ -28,7 +28,7 @@ constexpr double kAgreeHz = 2500;
 
 constexpr double kSearchAfterSymbols = 2 * kFrameSymbols;
 constexpr double kLockedSymbols = 104 * kFrameSymbols;
-// One clean burst is proof enough in a stream so short that chance had few tries.
+// In a stream this short, noise is unlikely to mimic a clean burst, so one is enough to lock.
 constexpr double kShortStreamSymbols = 8 * kFrameSymbols;
 
 constexpr double kTurnsBursts = 500;

@@ -15,7 +15,7 @@ class Grid {
   struct Timeslot {
     double delay = 0;  // The mobile's own timing, against the grid.
     double confirmed_at = -1e9;
-    double glimpsed_at = -1e9;  // A detection too weak to stand alone.
+    double glimpsed_at = -1e9;  // A detection that counts only if another confirms it.
     double glimpsed_delay = 0;
     Matrix signatures{};  // The mean of h·hᴴ over unit-norm signatures h.
   };

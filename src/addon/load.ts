@@ -14,6 +14,7 @@ const packagePath = (path: string): string =>
   fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
 let loaded: Addon | undefined;
+let available: string[] | undefined;
 
 export function addon(): Addon {
   if (loaded) return loaded;
@@ -39,7 +40,7 @@ export function availableSimd(): string[] {
 
 /** The instruction set to run: the one that `BEAMD_SIMD` names, or else the fastest. */
 export function chosenSimd(): string {
-  const available = availableSimd();
+  available ??= availableSimd();
   const wanted = process.env.BEAMD_SIMD?.trim().toLowerCase() || 'auto';
   if (wanted === 'auto') return available[0];
   if (wanted === 'baseline') return available[available.length - 1];

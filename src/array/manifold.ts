@@ -15,10 +15,6 @@ export function manifoldCorrection(
 ): Complex[][] {
   let previous: Complex[] = positions.map(() => [1, 0]);
   return table.responses.map((response, row) => {
-    if (response.length !== positions.length) {
-      const expected = `${positions.length} elements in each row`;
-      throw new RangeError(`manifold: expected ${expected}, got ${response.length}`);
-    }
     const ideal = steeringVector(positions, table.azimuthsDeg[row]);
     const ratio = response.map((value, k) =>
       timesConjugate(value, [ideal[2 * k], ideal[2 * k + 1]]),

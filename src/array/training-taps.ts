@@ -10,8 +10,6 @@ import {
 } from '../gsm/bursts.js';
 import { arrayAddon } from './native.js';
 
-let simd: string | undefined;
-
 /** The 36 symbols of a burst's window, [symbol][antenna][I, Q], from a whole burst's samples. */
 export function windowOf(
   burst: Float32Array,
@@ -30,7 +28,7 @@ export function windowOf(
 
 /** A window's correlation with 26 training bits, [tap][antenna][re, im]: Zetterberg (6.28). */
 export const trainingTaps = (window: Float32Array, bits: Bits): Float32Array =>
-  arrayAddon().correlate((simd ??= chosenSimd()), window, signsOf(bits));
+  arrayAddon().correlate(chosenSimd(), window, signsOf(bits));
 
 /** The share of a window's power that 26 training bits explain at their best delay, 0..1. */
 export function trainingShare(window: Float32Array, bits: Bits): number {

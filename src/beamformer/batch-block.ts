@@ -12,7 +12,7 @@ import {
   MAX_CHANNEL,
   type WeightBatch,
 } from '../wire/batches.js';
-import { type BurstLayout, outOfRange } from '../wire/layout.js';
+import { type BurstLayout, KINDS, outOfRange } from '../wire/layout.js';
 
 /** Stands in the engine's carrier columns for "no ARFCN". */
 export const BAND_MIDDLE = ARFCN_COUNT;
@@ -26,6 +26,14 @@ const IN_BAND = new Map(
     Uint8Array.from({ length: ARFCN_COUNT }, (_, arfcn) => (carrierOf(band, arfcn) ? 1 : 0)),
   ]),
 );
+
+/** The fields of native/array/burst_format.h, in its order. */
+export type NativeFormat = readonly (number | boolean)[];
+
+export function formatOf({ sampleFormat }: BurstBatch, layout: BurstLayout): NativeFormat {
+  const { kind, samplesPerSymbol: rate, samplesPerBurst, firstSymbol } = layout;
+  return [KINDS.indexOf(kind), sampleFormat === 'cf32', rate, samplesPerBurst, firstSymbol];
+}
 
 function copyColumn(
   block: Uint32Array,

@@ -1,7 +1,7 @@
 import type { Complex } from '../array/calibration.js';
 import { carrierOf, describeArfcns } from '../gsm/bands.js';
-import { BAND_MIDDLE, packColumns, resultsOf } from './batch-block.js';
-import { kindCode, layoutOf } from '../wire/layout.js';
+import { BAND_MIDDLE, formatOf, packColumns, resultsOf } from './batch-block.js';
+import { layoutOf } from '../wire/layout.js';
 import { BeamState, type BurstBatch, stateName, type WeightBatch } from '../wire/batches.js';
 import { flatten } from '../array/complex.js';
 import { engineConfig } from './engine-config.js';
@@ -28,6 +28,9 @@ function snapshotOf<T extends NativeChannel>(
     downlinkArfcn: channel.downlinkArfcn === BAND_MIDDLE ? null : channel.downlinkArfcn,
   };
 }
+
+const bytesOf = (view: ArrayBufferView): Uint8Array =>
+  view instanceof Uint8Array ? view : new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 
 function checkedChannel(channel: number): number {
   if (channel >>> 0 === channel) return channel;
@@ -79,19 +82,7 @@ export class Beamformer {
   process(batch: BurstBatch): WeightBatch {
     const layout = layoutOf(batch, this.#settings.antennas);
     const block = packColumns(batch, layout, this.#settings.band);
-    const { samples } = batch;
-    this.#engine.process(
-      block,
-      samples instanceof Uint8Array
-        ? samples
-        : new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength),
-      layout.bursts,
-      kindCode(layout.kind),
-      batch.sampleFormat === 'cf32',
-      layout.samplesPerSymbol,
-      layout.samplesPerBurst,
-      layout.firstSymbol,
-    );
+    this.#engine.process(block, bytesOf(batch.samples), layout.bursts, ...formatOf(batch, layout));
     if (layout.kind === 'calibration' && this.#calibration.learn(batch, layout)) {
       this.#applyReceiveChains();
     }
@@ -150,16 +141,9 @@ export class Beamformer {
    */
   calibratedWindow(batch: BurstBatch, row: number): Float32Array {
     const layout = layoutOf(batch, this.#settings.antennas);
-    const { buffer, byteOffset, byteLength } = batch.samples;
-    const bytes = byteLength / layout.bursts;
-    return this.#engine.window(
-      new Uint8Array(buffer, byteOffset + row * bytes, bytes),
-      kindCode(layout.kind),
-      batch.sampleFormat === 'cf32',
-      layout.samplesPerSymbol,
-      layout.samplesPerBurst,
-      layout.firstSymbol,
-    );
+    const size = batch.samples.byteLength / layout.bursts;
+    const burst = bytesOf(batch.samples).subarray(row * size, (row + 1) * size);
+    return this.#engine.window(burst, ...formatOf(batch, layout));
   }
 
   /** @internal */

@@ -1,6 +1,7 @@
 /** The engine's part of the addon. native/addon/ is the other side of each type. */
 import { type Addon, addon } from '../addon/load.js';
 import type { BeamformerCounters, BranchTotals, ChannelDetail } from './snapshots.js';
+import type { NativeFormat } from './batch-block.js';
 import type { EngineConfig } from './engine-config.js';
 
 /** A channel as the engine reports it: numbers only, with no nulls. */
@@ -11,14 +12,6 @@ export interface NativeChannel extends Omit<ChannelDetail, 'state' | 'weights' |
   readonly arfcn: number;
   readonly downlinkArfcn: number;
 }
-
-type NativeFormat = [
-  kind: number,
-  isFloat: boolean,
-  samplesPerSymbol: number,
-  samplesPerBurst: number,
-  firstSymbol: number,
-];
 
 export interface NativeEngine {
   configure(config: EngineConfig): void;

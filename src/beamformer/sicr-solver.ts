@@ -1,8 +1,6 @@
 import { chosenSimd } from '../addon/load.js';
 import { engineAddon } from './native.js';
 
-let simd: string | undefined;
-
 /**
  * The unit-norm w that maximizes (wᴴ·signal·w) / (wᴴ·interference·w), and that ratio: the dominant
  * generalized eigenpair, by the solver that the daemon runs. This is the thesis's w, so an
@@ -16,6 +14,5 @@ export function solveSicr(
   interference: Float64Array,
 ): { value: number; vector: Float64Array } | undefined {
   const size = Math.round(Math.sqrt(signal.length / 2));
-  simd ??= chosenSimd();
-  return engineAddon().dominantEigenpair(simd, size, signal, interference);
+  return engineAddon().dominantEigenpair(chosenSimd(), size, signal, interference);
 }

@@ -60,7 +60,6 @@ export const TRAINING_SEQUENCES: readonly Bits[] = [
 /** Bits 61 to 86 of the dummy burst, which fills idle slots of the beacon carrier. */
 export const DUMMY_MIDAMBLE: Bits = bits('01110001011100010111000101');
 
-export const ACCESS_TAIL: Bits = bits('00111010');
 export const ACCESS_SYNC_FIRST_BIT = 8;
 export const ACCESS_SYNC_BITS = 41;
 

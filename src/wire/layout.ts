@@ -13,7 +13,7 @@ import {
   MAX_BURST_SAMPLES,
 } from './batches.js';
 
-const KINDS: readonly BurstKind[] = ['normal', 'access', 'calibration'];
+export const KINDS: readonly BurstKind[] = ['normal', 'access', 'calibration'];
 const SAMPLE_BYTES = new Map([
   ['ci16', 4],
   ['cf32', 8],
@@ -34,8 +34,6 @@ export interface BurstLayout {
   readonly samplesPerBurst: number;
   readonly firstSymbol: number;
 }
-
-export const kindCode = (kind: BurstKind): number => KINDS.indexOf(kind);
 
 const within = (value: number, min: number, max: number): boolean =>
   Number.isInteger(value) && value >= min && value <= max;

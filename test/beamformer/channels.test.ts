@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { BeamState, stateName } from '../../src/wire/batches.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { ESTIMATORS } from '../../src/beamformer/options.js';
-import { ACCESS_SYNC_SEQUENCES, ACCESS_TAIL } from '../../src/gsm/bursts.js';
+import { ACCESS_SYNC_SEQUENCES } from '../../src/gsm/bursts.js';
+import { ACCESS_TAIL } from '../support/gmsk.js';
 import { planeWave, polar } from '../support/planted-array.js';
 import { Air, gainDb, last } from './scene.js';
 

@@ -2,7 +2,8 @@
 import type { Complex } from '../../src/array/calibration.js';
 import type { BurstBatch, WeightBatch } from '../../src/wire/batches.js';
 import type { Beamformer } from '../../src/beamformer/beamformer.js';
-import { modulateGmsk, normalBurstBits } from '../../src/gsm/gmsk.js';
+import { normalBurstBits } from '../../src/gsm/gmsk.js';
+import { modulateGmsk } from '../support/gmsk.js';
 import { Random } from '../../src/simulation/random.js';
 import { planeWave, polar, product, RADIAN, sum } from '../support/planted-array.js';
 

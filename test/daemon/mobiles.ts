@@ -1,7 +1,8 @@
 /** Simulated plane waves on a half-wavelength line, written apart from src/array. */
 import type { BurstBatch } from '../../src/wire/batches.js';
-import { ACCESS_SYNC_SEQUENCES, ACCESS_TAIL } from '../../src/gsm/bursts.js';
-import { modulateGmsk, normalBurstBits } from '../../src/gsm/gmsk.js';
+import { ACCESS_SYNC_SEQUENCES } from '../../src/gsm/bursts.js';
+import { ACCESS_TAIL, modulateGmsk } from '../support/gmsk.js';
+import { normalBurstBits } from '../../src/gsm/gmsk.js';
 
 const phaseAt = (element: number, azimuthDeg: number) =>
   -Math.PI * element * Math.sin((azimuthDeg * Math.PI) / 180);

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { toDb } from '../../src/array/decibels.js';
 import { SYMBOL_RATE_HZ } from '../../src/gsm/frames.js';
-import { modulateGmsk, normalBurstBits } from '../../src/gsm/gmsk.js';
+import { normalBurstBits } from '../../src/gsm/gmsk.js';
+import { modulateGmsk } from '../support/gmsk.js';
 import { addNoise } from '../../src/simulation/noise.js';
 import { SNR_PER_EB_N0 } from '../../src/simulation/pulses.js';
 import { Random } from '../../src/simulation/random.js';

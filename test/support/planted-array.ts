@@ -4,7 +4,8 @@
  */
 import type { Complex } from '../../src/array/calibration.js';
 import type { BurstBatch } from '../../src/wire/batches.js';
-import { modulateGmsk, normalBurstBits } from '../../src/gsm/gmsk.js';
+import { normalBurstBits } from '../../src/gsm/gmsk.js';
+import { modulateGmsk } from './gmsk.js';
 import type { Random } from '../../src/simulation/random.js';
 
 export const TSC = 2;

@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { type FramedBatch, Framer, type FramerOptions } from '../../src/radio/framer.js';
 import { SLOT_SYMBOLS, SYMBOL_RATE_HZ } from '../../src/gsm/frames.js';
-import { modulateGmsk, normalBurstBits } from '../../src/gsm/gmsk.js';
+import { normalBurstBits } from '../../src/gsm/gmsk.js';
+import { modulateGmsk } from './gmsk.js';
 import { Random } from '../../src/simulation/random.js';
 
 export interface Mobile {

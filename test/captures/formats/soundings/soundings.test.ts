@@ -11,7 +11,7 @@ import { replayCapture } from '../../../../src/replay/run.js';
 import { parseManifest } from '../../../../src/captures/formats/soundings/manifest.js';
 import { SoundingSequence } from '../../../../src/captures/formats/soundings/sequence.js';
 import { FRAME_SECONDS } from '../../../../src/gsm/frames.js';
-import { modulateGmsk } from '../../../../src/gsm/gmsk.js';
+import { modulateGmsk } from '../../../support/gmsk.js';
 import { Random } from '../../../../src/simulation/random.js';
 import { beamd, ROOT, scratchFolder } from '../../../support/cli.js';
 import { addFrom } from '../../../support/stream.js';
