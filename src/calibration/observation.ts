@@ -2,8 +2,8 @@
 import type { TrainingBurst } from '../findings/iq-swap.js';
 import type { Stretches } from './source-fit.js';
 import { layoutOf } from '../wire/layout.js';
-import type { BurstBatch, Column } from '../wire/batches.js';
-import { burstSamples } from '../wire/burst-samples.js';
+import type { BurstBatch } from '../wire/batches.js';
+import { burstSamples, valueAt } from '../wire/burst-samples.js';
 import { type Band, bandMiddle, carrierOf } from '../gsm/bands.js';
 
 /** At 0 dB SNR this many leave a phase error of 0.1°. */
@@ -83,9 +83,6 @@ async function loudSegment<T extends Piece>(pieces: Source<T>, antennas: number)
   return best.kept;
 }
 
-const cellOf = (column: Column | undefined, row: number): number | undefined =>
-  column?.[column.length === 1 ? 0 : row];
-
 /** From the bursts that `wanted` picks. `stretches` is empty if it picks none. */
 export async function observeBursts(
   source: Source<{ readonly batch: BurstBatch }>,
@@ -97,8 +94,8 @@ export async function observeBursts(
       const { kind, samplesPerSymbol, firstSymbol } = layoutOf(batch, antennas);
       for (let row = 0; row < batch.channel.length; row++) {
         if (!wanted(batch, row)) continue;
-        const tsc = kind === 'normal' ? cellOf(batch.tsc, row) : undefined;
-        const [samples, arfcn] = [burstSamples(batch, row), cellOf(batch.arfcn, row)];
+        const tsc = kind === 'normal' ? valueAt(batch.tsc, row) : undefined;
+        const [samples, arfcn] = [burstSamples(batch, row), valueAt(batch.arfcn, row)];
         yield { samples, samplesPerSymbol, firstSymbol, tsc, arfcn };
       }
     }

@@ -51,6 +51,9 @@ const SWEEP_SECONDS = 0.125;
 const CONVINCING_FIT = 0.9;
 const FEW_BURSTS = 2;
 
+export const isFramable = (rateHz = NaN): rateHz is number =>
+  rateHz >= MIN_SAMPLE_RATE_HZ && rateHz <= MAX_SAMPLE_RATE_HZ;
+
 /** A few clean bursts outweigh any number of poor ones. */
 const scoreOf = (trial: Trial): number => Math.min(trial.bursts, 10) / (1.02 - trial.meanFit);
 
@@ -91,9 +94,8 @@ function attempt(
 
 /** Widens the search step by step, and stops at the first step that convinces. */
 function bestTrial(samples: Float32Array, claim: StreamClaim): Trial | undefined {
-  const { antennas, sampleRateHz = NaN } = claim;
-  const usable = sampleRateHz >= MIN_SAMPLE_RATE_HZ && sampleRateHz <= MAX_SAMPLE_RATE_HZ;
-  const claimedRate = usable ? [sampleRateHz] : [];
+  const { antennas, sampleRateHz } = claim;
+  const claimedRate = isFramable(sampleRateHz) ? [sampleRateHz] : [];
   const all = [...TRAINING_SEQUENCES.keys()];
   const likely = all.filter((tsc) => tsc < 8 || tsc === claim.tsc);
   const steps = [

@@ -7,8 +7,8 @@ import { BeamState } from '../wire/batches.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
 import { carrierOf } from '../gsm/bands.js';
 import { TAPS, TRAINING_SEQUENCES } from '../gsm/bursts.js';
-import { valueAt } from '../captures/samples/burst-table.js';
 import { energyOf, trainingTaps } from '../array/training-taps.js';
+import { valueAt } from '../wire/burst-samples.js';
 import type { Replayed } from './run.js';
 import { Thinned } from './thinned.js';
 

@@ -2,10 +2,10 @@
 import { Beamformer } from '../beamformer/beamformer.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
 import { TAPS, TRAINING_SEQUENCES, WINDOW_SYMBOLS } from '../gsm/bursts.js';
-import { valueAt } from '../captures/samples/burst-table.js';
 import type { Capture } from '../captures/capture.js';
 import { SOUNDING_TSC, windowThrough } from '../captures/formats/soundings/records.js';
 import { trainingTaps } from '../array/training-taps.js';
+import { valueAt } from '../wire/burst-samples.js';
 
 export interface Response {
   /** [tap][antenna][re, im], a symbol apart, without the receive chains' gains. */

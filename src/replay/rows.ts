@@ -1,7 +1,7 @@
 /** A line of JSON or CSV for each burst. Numbers are exact: they read back as the same float32. */
 import { BeamState, stateName } from '../wire/batches.js';
 import { csvLine } from '../text/csv-out.js';
-import { valueAt } from '../captures/samples/burst-table.js';
+import { valueAt } from '../wire/burst-samples.js';
 import type { Replayed } from './run.js';
 
 type Row = Record<string, string | number | boolean | null>;

@@ -2,9 +2,9 @@
 import { wrapDeg } from '../array/geometry.js';
 import { BeamState } from '../wire/batches.js';
 import { SLOT_SECONDS } from '../gsm/frames.js';
-import { valueAt } from '../captures/samples/burst-table.js';
 import { bufferOf } from '../captures/bytes/byte-source.js';
 import type { Published } from '../captures/capture.js';
+import { valueAt } from '../wire/burst-samples.js';
 import type { Replayed } from './run.js';
 
 const MAX_CHANNELS = 20_000;

@@ -3,7 +3,7 @@ import { toDb } from '../array/decibels.js';
 import { transmitGain } from '../array/geometry.js';
 import { BeamState } from '../wire/batches.js';
 import { Beamformer } from '../beamformer/beamformer.js';
-import { valueAt } from '../captures/samples/burst-table.js';
+import { valueAt } from '../wire/burst-samples.js';
 import { Reduction } from './reduction.js';
 import type { Replayed } from './run.js';
 import { Thinned } from './thinned.js';

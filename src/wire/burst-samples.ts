@@ -12,3 +12,8 @@ export function burstSamples(batch: BurstBatch, row: number): Float32Array {
   }
   return burst;
 }
+
+/** A column's value for a row, where one value may stand for all. */
+export function valueAt(column: ArrayLike<number> | undefined, row: number): number | undefined {
+  return column?.[column.length === 1 ? 0 : row];
+}

@@ -2,6 +2,7 @@
  * What is known of each burst besides its samples. It lies beside a .npy, SigMF or raw file as
  * a structured array with a row a burst; in .npz and .mat files it is variables.
  */
+import { valueAt } from '../../wire/burst-samples.js';
 import { layoutOf } from '../../wire/layout.js';
 import type { BurstBatch, BurstKind } from '../../wire/batches.js';
 import { fieldsOf, formatNpyHeader, readNpyHeader } from '../formats/arrays/npy.js';
@@ -74,11 +75,6 @@ export function readBurstTable(source: ByteSource): BurstTable {
 export function formatBurstTableHeader(rows: number): Buffer {
   const fields = Object.entries(COLUMN_TYPES).map(([name, type]) => `('${name}', '${type}')`);
   return formatNpyHeader(`[${fields.join(', ')}]`, [rows]);
-}
-
-/** A column's value for a row, where one value may stand for all. */
-export function valueAt(column: ArrayLike<number> | undefined, row: number): number | undefined {
-  return column?.[column.length === 1 ? 0 : row];
 }
 
 export function formatBurstRows(batch: BurstBatch, trueAzimuthDeg?: ArrayLike<number>): Buffer {

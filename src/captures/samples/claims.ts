@@ -3,9 +3,10 @@ import { energyOf, windowOf } from '../../array/training-taps.js';
 import { type Finding, FindingError } from '../../findings/finding.js';
 import { swappedInFile } from '../../findings/iq-swap.js';
 import { isTone } from '../../findings/tone.js';
-import { Framer, MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../../radio/framer.js';
+import { Framer } from '../../radio/framer.js';
 import {
   describeFit,
+  isFramable,
   noGsm,
   PROBE_SECONDS,
   probeStream,
@@ -108,9 +109,6 @@ function probe(source: SampleSource, { sampleRateHz, tsc }: CaptureOptions): Str
   const other = others.find((read) => framing(read(), wanted));
   return other ? probeStream(other(), { antennas, sampleRateHz, tsc }) : seen;
 }
-
-const isFramable = (rateHz = NaN): rateHz is number =>
-  rateHz >= MIN_SAMPLE_RATE_HZ && rateHz <= MAX_SAMPLE_RATE_HZ;
 
 const isMobile = (fit: TrainingFit): boolean => fit.tsc !== undefined && !fit.iqSwapped;
 

@@ -1,5 +1,5 @@
 import { SLOT_SECONDS } from '../../gsm/frames.js';
-import { valueAt } from './burst-table.js';
+import { valueAt } from '../../wire/burst-samples.js';
 import type { CapturedBursts } from '../capture.js';
 import { FrameClock } from '../../gsm/frame-clock.js';
 

@@ -4,8 +4,6 @@ import type { BurstTable } from './burst-table.js';
 import type { CaptureOptions, Fact, SampleBlock, Segment } from '../capture.js';
 import { type Samples, type SampleSource, stackSources, toFloats } from './sample-source.js';
 
-export type { Segment };
-
 export interface SampleFile {
   readonly format: string;
   readonly paths: readonly string[];

@@ -2,9 +2,10 @@
 import { type BurstBatch, type Column, MAX_BURST_SAMPLES } from '../../wire/batches.js';
 import { WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../../gsm/bursts.js';
 import { wrapFrame } from '../../gsm/frames.js';
+import { valueAt } from '../../wire/burst-samples.js';
 import { DEFAULT_SECTOR } from '../../wire/envelope.js';
 import { type BurstShape, burstShapeOf } from './burst-shape.js';
-import { BURST_KINDS, type BurstColumns, NO_ARFCN, valueAt } from './burst-table.js';
+import { BURST_KINDS, type BurstColumns, NO_ARFCN } from './burst-table.js';
 import type { CapturedBursts, CaptureOptions } from '../capture.js';
 import { type SampleFile, segmentsOf } from './sample-file.js';
 

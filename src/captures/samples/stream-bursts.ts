@@ -2,8 +2,8 @@
 import { UNSTEADY } from '../../findings/stream-check.js';
 import { type FramedBatch, Framer, type FramerStatus } from '../../radio/framer.js';
 import { DEFAULT_SECTOR } from '../../wire/envelope.js';
-import type { CapturedBursts, CaptureOptions } from '../capture.js';
-import { storedBlocksOf, type SampleFile, type Segment } from './sample-file.js';
+import type { CapturedBursts, CaptureOptions, Segment } from '../capture.js';
+import { type SampleFile, storedBlocksOf } from './sample-file.js';
 
 export interface StreamClaim extends CaptureOptions {
   readonly sampleRateHz: number;

@@ -4,13 +4,13 @@ import { rmSync } from 'node:fs';
 import { layoutOf } from '../../wire/layout.js';
 import type { BurstBatch } from '../../wire/batches.js';
 import { bytesOf } from '../../wire/envelope.js';
+import type { Segment } from '../capture.js';
 import { formatNpyHeader } from '../formats/arrays/npy.js';
 import { samplesOf } from '../samples/batch-samples.js';
 import type { BurstShape } from '../samples/burst-shape.js';
 import { burstTablePath, formatBurstRows, formatBurstTableHeader } from '../samples/burst-table.js';
 import { type Samples, toFloats } from '../samples/sample-source.js';
 import { DraftFile } from './draft-file.js';
-import type { Segment } from '../samples/sample-file.js';
 import { formatSigmfMeta } from '../formats/sigmf/write-meta.js';
 import type { CaptureWriter, WriterOptions } from './writer.js';
 

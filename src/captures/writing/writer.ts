@@ -1,8 +1,8 @@
 /** What the writers of all formats have in common. */
 import type { BurstBatch } from '../../wire/batches.js';
 import type { BeamformerOptions } from '../../beamformer/options.js';
+import type { Segment } from '../capture.js';
 import type { BurstShape } from '../samples/burst-shape.js';
-import type { Segment } from '../samples/sample-file.js';
 import type { Samples } from '../samples/sample-source.js';
 
 export interface WriterOptions {

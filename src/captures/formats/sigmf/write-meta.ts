@@ -1,6 +1,6 @@
 import { packageVersion } from '../../../text/version.js';
 import { SYMBOL_RATE_HZ } from '../../../gsm/frames.js';
-import type { Segment } from '../../samples/sample-file.js';
+import type { Segment } from '../../capture.js';
 import type { WriterOptions, Written } from '../../writing/writer.js';
 
 /** The version of the `beamd` extension. Its first number rises when old readers would err. */

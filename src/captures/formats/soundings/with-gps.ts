@@ -1,6 +1,6 @@
 /** Gives any capture's bursts their true azimuths from a GPS track. */
 import { fixed } from '../../../text/table.js';
-import { valueAt } from '../../samples/burst-table.js';
+import { valueAt } from '../../../wire/burst-samples.js';
 import type { Capture, CapturedBursts, CaptureOptions, Fact } from '../../capture.js';
 import { CaptureClock } from '../../samples/clock.js';
 import { DAY_SECONDS, type GpsTime, timeOfNumber } from './gps-time.js';
