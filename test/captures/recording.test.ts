@@ -189,13 +189,14 @@ describe('a recording', () => {
   });
 
   test.for([100_000, 1_500_000])('loses only the chunk that is damaged at byte %i', async (at) => {
-    const { path } = await recorded(600);
+    // Over a chunk follows the damage, wherever a timed flush has put the ends of chunks.
+    const { path } = await recorded(800);
     const bytes = fs.readFileSync(path);
     bytes[at] ^= 1;
     fs.writeFileSync(path, bytes);
     const { rows, warnings } = await readBack(path);
-    expect(rows.at(-1)?.frame).toBe(599);
-    const lostBursts = 1800 - rows.length;
+    expect(rows.at(-1)?.frame).toBe(799);
+    const lostBursts = 2400 - rows.length;
     expect(lostBursts).toBeGreaterThan(0);
     expect(lostBursts * 36 * 8 * 4).toBeLessThan(CHUNK_BYTES);
     expect(warnings.join()).toMatch(/fails its checksum/);
