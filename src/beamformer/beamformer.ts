@@ -1,6 +1,6 @@
-import type { Complex } from '../array/calibration.js';
 import { carrierOf, describeArfcns } from '../gsm/bands.js';
 import { BAND_MIDDLE, formatOf, packColumns, resultsOf } from './batch-block.js';
+import { bytesOf } from '../wire/envelope.js';
 import { layoutOf } from '../wire/layout.js';
 import { BeamState, type BurstBatch, stateName, type WeightBatch } from '../wire/batches.js';
 import { flatten } from '../array/complex.js';
@@ -28,9 +28,6 @@ function snapshotOf<T extends NativeChannel>(
     downlinkArfcn: channel.downlinkArfcn === BAND_MIDDLE ? null : channel.downlinkArfcn,
   };
 }
-
-const bytesOf = (view: ArrayBufferView): Uint8Array =>
-  view instanceof Uint8Array ? view : new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 
 function checkedChannel(channel: number): number {
   if (channel >>> 0 === channel) return channel;
@@ -149,11 +146,6 @@ export class Beamformer {
   /** @internal */
   calibrationStatus(): CalibrationStatus {
     return this.#calibration.status();
-  }
-
-  /** @internal The gains being divided out: the calibration's, as calibration bursts left them. */
-  get receiveGains(): readonly Complex[] | undefined {
-    return this.#calibration.chains.gains;
   }
 
   /** @internal */

@@ -12,15 +12,6 @@ const rounded = ([re, im]: Complex): Complex => [
   Number(im.toPrecision(DIGITS)),
 ];
 
-/** What the uplink's antennas give for a source at each azimuth, ahead of the chains. */
-export function uplinkResponse(
-  settings: ArraySettings,
-  frequencyHz?: number,
-): (azimuthDeg: number) => Complex[] {
-  const responseAt = uplinkManifold(settings);
-  return (azimuthDeg) => responseAt(azimuthDeg, frequencyHz);
-}
-
 /** The signature over `input`: 0 dB on average, and 0° on the first element in use. */
 function gainsOf(fit: SourceFit, input: readonly Complex[], used: readonly number[]): Complex[] {
   const gains = fit.branches.map(({ signature }, k) => over(signature, input[k]));
@@ -42,7 +33,7 @@ export function measureFromBearing(
   tone?: SourceFit,
 ): ReceiveCalibration {
   const { fit, azimuthDeg, frequencyHz } = source;
-  const branchGains = gainsOf(fit, uplinkResponse(settings, frequencyHz)(azimuthDeg), used);
+  const branchGains = gainsOf(fit, uplinkManifold(settings)(azimuthDeg, frequencyHz), used);
   return {
     branchGains,
     dcOffsets: fit.dcOffsets?.map(rounded),

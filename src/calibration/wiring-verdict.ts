@@ -1,7 +1,7 @@
 /** The wiring check in words: what is wrong, or what is right and what the capture cannot show. */
 import type { Complex } from '../array/calibration.js';
 import { conjugate, over } from '../array/complex.js';
-import { elementsInUse } from '../array/response.js';
+import { elementsInUse, uplinkManifold } from '../array/response.js';
 import type { ArraySettings } from '../array/settings.js';
 import { SWAPPED_ON_ALL } from '../findings/iq-swap.js';
 import {
@@ -13,7 +13,6 @@ import {
   type WiringMatch,
 } from './wiring.js';
 import { judgeFit } from './fit-quality.js';
-import { uplinkResponse } from './measure.js';
 import type { Observation } from './observation.js';
 
 const MAX_NAMED = 4;
@@ -119,10 +118,11 @@ export function diagnoseWiring(
   const { branchGains, sourceAzimuthDeg } = settings.calibration?.receive ?? {};
   const signatureOf = (read: (value: Complex) => Complex): Complex[] =>
     fit.branches.map(({ signature }, k) => over(read(signature), branchGains?.[k] ?? [1, 0]));
+  const manifold = uplinkManifold(settings);
   const evidence: WiringEvidence = {
     signature: signatureOf((value) => value),
     used: fit.sound,
-    responseAt: uplinkResponse(settings, observation.frequencyHz),
+    responseAt: (deg) => manifold(deg, observation.frequencyHz),
     azimuthDeg,
     calibratedAtDeg: sourceAzimuthDeg,
   };

@@ -16,7 +16,7 @@ import {
   type LinkTables,
   mergeTables,
 } from '../calibration/link-tables.js';
-import { uplinkResponse } from '../calibration/measure.js';
+import { uplinkManifold } from '../array/response.js';
 import {
   calibrateFromBearing,
   calibrateFromLoopback,
@@ -149,7 +149,7 @@ function finish(flags: CalibrateFlags, settings: BeamformerSettings, measured?: 
   if (measured) console.log(`${measured.title}\n\n${formatFit(measured.report)}`);
   process.stdout.write(`Wrote ${printable(flags.out)}\n${describeContents(calibration)}`);
   if (flags.azimuth === undefined) return;
-  const stepDeg = tellingAzimuthDeg(uplinkResponse(settings));
+  const stepDeg = tellingAzimuthDeg(uplinkManifold(settings));
   console.log(
     `\nThese gains make any wiring look right from that one bearing. Move the source by ${stepDeg}°` +
       '\nand check it with `beamd inspect CAPTURE --azimuth DEG --calibration FILE`.',

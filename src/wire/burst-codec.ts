@@ -8,26 +8,14 @@ import {
   MAX_BATCH_BURSTS,
   type SampleFormat,
 } from './batches.js';
-import {
-  asRepeated,
-  bytesOf,
-  decodeAs,
-  type Envelope,
-  fromLong,
-  type OutgoingEnvelope,
-  toLong,
-} from './envelope.js';
-
-export interface BurstMessage extends Envelope {
-  readonly batch: BurstBatch;
-}
+import { asRepeated, bytesOf, decodeAs, type OutgoingEnvelope, toLong } from './envelope.js';
+import { KINDS } from './layout.js';
 
 /** A message as protobuf sees it. Its envelope and size are known even if its batch is wrong. */
 export type ParsedBursts = beamd.v1.BurstBatch;
 
-/** Indexed by the values of the wire's enums. */
+/** Indexed by the values of the wire's enum. */
 const FORMATS: readonly (SampleFormat | undefined)[] = [undefined, 'ci16', 'cf32'];
-const KINDS: readonly BurstKind[] = ['normal', 'access', 'calibration'];
 
 /** Gives a new buffer each time, as a socket needs. */
 export function encodeBursts(batch: BurstBatch, envelope: OutgoingEnvelope = {}): Uint8Array {
@@ -86,7 +74,7 @@ class ColumnLimitedReader extends protobuf.Reader {
   }
 }
 
-/** Throws a `WireError` for bytes that are not protobuf, or a `BatchError`. */
+/** The samples are a view of `bytes`. Throws a `WireError` or a `BatchError`. */
 export function parseBursts(bytes: Uint8Array): ParsedBursts {
   return decodeAs('BurstBatch', bytes, () =>
     beamd.v1.BurstBatch.decode(new ColumnLimitedReader(bytes)),
@@ -124,16 +112,5 @@ export function batchOf(parsed: ParsedBursts): BurstBatch {
     arfcn: parsed.arfcn,
     downlinkArfcn: parsed.downlinkArfcn,
     samples: parsed.samples,
-  };
-}
-
-/** The batch's samples are a view of `bytes`. Throws a `WireError` or a `BatchError`. */
-export function decodeBursts(bytes: Uint8Array): BurstMessage {
-  const parsed = parseBursts(bytes);
-  return {
-    sector: parsed.sector,
-    sequence: fromLong(parsed.sequence),
-    token: fromLong(parsed.token),
-    batch: batchOf(parsed),
   };
 }

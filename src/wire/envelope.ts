@@ -44,7 +44,7 @@ export function toLong(value: bigint | number = 0n): Long {
 }
 
 export const bytesOf = (view: ArrayBufferView): Uint8Array =>
-  new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+  view instanceof Uint8Array ? view : new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 
 /** The generated encoders only index and measure a column, so a typed array serves uncopied. */
 export const asRepeated = <T = number>(column: ArrayLike<number> | undefined): T[] =>

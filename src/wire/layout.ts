@@ -13,6 +13,7 @@ import {
   MAX_BURST_SAMPLES,
 } from './batches.js';
 
+/** Indexed by the values of the wire's enum, which the engine shares. */
 export const KINDS: readonly BurstKind[] = ['normal', 'access', 'calibration'];
 const SAMPLE_BYTES = new Map([
   ['ci16', 4],

@@ -4,14 +4,20 @@ import { expect, test } from 'vitest';
 import { BatchError, type BurstBatch, type WeightBatch } from '../../src/wire/batches.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { type ControlEvent, parseControlEvent } from '../../src/beamformer/control-events.js';
-import { decodeBursts, encodeBursts } from '../../src/wire/burst-codec.js';
-import { WireError } from '../../src/wire/envelope.js';
+import { batchOf, encodeBursts, parseBursts } from '../../src/wire/burst-codec.js';
+import { fromLong, WireError } from '../../src/wire/envelope.js';
 import { decodeWeights, encodeWeights } from '../../src/wire/weight-codec.js';
 import { burstsOf } from '../daemon/mobiles.js';
 import { ROOT } from '../support/cli.js';
 import { needProgram } from '../support/needs.js';
 
 const SEEDED = { seed: 5610, numRuns: 500 };
+
+function decodeBursts(bytes: Uint8Array) {
+  const parsed = parseBursts(bytes);
+  const [sequence, token] = [parsed.sequence, parsed.token].map(fromLong);
+  return { sector: parsed.sector, sequence, token, batch: batchOf(parsed) };
+}
 
 const uint32 = fc.nat(2 ** 32 - 1);
 const uint64 = fc.bigInt(0n, 2n ** 64n - 1n);

@@ -37,11 +37,12 @@ export function channelTable(
   };
 }
 
-function describeArray({ settings, receiveGains }: Beamformer): string {
+function describeArray(beamformer: Beamformer): string {
+  const { settings } = beamformer;
   const { antennas, band, spacingM, spacingWavelengths = 0.5, positionsM, calibration } = settings;
   const spacing = spacingM === undefined ? `${spacingWavelengths} wavelengths` : `${spacingM} m`;
   const shape = positionsM ? 'at the stated positions' : `in a line, ${spacing} apart`;
-  return `${counted(antennas, 'element')} ${shape}, ${band}, ${calibration || receiveGains ? '' : 'not '}calibrated`;
+  return `${counted(antennas, 'element')} ${shape}, ${band}, ${calibration || beamformer.calibrationStatus().live ? '' : 'not '}calibrated`;
 }
 
 function describeMatch({ published }: ReplaySummary, here: string, recorded = here): string {
