@@ -30,10 +30,6 @@ export interface Answer extends Question {
 
 export type Evaluate = (plan: Plan) => Promise<Outcome>;
 
-function referenceFor({ method, pathLossExponent, shadowingDb, activity }: Plan): Plan {
-  return { ...REFERENCE_PLAN, method, pathLossExponent, shadowingDb, activity };
-}
-
 /** Each layout that reaches the gain, with the fewest mobiles on a channel that do. */
 export function candidatesFor({ plan, wantedGain, layouts }: Question): Plan[] {
   return layouts.flatMap((layout) => {
@@ -74,8 +70,9 @@ const byMerit = (a: Outcome, b: Outcome): number =>
   a.outage - b.outage;
 
 export async function fewestAntennas(question: Question, evaluate: Evaluate): Promise<Answer> {
-  const targetOutage =
-    question.targetOutage ?? (await evaluate(referenceFor(question.plan))).outage;
+  const { method, pathLossExponent, shadowingDb, activity } = question.plan;
+  const reference = { ...REFERENCE_PLAN, method, pathLossExponent, shadowingDb, activity };
+  const targetOutage = question.targetOutage ?? (await evaluate(reference)).outage;
   let found: Outcome | undefined;
   for (const candidate of candidatesFor(question)) {
     const passing: Trial = async (antennas) => {

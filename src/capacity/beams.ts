@@ -8,12 +8,8 @@ import { disturbedSectors } from './reuse.js';
 import { sicrWeights } from './sicr-weights.js';
 
 export function covarianceOf(plan: Plan, { azimuthDeg, spreadDeg }: Link): Float64Array {
-  return gaaCovariance(
-    plan.antennas,
-    simulatedSector(plan).spacingWavelengths,
-    azimuthDeg,
-    spreadDeg,
-  );
+  const { spacingWavelengths } = simulatedSector(plan);
+  return gaaCovariance(plan.antennas, spacingWavelengths, azimuthDeg, spreadDeg);
 }
 
 /** A mobile that a base steers a null at. */
@@ -73,12 +69,8 @@ export function identify(
       const link = neighbour.inbound(call);
       if (receivedPower(call, link) <= weakest) return;
       const gainRatio = link.gain / call.link.gain;
-      identified.push({
-        base: neighbour.base,
-        channel,
-        gainRatio,
-        covariance: covarianceOf(plan, link),
-      });
+      const covariance = covarianceOf(plan, link);
+      identified.push({ base: neighbour.base, channel, gainRatio, covariance });
     });
   }
   const perMobile = 0.1 ** (plan.powerExponent - 1) * weakest;

@@ -6,15 +6,15 @@ import * as grid from './grid.js';
 import { gainAt, type Plan, SHADOWING_CORRELATION, spreadDegAt } from './plan.js';
 import { layoutK } from './reuse.js';
 
-/** A mobile as one site sees it. The site's three sectors share one shadowing. */
-interface Sighting {
+/** From a site to a mobile. The site's three sectors share one shadowing. */
+interface Path {
   readonly distance: number;
   readonly bearingDeg: number;
   readonly gain: number;
 }
 
 /** A mobile from its own site, then from each of the first tier: the order of `sitesInReach`. */
-export type Mobile = readonly Sighting[];
+export type Mobile = readonly Path[];
 
 /** G, θ and σ between a sector's array and a mobile. Zetterberg (2.35), (2.36). */
 export interface Link {
@@ -28,14 +28,14 @@ export const sitesInReach = (plan: Plan): grid.Site[] => [
   ...grid.coChannelTier(layoutK(plan.k)),
 ];
 
-const sectorGain = ({ gain, bearingDeg }: Sighting, sector: number): number =>
+const sectorGain = ({ gain, bearingDeg }: Path, sector: number): number =>
   gain * cosinePattern(grid.azimuthFrom(sector, bearingDeg));
 
-export function linkOf(plan: Plan, sighting: Sighting, sector: number): Link {
+export function linkOf(plan: Plan, path: Path, sector: number): Link {
   return {
-    gain: sectorGain(sighting, sector),
-    azimuthDeg: grid.azimuthFrom(sector, sighting.bearingDeg),
-    spreadDeg: spreadDegAt(plan, sighting.distance),
+    gain: sectorGain(path, sector),
+    azimuthDeg: grid.azimuthFrom(sector, path.bearingDeg),
+    spreadDeg: spreadDegAt(plan, path.distance),
   };
 }
 
@@ -68,22 +68,22 @@ export function mobileSource(plan: Plan): (sector: number, random: Random) => Mo
   const ownDb = plan.shadowingDb * Math.sqrt(1 - SHADOWING_CORRELATION);
   const bySignal = plan.handover === 'signal';
 
-  const sight = (site: grid.Point, point: grid.Point, shadowDb: number): Sighting => {
+  const pathTo = (site: grid.Point, point: grid.Point, shadowDb: number): Path => {
     const { distance, bearingDeg } = grid.sightLine(site, point);
     return { distance, bearingDeg, gain: gainAt(plan, distance, shadowDb) };
   };
 
-  /** The sightings on which the handover judged, if it keeps the call in this sector. */
-  const kept = (point: grid.Point, sector: number, random: Random): Sighting[] | undefined => {
-    const seen: Sighting[] = [];
+  /** The paths on which the handover judged, if it keeps the call in this sector. */
+  const kept = (point: grid.Point, sector: number, random: Random): Path[] | undefined => {
+    const seen: Path[] = [];
     let candidates = 0;
     let own = 0;
     for (const site of rivals) {
-      const sighting = sight(site, point, bySignal ? ownDb * random.gaussian() : 0);
-      if (seen.push(sighting) === 1) own = sectorGain(sighting, sector);
-      if (sighting.gain * HYSTERESIS <= own) continue;
+      const path = pathTo(site, point, bySignal ? ownDb * random.gaussian() : 0);
+      if (seen.push(path) === 1) own = sectorGain(path, sector);
+      if (path.gain * HYSTERESIS <= own) continue;
       for (const rival of grid.SECTORS) {
-        const gain = sectorGain(sighting, rival);
+        const gain = sectorGain(path, rival);
         if (gain > own * (bySignal ? HYSTERESIS : 1)) return undefined;
         if (gain * HYSTERESIS > own) candidates++;
       }
@@ -101,7 +101,7 @@ export function mobileSource(plan: Plan): (sector: number, random: Random) => Mo
       const common = fromDb(commonDb * random.gaussian());
       return inReach.map((site, index) => {
         const { distance, bearingDeg, gain } =
-          (bySignal && seen[rivalIndex[index]]) || sight(site, point, ownDb * random.gaussian());
+          (bySignal && seen[rivalIndex[index]]) || pathTo(site, point, ownDb * random.gaussian());
         return { distance, bearingDeg, gain: gain * common };
       });
     }

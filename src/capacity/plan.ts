@@ -91,13 +91,8 @@ export function simulatedSector(plan: Plan): {
   };
 }
 
-function foreignSetting({
-  system,
-  d,
-  powerGroups,
-  powerExponent,
-  threshold,
-}: Plan): string | undefined {
+function foreignSetting(plan: Plan): string | undefined {
+  const { system, d, powerGroups, powerExponent, threshold } = plan;
   if (system !== 'ssfr' && d !== 1) {
     return `${system} has one mobile on a channel; for D=${d} use --system ssfr`;
   }
@@ -131,10 +126,8 @@ function missingClosedForm(plan: Plan): string | undefined {
 
 /** Why a plan cannot be worked out, with the alternative. */
 export function refusalOf(plan: Plan): string | undefined {
-  const impossible = impossibleReuse(plan);
-  if (impossible) return impossible;
-  const foreign = foreignSetting(plan);
-  if (foreign) return foreign;
+  const refusal = impossibleReuse(plan) ?? foreignSetting(plan);
+  if (refusal) return refusal;
   if (plan.method === 'analytic') {
     const missing = missingClosedForm(plan);
     return missing && `${missing}; use --method simulation`;

@@ -145,24 +145,15 @@ const COLUMNS: Record<string, readonly [heading: string, show?: Show]> = {
 
 /** A setting that was left alone needs no column. */
 function isUsual(key: string, record: ResultRecord): boolean {
-  const usual = settingsRecord({
-    ...REFERENCE_PLAN,
-    ...({
-      system: record.system,
-      method: record.method,
-      k: record.k,
-      d: record.d,
-    } as Partial<Plan>),
-  });
+  const { system, method, k, d } = record;
+  const usual = settingsRecord({ ...REFERENCE_PLAN, system, method, k, d } as Plan);
   return key !== 'spread_deg' && record[key] === usual[key];
 }
 
-export interface ResultTable {
-  readonly columns: string[];
-  readonly rows: (string | null)[][];
-}
-
-export function tableOf(records: readonly ResultRecord[]): ResultTable {
+export function tableOf(records: readonly ResultRecord[]): {
+  columns: string[];
+  rows: (string | null)[][];
+} {
   const telling = (key: string): boolean =>
     key === 'antennas' || records.some((record) => record[key] !== null && !isUsual(key, record));
   const keys = Object.keys(records[0]).filter((key) => key in COLUMNS && telling(key));

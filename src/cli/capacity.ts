@@ -66,11 +66,6 @@ export function register(program: Command): void {
           `\nValues may be lists (4,6,8) or ranges (4:8, 0:6:1.5), as in:\n  beamd capacity ${name} ${example}`,
         ),
     );
-  const shared = (): Option[] => [
-    ...options.modelOptions(),
-    ...options.simulationOptions(),
-    ...options.trafficOptions(),
-  ];
 
   add(
     'outage',
@@ -82,7 +77,7 @@ export function register(program: Command): void {
       new Option('--example <number>', 'the networks of an example in the thesis')
         .choices(Object.keys(OUTAGE_EXAMPLES))
         .conflicts(['system', 'k', 's', 'd', 'method', 'handover', 'powerExponent', 'powerGroups']),
-      ...shared(),
+      ...options.networkOptions(),
     ],
   ).action(outage);
 
@@ -105,7 +100,7 @@ export function register(program: Command): void {
       new Option('--example <number>', "the curves of the thesis's figures 4.9 to 4.13")
         .choices(['4.5'])
         .conflicts(['gain', 'system', 'handover']),
-      ...shared(),
+      ...options.networkOptions(),
     ],
   ).action(antennas);
 

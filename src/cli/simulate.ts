@@ -53,13 +53,9 @@ function captureSink(path: string, { scenario }: Simulator, flags: SimulateFlags
     description: `Simulated by beamd. Scenario: ${JSON.stringify(scenarioDocument(scenario))}`,
     force: flags.force,
   });
+  const azimuthOf = (truth: BurstTruth): number => truth.azimuthDeg;
   return {
-    write: ({ batch, truth }) =>
-      writer.writeBursts(
-        batch,
-        truth.map((row) => row.azimuthDeg),
-        flags.sector,
-      ),
+    write: ({ batch, truth }) => writer.writeBursts(batch, truth.map(azimuthOf), flags.sector),
     close: () => writer.close(),
     discard: () => writer.discard(),
   };

@@ -28,12 +28,11 @@ interface AntennaFlags extends PlannerFlags {
 }
 
 function layoutsOf({ k, s }: Sweep): Layout[] {
-  const layouts = k
-    ? k.flatMap((cells) => (s ?? [1, 3]).map((split) => ({ k: cells, s: split })))
-    : THESIS_LAYOUTS.filter((layout) => s?.includes(layout.s) ?? true);
-  const asked = (k ?? [1]).flatMap((cells) => (s ?? [1]).map((split) => ({ k: cells, s: split })));
-  const refusal = asked.map(impossibleReuse).find(Boolean);
+  const pairs = (splits: readonly number[]): Layout[] =>
+    (k ?? [1]).flatMap((cells) => (s ?? splits).map((split) => ({ k: cells, s: split })));
+  const refusal = pairs([1]).map(impossibleReuse).find(Boolean);
   if (refusal) throw new UsageError(refusal);
+  const layouts = k ? pairs([1, 3]) : THESIS_LAYOUTS.filter((own) => s?.includes(own.s) ?? true);
   return layouts.filter((layout) => !impossibleReuse(layout));
 }
 
@@ -48,13 +47,9 @@ function outOfReach({ plan, layouts }: Question): string {
 function questionsOf(flags: AntennaFlags): Question[] {
   const { example, target: targetOutage, maxAntennas } = flags;
   const layouts = layoutsOf(flags);
+  const spreadDeg = flags.spread ?? (example ? EXAMPLE_SPREADS_DEG : []);
   // The search chooses K and S.
-  const sweep: Sweep = {
-    ...flags,
-    k: [],
-    s: [],
-    spreadDeg: flags.spread ?? (example ? EXAMPLE_SPREADS_DEG : []),
-  };
+  const sweep: Sweep = { ...flags, k: [], s: [], spreadDeg };
   const asked = example
     ? checkedPlans(sweep, ANTENNA_EXAMPLE)
     : checkedPlans({ ...sweep, system: flags.system ?? SYSTEMS });

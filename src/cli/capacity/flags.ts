@@ -75,7 +75,7 @@ export const arrayOptions = (): Option[] => [
   numbers('--antennas <n>', 'elements per sector', integerIn(1, MAX_ANTENNAS), usual.antennas),
 ];
 
-export const modelOptions = (): Option[] => [
+export const networkOptions = (): Option[] => [
   numbers('--spread <deg>', 'angular spread', numberIn(0, 30), usual.spreadDeg),
   names('--handover <kind>', 'what picks the base', HANDOVERS, usual.handover),
   names('--method <name>', 'how outage is found', METHODS, usual.method),
@@ -110,13 +110,11 @@ export const modelOptions = (): Option[] => [
     numberIn(0.05, 1),
     usual.activity,
   ),
+  ...simulationOptions(),
+  ...trafficOptions(),
 ];
 
-function powerGroups(text: string): number {
-  return Number(oneOf(['1', '2', '4', '8'])(text));
-}
-
-export const simulationOptions = (): Option[] =>
+const simulationOptions = (): Option[] =>
   [
     numbers(
       '--carriers <n>',
@@ -125,7 +123,7 @@ export const simulationOptions = (): Option[] =>
       '6/D, at least 2',
     ),
     new Option('--power-groups <n>', 'ssfr: 1, 2, 4 or 8 (default: 4)').argParser(
-      listOf(powerGroups),
+      listOf((text) => Number(oneOf(['1', '2', '4', '8'])(text))),
     ),
     numbers('--spacing-wavelengths <n>', 'element spacing', numberIn(0.1, 2), 0.5),
     new Option('--drops <n>', 'random networks for each point')
@@ -141,7 +139,7 @@ export const simulationOptions = (): Option[] =>
 
 export const blockingShare = numberIn(0.0001, 0.5);
 
-export const trafficOptions = (): Option[] =>
+const trafficOptions = (): Option[] =>
   [
     new Option('--band-channels <n>', 'traffic channels in the whole band')
       .argParser(integerIn(9, 10_000))

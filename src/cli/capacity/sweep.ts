@@ -9,15 +9,15 @@ import type { OutputFlags } from './output.js';
 
 export type PlannerFlags = Sweep & RunOptions & Traffic & OutputFlags & { spread?: number[] };
 
-export function checkCount(count: number | undefined): void {
-  if (count !== undefined && count <= MAX_PLANS) return;
+export function checkCount(count: number): void {
+  if (count <= MAX_PLANS) return;
   throw new UsageError(`these ranges make more than ${MAX_PLANS} points; narrow them`);
 }
 
 /** Refuses the whole call before any work is done. */
 export function checkedPlans(sweep: Sweep, starts?: readonly Plan[]): Plan[] {
   const plans = plansOf(sweep, starts);
-  checkCount(plans?.length);
+  checkCount(plans?.length ?? Infinity);
   const refusal = plans!.map(refusalOf).find(Boolean);
   if (refusal) throw new UsageError(refusal);
   return plans!;
