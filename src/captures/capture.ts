@@ -62,13 +62,15 @@ export interface CaptureOptions extends GpsOptions {
   readonly warn?: (message: string) => void;
 }
 
-/** A line of a capture's description. */
+/** A line of what is shown of a capture. */
 export type Fact = readonly [label: string, value: string];
 
 export interface CaptureInfo {
   readonly format: string;
   /** Every file that is read. */
   readonly paths: readonly string[];
+  /** What its maker says that it is. */
+  readonly description?: string;
   readonly kind: CaptureKind;
   /** It marks no bursts and no calibration signal: bursts come only from a search of its samples. */
   readonly unmarked?: boolean;

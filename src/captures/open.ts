@@ -16,7 +16,8 @@ import type { Capture, CaptureOptions } from './capture.js';
 import { fileCapture, withoutUndefined } from './samples/file-capture.js';
 import { antennaFiles, rawFile } from './formats/raw/raw.js';
 import { isRecording, recordingIn } from './formats/mcap/names.js';
-import { type SampleFile, stackAntennas } from './samples/sample-file.js';
+import type { SampleFile } from './samples/sample-file.js';
+import { stackAntennas } from './samples/sample-source.js';
 import { diskFolder, tarArchive, zipArchive } from './formats/sigmf/folder.js';
 import {
   metaOfDataset,
@@ -24,8 +25,6 @@ import {
   openCollection,
   openRecordings,
 } from './formats/sigmf/open.js';
-
-type Opened = Omit<SampleFile, 'close'>;
 
 const ZIP_MAGIC = 'PK\x03\x04';
 const HDF5_MAGIC = '\x89HDF\r\n\x1a\n';
@@ -88,7 +87,7 @@ async function selfDescribed(
   source: ByteSource,
   files: OpenFiles,
   options: CaptureOptions,
-): Promise<Opened | undefined> {
+): Promise<SampleFile | undefined> {
   const paths = [path];
   const head = readBytes(source, 0, 1024).toString('latin1');
   if (head.startsWith('ustar', TAR_MAGIC_AT) || path.endsWith('.sigmf')) {
@@ -119,11 +118,12 @@ async function unpacked(path: string, files: OpenFiles): Promise<ByteSource> {
   return /\.t?gz$/.test(path) ? files.unpack(source, createGunzip(LENIENT_END), Infinity) : source;
 }
 
-async function contentOf(
+/** Any format but MCAP, as plain samples. */
+export async function openSampleFile(
   given: readonly string[],
   files: OpenFiles,
   options: CaptureOptions,
-): Promise<Opened> {
+): Promise<SampleFile> {
   const [first] = given;
   const isStem = !existsSync(first) && existsSync(`${first}.sigmf-meta`);
   const collection = given.find((path) => path.endsWith('.sigmf-collection'));
@@ -137,38 +137,24 @@ async function contentOf(
   const sources: ByteSource[] = [];
   for (const path of paths) sources.push(await unpacked(path, files));
   const ofEach = paths.length > 1 ? { ...options, antennas: undefined } : options;
-  const parts: Opened[] = [];
+  const parts: SampleFile[] = [];
   for (const [k, path] of paths.entries()) {
     const part = await selfDescribed(path, sources[k], files, ofEach);
     if (part) parts.push(part);
   }
-  const alike = (part: Opened): boolean =>
+  const alike = (part: SampleFile): boolean =>
     part.stated.samplesPerBurst === parts[0].stated.samplesPerBurst;
   if (parts.length > 0 && (parts.length < paths.length || !parts.every(alike))) {
     throw new Error('expected files of one format and shape, one for each antenna');
   }
   const each = parts.map((part) => part.source);
-  const opened: Opened =
+  const opened: SampleFile =
     parts.length > 0
-      ? { ...parts[0], paths, source: stackAntennas(each, options) }
+      ? { ...parts[0], paths, source: stackAntennas(each, options.warn) }
       : { ...rawFile(paths, sources, options), format: 'raw IQ', raw: true, paths };
   const tablePath = burstTablePath(paths[0]);
   if (opened.table || !existsSync(tablePath)) return opened;
   return { ...opened, paths: [...paths, tablePath], table: readBurstTable(files.open(tablePath)) };
-}
-
-/** Any format but MCAP, as plain samples. The caller closes the file. */
-export async function openSampleFile(
-  paths: readonly string[],
-  options: CaptureOptions,
-): Promise<SampleFile> {
-  const files = new OpenFiles();
-  try {
-    return { ...(await contentOf(paths, files, options)), close: () => files.close() };
-  } catch (error) {
-    files.close();
-    throw error;
-  }
 }
 
 /**
@@ -184,16 +170,17 @@ export async function openCapture(
     ? (await import('./formats/soundings/manifest.js')).readManifest(paths[0])
     : undefined;
   const known = { ...withoutUndefined(manifest?.options ?? {}), ...withoutUndefined(options) };
-  const opened = isRecording(paths[0])
-    ? (await import('./formats/mcap/open.js')).openRecordingCapture(paths, known)
-    : await openSampleFile(manifest?.paths ?? paths, known);
+  const files = new OpenFiles();
   try {
-    const capture = 'info' in opened ? opened : fileCapture(opened, known);
-    const described = { ...capture, info: manifest?.describe(capture.info) ?? capture.info };
+    const capture = isRecording(paths[0])
+      ? (await import('./formats/mcap/open.js')).openRecordingCapture(paths, known)
+      : fileCapture(await openSampleFile(manifest?.paths ?? paths, files, known), known);
+    const info = manifest?.describe(capture.info) ?? capture.info;
+    const described = { ...capture, info, close: () => files.close() };
     if (known.gps === undefined) return described;
-    return (await import('./formats/soundings/with-gps.js')).withGps(described, known);
+    return (await import('./formats/soundings/with-gps.js')).withGps(described, known.gps, known);
   } catch (error) {
-    opened.close();
+    files.close();
     throw error;
   }
 }

@@ -32,6 +32,7 @@ function statedFacts({ info }: Capture): Fact[] {
   const facts: [string, string | false | undefined][] = [
     ['files', paths.slice(0, FILES_LISTED).join(', ') + (more > 0 ? ` and ${more} more` : '')],
     ['format', info.format],
+    ['description', info.description],
     ['kind', !info.refusal && info.kind],
     ['antennas', String(info.antennas)],
     ['samples', Boolean(samples) && `${samples} of each antenna${length}`],

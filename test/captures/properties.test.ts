@@ -7,6 +7,7 @@ import { describe, expect, test } from 'vitest';
 import { formatNpyHeader } from '../../src/captures/formats/arrays/npy.js';
 import { toFloats } from '../../src/captures/samples/sample-source.js';
 import { convertCapture } from '../../src/captures/writing/convert.js';
+import { OpenFiles } from '../../src/captures/bytes/byte-source.js';
 import { openCapture, openSampleFile } from '../../src/captures/open.js';
 import { EntryQueue } from '../../src/captures/writing/recorder/queue.js';
 import { bytesOf, windows } from '../support/captures.js';
@@ -176,13 +177,14 @@ test('any range of an array in any order gives each value its place', async () =
         );
         const data = bytesOf(Float32Array.from(values));
         writeFileSync(path, Buffer.concat([formatNpyHeader("'<f4'", shape), data]));
-        const file = await openSampleFile([path], { axes: order.map((k) => names[k]) });
+        const files = new OpenFiles();
+        const file = await openSampleFile([path], files, { axes: order.map((k) => names[k]) });
         const start = a % (bursts * samples);
         const count = 1 + (b % (bursts * samples - start));
         // At once, or as a walk, which may read ahead.
         const pieces = a % 2 ? [count] : Array<number>(count).fill(1);
         const read = pieces.flatMap((n, k) => [...toFloats(file.source.read(start + k, n))]);
-        file.close();
+        files.close();
         expect(read).toEqual(
           Array.from({ length: 2 * antennas * count }, (_, i) => 2 * antennas * start + i),
         );

@@ -10,7 +10,8 @@ import { NO_ARFCN } from './burst-table.js';
 import type { Capture, CapturedBursts, CaptureKind, CaptureOptions, Fact } from '../capture.js';
 import { nearestBand, uplinkArfcn } from './carrier.js';
 import { checkBursts, checkStream, noGsmInBursts, noGsmInStream, surveyBursts } from './claims.js';
-import { blocksOf, type SampleFile } from './sample-file.js';
+import { type SampleFile, storedBlocksOf } from './sample-file.js';
+import { toFloats } from './sample-source.js';
 import { isSounding, soundingBursts } from '../formats/soundings/sounding-bursts.js';
 import { countBursts, storedBursts, storedBurstShape } from './stored-bursts.js';
 import { streamBursts } from './stream-bursts.js';
@@ -79,7 +80,7 @@ function* blamingTheSwap(bursts: Generator<CapturedBursts>): Generator<CapturedB
   }
 }
 
-export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture {
+export function fileCapture(opened: SampleFile, given: CaptureOptions): Omit<Capture, 'close'> {
   const known = knowledgeOf(opened, given);
   const file = prepared(opened, known);
   const { antennas, length } = file.source;
@@ -127,6 +128,7 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
     info: {
       format: file.format,
       paths: file.paths,
+      description: file.description,
       kind: known.kind!,
       unmarked: isStream || (file.raw && !file.table),
       antennas,
@@ -148,9 +150,9 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
     bursts,
     *samples() {
       if (refusal) throw new Error(refusal);
-      for (const block of blocksOf(file)) {
+      for (const block of storedBlocksOf(file)) {
         onProgress(block.start / length);
-        yield block;
+        yield { ...block, samples: toFloats(block.samples) };
       }
     },
     measured: () => measured,
@@ -162,6 +164,5 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Capture 
       return noGsmInBursts(file, storedBurstShape(file, known));
     },
     progress: () => progress,
-    close: () => file.close(),
   };
 }

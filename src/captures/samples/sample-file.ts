@@ -2,11 +2,12 @@
 import type { BeamformerOptions } from '../../beamformer/options.js';
 import type { BurstTable } from './burst-table.js';
 import type { CaptureOptions, Fact, SampleBlock, Segment } from '../capture.js';
-import { type Samples, type SampleSource, stackSources, toFloats } from './sample-source.js';
+import type { Samples, SampleSource } from './sample-source.js';
 
 export interface SampleFile {
   readonly format: string;
   readonly paths: readonly string[];
+  readonly description?: string;
   readonly source: SampleSource;
   /** The options that the file itself settles. */
   readonly stated: CaptureOptions;
@@ -21,11 +22,10 @@ export interface SampleFile {
   readonly refusal?: string;
   /** For a file that does not state its layout: what else it might be, and the flags for that. */
   otherReadings?(): { readonly flags: string; readonly source: SampleSource }[];
-  close(): void;
 }
 
 /** What a format's reader makes of files that it did not open itself. */
-export type SampleContent = Omit<SampleFile, 'format' | 'paths' | 'close'>;
+export type SampleContent = Omit<SampleFile, 'format' | 'paths'>;
 
 const BLOCK_VALUES = 1 << 17;
 
@@ -53,25 +53,4 @@ export function* storedBlocksOf(file: SampleFile): Generator<FileBlock> {
       yield { samples, afterGap, start, segment };
     }
   }
-}
-
-/** The same as floats. */
-export function* blocksOf(file: SampleFile): Generator<FileBlock & SampleBlock> {
-  for (const block of storedBlocksOf(file)) yield { ...block, samples: toFloats(block.samples) };
-}
-
-/** The same, with a warning where the sources differ in length. */
-export function stackAntennas(
-  sources: readonly SampleSource[],
-  { warn }: CaptureOptions,
-): SampleSource {
-  const stacked = stackSources(sources);
-  const longest = Math.max(...sources.map((source) => source.length));
-  if (longest > stacked.length) {
-    warn?.(
-      `the antennas' files hold from ${stacked.length} to ${longest} samples; ` +
-        `reading the ${stacked.length} that all of them have`,
-    );
-  }
-  return stacked;
 }

@@ -23,12 +23,23 @@ const wordsOf = ({ buffer, byteOffset, byteLength }: Samples): Int32Array =>
   new Int32Array(buffer, byteOffset, byteLength / 4);
 
 /** Sources side by side as the antennas of one, as long as the shortest. */
-export function stackSources(sources: readonly SampleSource[]): SampleSource {
+export function stackAntennas(
+  sources: readonly SampleSource[],
+  warn?: (message: string) => void,
+): SampleSource {
   if (sources.length === 1) return sources[0];
   const antennas = sources.reduce((sum, source) => sum + source.antennas, 0);
+  const lengths = sources.map((source) => source.length);
+  const [length, longest] = [Math.min(...lengths), Math.max(...lengths)];
+  if (longest > length) {
+    warn?.(
+      `the antennas' files hold from ${length} to ${longest} samples; ` +
+        `reading the ${length} that all of them have`,
+    );
+  }
   return {
     antennas,
-    length: Math.min(...sources.map((source) => source.length)),
+    length,
     read(start, count) {
       const parts = sources.map((source) => source.read(start, count));
       const integers = parts.every((part) => part instanceof Int16Array);

@@ -77,7 +77,7 @@ export async function convertCapture(
     const packed = await writeArchive(path, (meta) => convertCapture(capture, meta, options));
     return { ...packed, paths: [path] };
   }
-  const { kind, facts, sampleRateHz, frequencyHz, refusal } = capture.info;
+  const { kind, description, sampleRateHz, frequencyHz, refusal } = capture.info;
   if (refusal) throw new Error(refusal);
   const { beamformer = capture.info.beamformer, tsc = capture.info.tsc, force } = options;
   resolveSettings(beamformer);
@@ -94,7 +94,6 @@ export async function convertCapture(
     const reversal = reversalFinding(beamformer, 'a replay of the .npy file');
     if (reversal) options.warn?.(reversal.message);
   }
-  const description = facts.find(([label]) => label === 'description')?.[1];
   // MCAP holds no frequency but its bursts' carriers.
   const array = isMcap ? atTunedFrequency(beamformer, capture.info, options.warn) : beamformer;
   const stated = { beamformer: array, description, sampleRateHz, frequencyHz, tsc, force };

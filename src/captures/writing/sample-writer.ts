@@ -65,7 +65,7 @@ export class SampleWriter implements CaptureWriter {
     const rows = shape ? [length / shape.samplesPerBurst, shape.samplesPerBurst] : [length];
     if (this.metaPath) {
       const sha512 = this.#hash.digest('hex');
-      const written = { ...this.#layout, length, segments: this.#segments, sha512 };
+      const written = { ...this.#layout, segments: this.#segments, sha512 };
       this.#meta = new DraftFile(this.metaPath);
       this.#meta.write(Buffer.from(formatSigmfMeta(written, this.options)));
     }

@@ -33,8 +33,6 @@ export interface CaptureWriter {
 /** What has gone into a file of samples. */
 export interface Written {
   readonly antennas: number;
-  /** Samples of each antenna. */
-  readonly length: number;
   readonly integers: boolean;
   /** Absent for a stream. */
   readonly shape?: BurstShape;

@@ -56,7 +56,7 @@ function describeMatch({ published }: ReplaySummary, here: string, recorded = he
 }
 
 export function replayFacts(capture: Capture, summary: ReplaySummary, last: Beamformer): Fact[] {
-  const { format, kind, facts: stated, recordedSimd } = capture.info;
+  const { format, kind, description, recordedSimd } = capture.info;
   const { bursts, detected, calibrationBursts, unlisted, seconds, published } = summary;
   const { tsc, facts: measured = [] } = capture.measured?.() ?? {};
   const counts = [
@@ -68,9 +68,7 @@ export function replayFacts(capture: Capture, summary: ReplaySummary, last: Beam
   const facts: Fact[] = [
     ['capture', `${format}, ${kind}`],
     // Its first sentence. `inspect` gives the rest.
-    ...stated
-      .filter(([label]) => label === 'description')
-      .map(([label, text]): Fact => [label, text.split(/(?<=\.) /)[0]]),
+    ...(description ? [['description', description.split(/(?<=\.) /)[0]] as const] : []),
     ...(tsc === undefined ? [] : [['training sequence', `TSC ${tsc}, found in the data`] as const]),
     ...measured,
     ['array', describeArray(last)],

@@ -169,7 +169,10 @@ function overridden(batch: BurstBatch, { tsc, arfcn, swapIq: swap }: CaptureOpti
   };
 }
 
-export function openRecordingCapture(paths: readonly string[], options: CaptureOptions): Capture {
+export function openRecordingCapture(
+  paths: readonly string[],
+  options: CaptureOptions,
+): Omit<Capture, 'close'> {
   const parts = partsOf(paths, options);
   const totalBytes = parts.reduce((sum, part) => sum + part.bytes, 0);
   let readBytes = 0;
@@ -209,7 +212,6 @@ export function openRecordingCapture(paths: readonly string[], options: CaptureO
   const { metadata } = parts[0];
   const isLive = metadata.has('run') && first?.loggedSeconds !== undefined;
   const facts: Fact[] = [
-    ['description', metadata.get('description') ?? ''],
     ['start', isLive ? new Date(1000 * first!.loggedSeconds!).toISOString() : ''],
     ['sectors', sectors.join(', ')],
     ['estimator', beamformer.estimator ?? ''],
@@ -220,6 +222,7 @@ export function openRecordingCapture(paths: readonly string[], options: CaptureO
     info: {
       format: 'MCAP recording',
       paths: parts.map((part) => part.path),
+      description: metadata.get('description'),
       kind: 'bursts',
       antennas,
       beamformer: { ...beamformer, antennas },
@@ -236,6 +239,5 @@ export function openRecordingCapture(paths: readonly string[], options: CaptureO
       }
     },
     progress: () => readBytes / totalBytes,
-    close() {},
   };
 }

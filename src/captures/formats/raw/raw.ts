@@ -1,7 +1,7 @@
 /** Headerless IQ files, as UHD and GNU Radio save them. */
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
-import type { SampleSource } from '../../samples/sample-source.js';
+import { type SampleSource, stackAntennas } from '../../samples/sample-source.js';
 import {
   type Datatype,
   datatypeName,
@@ -12,7 +12,7 @@ import {
 import { headerlessSource } from '../arrays/stored-array.js';
 import { type ByteSource, readBytes } from '../../bytes/byte-source.js';
 import type { CaptureOptions } from '../../capture.js';
-import { type SampleContent, stackAntennas } from '../../samples/sample-file.js';
+import type { SampleContent } from '../../samples/sample-file.js';
 
 const DEFAULT_ANTENNAS = 8;
 const USUAL_ANTENNAS = [1, 2, 3, 4, 5, 6, 8, 12, 16];
@@ -125,16 +125,16 @@ export function rawFile(
     options.warn?.(`${paths[k]} is cut short: ${problem}; reading what is whole`);
   });
   const given: Layout = { datatype, antennas, antennaFirst };
-  const sourceOf = (layout: Layout, listener: CaptureOptions = {}): SampleSource =>
+  const sourceOf = (layout: Layout, warn?: CaptureOptions['warn']): SampleSource =>
     stackAntennas(
       sources.map((s) =>
         headerlessSource(s, layout.datatype, layout.antennas, layout.antennaFirst),
       ),
-      listener,
+      warn,
     );
   const arrangement = antennaFirst ? 'one antenna after another' : 'antennas interleaved';
   return {
-    source: sourceOf(given, options),
+    source: sourceOf(given, options.warn),
     otherReadings: () =>
       [...otherLayouts(given, paths.length > 1)].map(([flags, change]) => ({
         flags,

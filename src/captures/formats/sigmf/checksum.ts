@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { type ByteSource, piecesOf } from '../../bytes/byte-source.js';
+import type { ByteSource } from '../../bytes/byte-source.js';
 
 // A thread cannot run TypeScript, so this names the built file from src/ and dist/ alike.
 const WORKER = new URL(
@@ -11,7 +11,13 @@ const WORKER = new URL(
 
 export function sha512Of(source: ByteSource): string {
   const hash = createHash('sha512');
-  for (const piece of piecesOf(source)) hash.update(piece);
+  // One buffer throughout: a thread that makes no other garbage is seldom collected.
+  const buffer = Buffer.alloc(1 << 18);
+  for (let at = 0; at < source.size; at += buffer.length) {
+    const piece = buffer.subarray(0, source.size - at);
+    source.readInto(piece, at);
+    hash.update(piece);
+  }
   return hash.digest('hex');
 }
 

@@ -3,7 +3,6 @@ import type { Recording } from './recording.js';
 
 const GLOBAL_TEXTS = {
   'core:version': 'SigMF version',
-  'core:description': 'description',
   'core:author': 'author',
   'core:recorder': 'recorder',
   'core:hw': 'hardware',

@@ -22,6 +22,7 @@ const recordingSchema = z.object({
   global: z.looseObject({
     'core:datatype': z.string(),
     'core:version': text,
+    'core:description': text.catch(undefined),
     'core:sample_rate': z.number().positive().optional(),
     'core:num_channels': z.int().min(1).max(MAX_CHANNELS).default(1),
     'core:offset': z.number().min(0).default(0),
@@ -73,7 +74,6 @@ const recordingSchema = z.object({
 
 const collectionSchema = z.object({
   collection: z.object({
-    'core:description': text,
     'spatial:element_geometry': geometry,
     'core:streams': z
       .array(

@@ -3,14 +3,13 @@ import { basename, dirname, extname, join } from 'node:path';
 import { quoted } from '../../../text/decode.js';
 import { burstTablePath, readBurstTable } from '../../samples/burst-table.js';
 import type { CaptureOptions } from '../../capture.js';
-import { type SampleFile, stackAntennas } from '../../samples/sample-file.js';
+import type { SampleFile } from '../../samples/sample-file.js';
+import { stackAntennas } from '../../samples/sample-source.js';
 import { sha512Of } from './checksum.js';
 import { sigmfFacts } from './facts.js';
 import type { Archive, Folder } from './folder.js';
 import { type ElementGeometry, parseCollectionMeta, parseRecordingMeta } from './meta.js';
 import { openRecording, type Recording } from './recording.js';
-
-type Opened = Omit<SampleFile, 'close'>;
 
 const sigmfStem = (path: string): string => path.replace(/\.sigmf-(meta|data)$/, '');
 
@@ -46,7 +45,7 @@ function combine(
   given: readonly Recording[],
   geometry: ElementGeometry,
   options: CaptureOptions,
-): Opened {
+): SampleFile {
   const recordings = areNumbered(given)
     ? given.toSorted((a, b) => channelIndexOf(a)! - channelIndexOf(b)!)
     : given;
@@ -61,21 +60,19 @@ function combine(
   const outOfStep = recordings.some((each) => gapsOf(each) !== gapsOf(first));
   const source = stackAntennas(
     recordings.map((each) => each.source),
-    options,
+    options.warn,
   );
   const tablePath = burstTablePath(first.metaPath);
   const table = folder(tablePath);
-  if (!table && global['beamd:burst_table'] === true && first.hasData) {
+  if (!table && global['beamd:burst_table'] === true && first.dataPath) {
     options.warn?.(`${basename(tablePath)} is missing, so all bursts count as one channel's`);
   }
   const positionsM = positionsOf(recordings, geometry, options);
-  const paths = recordings.flatMap((each) => [
-    each.metaPath,
-    ...(each.hasData ? [each.dataPath] : []),
-  ]);
+  const paths = recordings.flatMap((each) => [each.metaPath, each.dataPath ?? []].flat());
   return {
     format: 'SigMF',
     paths: table ? [...paths, tablePath] : paths,
+    description: global['core:description'],
     source,
     segments: first.segments.filter(({ start }) => start === 0 || start < source.length),
     table: table && readBurstTable(table),
@@ -113,7 +110,7 @@ export function openRecordings(
   folder: Folder,
   paths: readonly string[],
   options: CaptureOptions,
-): Opened {
+): SampleFile {
   const stems = [...new Set(paths.map(sigmfStem))];
   const recordings = stems.map((stem) => openRecording(folder, stem, options));
   return combine(folder, recordings, undefined, options);
@@ -125,7 +122,7 @@ export function openCollection(
   path: string,
   options: CaptureOptions,
   stemOf = (name: string): string => join(dirname(path), name),
-): Opened {
+): SampleFile {
   const file = folder(path);
   if (!file) throw new Error(`there is no file ${path}`);
   const collection = parseCollectionMeta(file, basename(path));
@@ -143,7 +140,7 @@ export function openCollection(
   return { ...opened, format: 'SigMF collection', paths: [path, ...opened.paths] };
 }
 
-export function openArchive(archive: Archive, options: CaptureOptions): Opened {
+export function openArchive(archive: Archive, options: CaptureOptions): SampleFile {
   const folder: Folder = (path) => archive.get(path);
   const names = [...archive.keys()];
   const stems = names.filter((name) => name.endsWith('.sigmf-meta')).map(sigmfStem);

@@ -16,9 +16,9 @@ type CaptureMeta = RecordingMeta['captures'][number];
 
 export interface Recording {
   readonly metaPath: string;
-  readonly dataPath: string;
+  /** Absent where the dataset is missing. */
+  readonly dataPath?: string;
   readonly meta: RecordingMeta;
-  readonly hasData: boolean;
   readonly source: SampleSource;
   readonly segments: Segment[];
   readonly checksum: 'absent' | 'not checked' | 'matches' | 'DOES NOT MATCH';
@@ -179,5 +179,5 @@ export function openRecording(folder: Folder, stem: string, options: CaptureOpti
     !datatype.complex && `expected complex samples, got real ones (${global['core:datatype']})`,
   ];
   const refusal = refusals.filter(Boolean).join('; ') || undefined;
-  return { metaPath, dataPath, meta, hasData: !!data, source, segments, checksum, refusal };
+  return { metaPath, dataPath: data && dataPath, meta, source, segments, checksum, refusal };
 }

@@ -5,7 +5,7 @@ import { MAX_ANTENNAS } from '../../../array/geometry.js';
 import { ARFCN_COUNT, BAND_NAMES } from '../../../gsm/bands.js';
 import { quoted, readTextFile } from '../../../text/decode.js';
 import { parseYaml } from '../../../text/yaml-file.js';
-import type { CaptureInfo, CaptureOptions, Fact } from '../../capture.js';
+import type { CaptureInfo, CaptureOptions } from '../../capture.js';
 import { DATE_EXAMPLE, parseDate } from './gps-time.js';
 import { SEQUENCE_BITS } from './sequence.js';
 
@@ -74,7 +74,6 @@ export function parseManifest(text: string, source: string): Manifest {
   const { site, description, spacing_m: spacingM } = file;
   const sequence =
     typeof file.sequence === 'string' ? Array.from(bitsOf(file.sequence), Number) : undefined;
-  const facts: Fact[] = description ? [['description', description]] : [];
   return {
     paths: [file.samples].flat().map(beside),
     options: {
@@ -105,7 +104,7 @@ export function parseManifest(text: string, source: string): Manifest {
       format: `sounding, in ${info.format}`,
       paths: [source, ...info.paths],
       beamformer: { ...info.beamformer, ...(spacingM && { spacingM, positionsM: undefined }) },
-      facts: [...facts, ...info.facts],
+      description: description ?? info.description,
     }),
   };
 }

@@ -95,10 +95,8 @@ function describe(path: string, { points }: Route): Fact {
   return ['GPS track', `${points.length} fixes in ${seconds} s, ${range}`];
 }
 
-/** The same capture where `options` names no track. */
-export function withGps(capture: Capture, options: CaptureOptions): Capture {
-  const { gps, site } = options;
-  if (gps === undefined) return capture;
+export function withGps(capture: Capture, gps: string, options: CaptureOptions): Capture {
+  const { site } = options;
   if (!site) throw new Error("a GPS track needs --site: the array's position and bearing");
   const { since, fixes } = readGpsTrack(gps);
   const route = { since, points: routeFrom(site, fixes) };
