@@ -1,34 +1,29 @@
 /** The simulated array and radio, with whatever is wrong with them. */
 import type { Calibration, Complex, LinkCalibration } from '../array/calibration.js';
-import { fromDb } from '../array/decibels.js';
+import { fromPolar } from '../array/complex.js';
+import { fromDb, toDb } from '../array/decibels.js';
 import {
   electricalPositions,
   type Geometry,
   geometryOf,
   type Position,
-  toRadians,
 } from '../array/geometry.js';
 import { resolveSettings } from '../beamformer/options.js';
 import { bandMiddle } from '../gsm/bands.js';
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
+import { sizeOf } from './covariance.js';
 import { addNoise } from './noise.js';
 import type { Random } from './random.js';
 import { arraySettings, type Scenario } from './scenario.js';
 
 type Matrix = readonly (readonly Complex[])[];
 
-const polar = (size: number, phase: number): Complex => [
-  size * Math.cos(phase),
-  size * Math.sin(phase),
-];
-
 /** Coupling that is `nearestDb` between the closest elements and spreads as in free space. */
 function couplingOf(positions: readonly Position[], nearestDb: number): Matrix {
   const gaps = positions.map(([x, y]) => positions.map(([u, v]) => Math.hypot(x - u, y - v)));
   const nearest = Math.min(...gaps.flat().filter((gap) => gap > 0));
-  const size = Math.sqrt(fromDb(nearestDb)) * nearest;
   return gaps.map((row) =>
-    row.map((gap) => (gap ? polar(size / gap, -2 * Math.PI * gap) : [1, 0])),
+    row.map((gap) => (gap ? fromPolar(nearestDb + 2 * toDb(nearest / gap), -360 * gap) : [1, 0])),
   );
 }
 
@@ -60,10 +55,11 @@ function scaleEach(vectors: Float64Array, gains: readonly Complex[]): void {
   });
 }
 
-function conjugateTranspose(matrix: Float64Array, size: number): Float64Array {
+function transposed(matrix: Float64Array): Float64Array {
+  const size = sizeOf(matrix);
   return matrix.map((_, at) => {
     const [row, column] = [Math.floor(at / 2 / size), (at >> 1) % size];
-    return at % 2 ? -matrix[2 * (column * size + row) + 1] : matrix[2 * (column * size + row)];
+    return matrix[2 * (column * size + row) + (at % 2)];
   });
 }
 
@@ -86,9 +82,9 @@ export class Hardware {
       const coupling =
         array.couplingDb === undefined ? array.coupling : couplingOf(positions, array.couplingDb);
       const branchGains = positions.map((_, k) =>
-        polar(
-          Math.sqrt(fromDb(faults.gainErrorDb * random.gaussian() + (dbs?.[k] ?? 0))),
-          toRadians(faults.phaseErrorDeg * random.gaussian() + (phasesDeg?.[k] ?? 0)),
+        fromPolar(
+          faults.gainErrorDb * random.gaussian() + (dbs?.[k] ?? 0),
+          faults.phaseErrorDeg * random.gaussian() + (phasesDeg?.[k] ?? 0),
         ),
       );
       const ideal = branchGains.every(([re, im]) => re === 1 && im === 0);
@@ -96,7 +92,7 @@ export class Hardware {
     };
     const { uplinkHz, downlinkHz } = bandMiddle(array.band);
     const dcOffsets = Array.from({ length: antennas }, () =>
-      polar(Math.sqrt(fromDb(faults.dcDb ?? 0)), random.uniform(0, 2 * Math.PI)),
+      fromPolar(faults.dcDb ?? 0, random.uniform(0, 360)),
     );
     this.calibration = {
       antennas,
@@ -116,7 +112,7 @@ export class Hardware {
     if (coupling) multiplyEach(samples, coupling);
     for (let n = 0; faults.carrierOffsetHz && n * lanes < samples.length; n++) {
       const seconds = startSeconds + n / samplesPerSymbol / SYMBOL_RATE_HZ;
-      const turn = polar(1, 2 * Math.PI * faults.carrierOffsetHz * seconds);
+      const turn = fromPolar(0, 360 * faults.carrierOffsetHz * seconds);
       scaleEach(samples.subarray(n * lanes, (n + 1) * lanes), [turn]);
     }
     addNoise(samples, this.antennas, samplesPerSymbol, noisePower, random);
@@ -133,14 +129,13 @@ export class Hardware {
   transmitCovariance(ideal: Float64Array): Float64Array {
     const { coupling, branchGains } = this.calibration.transmit!;
     if (!coupling && !branchGains) return ideal;
-    const throughRows = (matrix: Float64Array): Float64Array => {
-      if (coupling) multiplyEach(matrix, coupling);
-      if (branchGains) scaleEach(matrix, branchGains);
-      return conjugateTranspose(matrix, this.antennas);
+    // T·Mᴴ: acting on the rows of M's conjugate gives its transpose.
+    const timesAdjoint = (matrix: Float64Array): Float64Array => {
+      const rows = matrix.map((value, at) => (at % 2 ? -value : value));
+      if (coupling) multiplyEach(rows, coupling);
+      if (branchGains) scaleEach(rows, branchGains);
+      return transposed(rows);
     };
-    // Acting on the rows of M gives M·Tᵀ, so this starts from, and ends with, the conjugate of R.
-    const conjugate = (matrix: Float64Array): Float64Array =>
-      matrix.map((value, at) => (at % 2 ? -value : value));
-    return conjugate(throughRows(throughRows(conjugate(ideal))));
+    return timesAdjoint(timesAdjoint(ideal));
   }
 }

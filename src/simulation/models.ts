@@ -46,10 +46,10 @@ const patternAt = (table: Float64Array, forward: number): number =>
 const URBAN = Float64Array.from(TU_SCATTERERS.flat());
 
 /** TU has one set of scatterers; BU has a second, 45° to the left and 5 dB weaker (2.C). */
-function urban(
-  clusters: readonly (readonly [number, number])[],
-  table: Float64Array,
-): ChannelModel {
+const TU_CLUSTERS = [{ leftDeg: 0, powerDb: 0 }];
+const BU_CLUSTERS = [...TU_CLUSTERS, { leftDeg: 45, powerDb: -5 }];
+
+function urban(clusters: typeof TU_CLUSTERS, table: Float64Array): ChannelModel {
   return {
     rays: clusters.length * TU_SCATTERERS.length,
     shadowedClusters: clusters.length,
@@ -57,7 +57,7 @@ function urban(
       const ahead = Math.cos(toRadians(azimuthDeg));
       const aside = Math.sin(toRadians(azimuthDeg));
       for (let cluster = 0; cluster < clusters.length; cluster++) {
-        const [leftDeg, powerDb] = clusters[cluster];
+        const { leftDeg, powerDb } = clusters[cluster];
         const cos = Math.cos(toRadians(leftDeg));
         const sin = Math.sin(toRadians(leftDeg));
         const size = Math.sqrt(pathGain(distanceM, shadowsDb[cluster] + powerDb));
@@ -154,7 +154,7 @@ function planeWave(table: Float64Array): ChannelModel {
 }
 
 export const urbanModel = (pattern: PatternName): ChannelModel =>
-  urban([[0, 0]], PATTERN_TABLES.get(pattern)!);
+  urban(TU_CLUSTERS, PATTERN_TABLES.get(pattern)!);
 
 export function channelModel(propagation: Propagation, pattern: PatternName): ChannelModel {
   const table = PATTERN_TABLES.get(pattern)!;
@@ -162,13 +162,7 @@ export function channelModel(propagation: Propagation, pattern: PatternName): Ch
     case 'tu':
       return urbanModel(pattern);
     case 'bu':
-      return urban(
-        [
-          [0, 0],
-          [45, -5],
-        ],
-        table,
-      );
+      return urban(BU_CLUSTERS, table);
     case 'plane-wave':
       return planeWave(table);
     default:

@@ -4,35 +4,24 @@ import type { Random } from './random.js';
 
 const ORDER = 4;
 
-/** Predictors of each order up to `ORDER`, and the size of their errors (Levinson and Durbin). */
-function predictors(samplesPerSymbol: number): { weights: number[]; error: number }[] {
+/** For each order up to `ORDER`, its predictor's error and `ORDER` weights (Levinson, Durbin). */
+function predictors(samplesPerSymbol: number): Float64Array {
   const correlation = (lag: number): number =>
     noiseCorrelation((lag * STEPS_PER_SYMBOL) / samplesPerSymbol);
-  const all = [{ weights: [] as number[], error: 1 }];
-  for (let order = 1; order <= ORDER; order++) {
-    const { weights, error } = all[order - 1];
-    const predicted = weights.reduce((total, w, i) => total + w * correlation(order - 1 - i), 0);
-    const reflection = (correlation(order) - predicted) / error ** 2;
-    all.push({
-      weights: [...weights.map((w, i) => w - reflection * weights[order - 2 - i]), reflection],
-      error: error * Math.sqrt(1 - reflection ** 2),
-    });
+  const table = new Float64Array((ORDER + 1) ** 2);
+  let weights: number[] = [];
+  let error = 1;
+  for (let order = 0; order <= ORDER; order++) {
+    table.set([error, ...weights], order * (ORDER + 1));
+    const predicted = weights.reduce((total, w, i) => total + w * correlation(order - i), 0);
+    const reflection = (correlation(order + 1) - predicted) / error ** 2;
+    weights = [...weights.map((w, i) => w - reflection * weights[order - 1 - i]), reflection];
+    error *= Math.sqrt(1 - reflection ** 2);
   }
-  return all;
+  return table;
 }
 
-/** By samples per symbol: for each order its error, then `ORDER` weights. */
-const TABLES = new Map(
-  [1, 2, 4].map((rate) => [
-    rate,
-    Float64Array.from(
-      predictors(rate).flatMap(({ weights, error }) => [
-        error,
-        ...Array.from({ length: ORDER }, (_, i) => weights[i] ?? 0),
-      ]),
-    ),
-  ]),
-);
+const TABLES = new Map([1, 2, 4].map((rate) => [rate, predictors(rate)]));
 
 /** Adds noise of `power` to each antenna of [sample][antenna][I, Q], independently. */
 export function addNoise(

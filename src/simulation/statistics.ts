@@ -26,11 +26,6 @@ export function quantile(values: ArrayLike<number>, share: number): number {
   return below + (position % 1) * (above - below);
 }
 
-/** Half the width of the 95% confidence interval of the mean of independent values. */
-function meanMargin(values: ArrayLike<number>): number {
-  return (Z_95 * standardDeviation(values)) / Math.sqrt(values.length);
-}
-
 /**
  * Σ numerators / Σ denominators, and half the width of its 95% confidence interval. Each index is
  * one independent trial; what was summed within a trial may be as correlated as it likes.
@@ -41,7 +36,8 @@ export function ratioOfSums(
 ): { ratio: number; margin: number } {
   const ratio = sum(numerators) / sum(denominators);
   const residuals = Float64Array.from(numerators, (value, i) => value - ratio * denominators[i]);
-  return { ratio, margin: meanMargin(residuals) / mean(denominators) };
+  const standardError = standardDeviation(residuals) / Math.sqrt(residuals.length);
+  return { ratio, margin: (Z_95 * standardError) / mean(denominators) };
 }
 
 /** Wilson's 95% confidence interval of a probability, which is sound at 0 events too. */
