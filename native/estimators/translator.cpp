@@ -6,14 +6,6 @@
 #include "estimators/compensation.h"
 
 namespace beamd {
-namespace {
-
-Translation decide(Translation wanted, const Manifold& uplink, const Manifold& downlink) {
-  if (wanted != Translation::kAuto) return wanted;
-  return uplink.matches(downlink) ? Translation::kMatched : Translation::kRays;
-}
-
-}  // namespace
 
 Translator::Translator(const Config& config, const Manifold& uplink, const Manifold& downlink,
                        const BeamGrid& grid)
@@ -21,11 +13,14 @@ Translator::Translator(const Config& config, const Manifold& uplink, const Manif
       uplink_(uplink),
       downlink_(downlink),
       grid_(grid),
-      method_(decide(config.translation, uplink, downlink)),
+      method_(config.translation),
       spread_fit_(kernels_, uplink, grid),
       ray_fit_(kernels_, uplink, downlink, grid),
       measured_(zero_matrix<double>(config.antennas())),
-      product_(measured_) {}
+      product_(measured_) {
+  if (method_ != Translation::kAuto) return;
+  method_ = uplink.matches(downlink) ? Translation::kMatched : Translation::kRays;
+}
 
 void Translator::fit(Translation method, Covariance& covariance, double uplink_scale,
                      std::optional<double> near_deg) {

@@ -1,8 +1,6 @@
 import type { Complex, ManifoldTable } from './calibration.js';
-import { conjugate, plus, powerOf, times } from './complex.js';
+import { conjugate, over, pairsOf, plus, powerOf, scaled, times } from './complex.js';
 import { type Position, steeringVector } from './geometry.js';
-
-const timesConjugate = (a: Complex, b: Complex): Complex => times(a, conjugate(b));
 
 /**
  * A measured manifold divided by the ideal one, [azimuth][antenna]. What remains changes slowly
@@ -15,16 +13,12 @@ export function manifoldCorrection(
 ): Complex[][] {
   let previous: Complex[] = positions.map(() => [1, 0]);
   return table.responses.map((response, row) => {
-    const ideal = steeringVector(positions, table.azimuthsDeg[row]);
-    const ratio = response.map((value, k) =>
-      timesConjugate(value, [ideal[2 * k], ideal[2 * k + 1]]),
-    );
-    const [re, im] = ratio.map((value, k) => timesConjugate(value, previous[k])).reduce(plus);
+    const ideal = pairsOf(steeringVector(positions, table.azimuthsDeg[row]));
+    const ratio = response.map((value, k) => over(value, ideal[k]));
+    const [re, im] = ratio.map((value, k) => times(value, conjugate(previous[k]))).reduce(plus);
     const turn = Math.atan2(im, re);
     const scale = Math.sqrt(ratio.length) / Math.hypot(...ratio.flat());
-    previous = ratio.map((value) =>
-      timesConjugate(value, [scale * Math.cos(turn), scale * Math.sin(turn)]),
-    );
+    previous = ratio.map((value) => times(value, scaled([Math.cos(turn), -Math.sin(turn)], scale)));
     return previous;
   });
 }

@@ -14,11 +14,6 @@ import {
 } from './scores.js';
 import { traceSection } from './trace.js';
 
-export interface LabelledScore extends Score {
-  readonly interference: string;
-  readonly estimator: string;
-}
-
 const LEGEND =
   'gain: how much less is sent than from one element, for the same power at the mobile. ' +
   'loss: against generalized SICR on the true downlink covariance, without nulls. ' +
@@ -27,7 +22,6 @@ const LEGEND =
   'missed, false: sent bursts that were not detected, and silent ones that were. ' +
   '±: the 95% confidence interval, over independent runs.';
 
-const caseOf = ({ scenario }: Experiment): string => scenario.interference?.case ?? 'none';
 const isBin = ({ ciFromDb, ciToDb }: Score): boolean => isFinite(ciFromDb) || isFinite(ciToDb);
 
 function headingOf(experiment: Experiment): string {
@@ -43,7 +37,10 @@ function headingOf(experiment: Experiment): string {
   return parts.filter(Boolean).join(', ');
 }
 
-function plotsByCi(experiment: Experiment, scores: readonly LabelledScore[]): Section[] {
+function plotsByCi(
+  experiment: Experiment,
+  scores: readonly (Score & { estimator: string })[],
+): Section[] {
   const plot = (
     title: string,
     label: string,
@@ -71,31 +68,23 @@ function plotsByCi(experiment: Experiment, scores: readonly LabelledScore[]): Se
   return blocks.length > 0 ? [{ heading: headingOf(experiment), blocks }] : [];
 }
 
-/** For each experiment: the bins that were reached, if more than one was, then all together. */
-async function scoreExperiments(
-  experiments: readonly Experiment[],
-  bins: readonly CiRange[],
-  effort: Effort,
-): Promise<LabelledScore[][]> {
-  const tallies = await tallyExperiments(experiments, effort);
-  return experiments.map((experiment, i) => {
-    const reached = bins.filter((bin) => scoreOf(tallies[i], 0, bin).runs > 0);
-    return experiment.contenders.flatMap(({ label }, contender) =>
-      [...(reached.length > 1 ? reached : []), ANY_CI].map((bin) => ({
-        interference: caseOf(experiment),
-        estimator: label,
-        ...scoreOf(tallies[i], contender, bin),
-      })),
-    );
-  });
-}
-
 export async function compareEstimators(
   experiments: readonly Experiment[],
   bins: readonly CiRange[],
   effort: Effort,
 ): Promise<Results> {
-  const scores = await scoreExperiments(experiments, bins, effort);
+  const tallies = await tallyExperiments(experiments, effort);
+  // For each experiment: the bins that were reached, if more than one was, then all together.
+  const scores = experiments.map((experiment, i) => {
+    const reached = bins.filter((bin) => scoreOf(tallies[i], 0, bin).runs > 0);
+    return experiment.contenders.flatMap(({ label }, contender) =>
+      [...(reached.length > 1 ? reached : []), ANY_CI].map((bin) => ({
+        interference: experiment.scenario.interference?.case ?? 'none',
+        estimator: label,
+        ...scoreOf(tallies[i], contender, bin),
+      })),
+    );
+  });
   const { sample, gain, loss, detection } = SCORE_COLUMNS;
   return {
     title: 'Estimators against the truth',

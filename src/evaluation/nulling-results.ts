@@ -15,15 +15,10 @@ import {
   type SectionPair,
 } from './nulling.js';
 
-export interface NamedRoute {
+export interface NamedRoute<Part = RouteSection> {
   readonly name: string;
   /** At least two. */
-  readonly sections: readonly RouteSection[];
-}
-
-interface FittedRoute {
-  readonly name: string;
-  readonly sections: readonly FittedSection[];
+  readonly sections: readonly Part[];
 }
 
 type Method = keyof NullingPerformance;
@@ -38,22 +33,10 @@ const METHODS: Record<Method, string> = {
 };
 
 const MEASURES = [
-  {
-    key: 'azimuthDeg',
-    label: 'azimuth °',
-    title: 'Fitted azimuth',
-    axis: 'Azimuth (°)',
-    decimals: 1,
-  },
-  {
-    key: 'spreadDeg',
-    label: 'spread °',
-    title: 'Fitted angular spread',
-    axis: 'Spread (°)',
-    decimals: 1,
-  },
-  { key: 'm1', label: 'm1', title: 'Power in the first eigenvector', axis: 'm1', decimals: 3 },
-  { key: 'm2', label: 'm2', title: 'Power in the first two eigenvectors', axis: 'm2', decimals: 4 },
+  { key: 'azimuthDeg', label: 'azimuth °', title: 'Fitted azimuth', decimals: 1 },
+  { key: 'spreadDeg', label: 'spread °', title: 'Fitted angular spread', decimals: 1 },
+  { key: 'm1', label: 'm1', title: 'Power in the first eigenvector', decimals: 3 },
+  { key: 'm2', label: 'm2', title: 'Power in the first two eigenvectors', decimals: 4 },
 ] as const;
 
 const LEGEND =
@@ -73,12 +56,15 @@ function percentiles<T>(values: (item: T) => number[], decimals: (item: T) => nu
 const performanceDb = (pairs: readonly SectionPair[], method: Method): number[] =>
   pairs.map(({ performance }) => toDb(performance[method]));
 
-function plotsOf(routes: readonly FittedRoute[], pairs: readonly SectionPair[]): Section[] {
-  const along = MEASURES.map(({ key, title, axis }): LinePlot => ({
+function plotsOf(
+  routes: readonly NamedRoute<FittedSection>[],
+  pairs: readonly SectionPair[],
+): Section[] {
+  const along = MEASURES.map(({ key, title, label }): LinePlot => ({
     kind: 'lines',
     title,
     x: { label: 'Section' },
-    y: { label: axis },
+    y: { label },
     series: routes.map(({ name, sections }) => ({
       label: name,
       x: sections.map((_, i) => i),

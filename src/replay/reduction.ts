@@ -55,18 +55,16 @@ export class Reduction {
 
   /** Only detected normal bursts count. */
   add(step: Replayed, row: number, seconds: number): void {
-    const { bursts, weights, beamformer } = step;
-    const isNormal = (bursts.batch.kind ?? 'normal') === 'normal';
+    const { weights, beamformer } = step;
+    const { batch } = step.bursts;
+    const isNormal = (batch.kind ?? 'normal') === 'normal';
     if (!isNormal || !weights.detected[row] || weights.state[row] === BeamState.sector) return;
     const { settings } = beamformer;
     if (this.#array?.settings !== settings) {
       this.#array = { settings, beamAt: matchedBeam(settings) };
       this.antennas = elementsInUse(settings.antennas, settings.excludeAntennas).length;
     }
-    const beam = this.#array.beamAt(
-      weights.azimuthDeg[row],
-      valueAt(bursts.batch.arfcn, row) ?? -1,
-    );
+    const beam = this.#array.beamAt(weights.azimuthDeg[row], valueAt(batch.arfcn, row) ?? -1);
     const channel = channelOf(step, row);
     const open = this.#open;
     open.singleEnergy += energyOf(channel) / this.antennas;

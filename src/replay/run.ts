@@ -4,7 +4,7 @@ import { Beamformer } from '../beamformer/beamformer.js';
 import { applyControlEvent } from '../beamformer/control-events.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
 import { splitByFrame } from '../captures/samples/batch-parts.js';
-import type { Capture, CapturedBursts, CaptureEvent } from '../captures/capture.js';
+import type { Capture, CapturedBursts } from '../captures/capture.js';
 import { atTunedFrequency } from '../captures/samples/carrier.js';
 
 export interface Replayed {
@@ -22,52 +22,21 @@ export interface ReplayOptions {
   readonly warn?: (message: string) => void;
 }
 
-class Sectors {
-  readonly #beamformers = new Map<string, Beamformer>();
-
-  constructor(
-    private readonly stated: BeamformerOptions,
-    private readonly override: (recorded: BeamformerOptions) => BeamformerOptions,
-  ) {}
-
-  of(sector: string): Beamformer {
-    return this.#beamformers.get(sector) ?? this.#start(sector, this.stated);
-  }
-
-  apply(change: Exclude<CaptureEvent, { type: 'bursts' }>): void {
-    const { sector } = change;
-    if (change.type === 'control') {
-      const { event } = change;
-      if (event.type !== 'reconfigure') return applyControlEvent(this.of(sector), event);
-      return this.of(sector).reconfigure(this.override(event.options));
-    }
-    const running = change.resumed ? this.#beamformers.get(sector) : undefined;
-    const beamformer = running ?? this.#start(sector, change.options);
-    running?.reconfigure(this.override(change.options));
-    for (const { channel, pinned } of running?.channels() ?? []) {
-      if (pinned) beamformer.pin(channel, null);
-    }
-    for (const { channel, azimuthDeg } of change.pins) beamformer.pin(channel, azimuthDeg);
-  }
-
-  #start(sector: string, options: BeamformerOptions): Beamformer {
-    const beamformer = new Beamformer(this.override(options));
-    this.#beamformers.set(sector, beamformer);
-    return beamformer;
-  }
-}
-
 /** `take` may return a promise to hold the replay back, as a slow reader of its output must. */
 export async function replayCapture(
   capture: Capture,
   take: (step: Replayed) => Promise<unknown> | undefined,
   { override = (recorded) => recorded, byFrame, warn }: ReplayOptions = {},
 ): Promise<void> {
-  const sectors = new Sectors(capture.info.beamformer, (stated) =>
-    atTunedFrequency(override(stated), capture.info, warn),
-  );
+  const beamformers = new Map<string, Beamformer>();
+  const tuned = (stated: BeamformerOptions): BeamformerOptions =>
+    atTunedFrequency(override(stated), capture.info, warn);
+  const start = (sector: string, stated: BeamformerOptions): Beamformer =>
+    beamformers.set(sector, new Beamformer(tuned(stated))).get(sector)!;
+  const of = (sector: string): Beamformer =>
+    beamformers.get(sector) ?? start(sector, capture.info.beamformer);
   const step = (bursts: CapturedBursts): Promise<unknown> | undefined => {
-    const beamformer = sectors.of(bursts.sector);
+    const beamformer = of(bursts.sector);
     return take({ bursts, weights: beamformer.process(bursts.batch), beamformer });
   };
   if (!capture.events) {
@@ -76,8 +45,22 @@ export async function replayCapture(
     }
     return;
   }
-  for (const event of capture.events()) {
-    const held = event.type === 'bursts' ? step(event) : void sectors.apply(event);
-    if (held) await held;
+  for (const change of capture.events()) {
+    if (change.type === 'bursts') {
+      const held = step(change);
+      if (held) await held;
+    } else if (change.type === 'control') {
+      const { sector, event } = change;
+      if (event.type === 'reconfigure') of(sector).reconfigure(tuned(event.options));
+      else applyControlEvent(of(sector), event);
+    } else {
+      const running = change.resumed ? beamformers.get(change.sector) : undefined;
+      const beamformer = running ?? start(change.sector, change.options);
+      running?.reconfigure(tuned(change.options));
+      for (const { channel, pinned } of beamformer.channels()) {
+        if (pinned) beamformer.pin(channel, null);
+      }
+      for (const { channel, azimuthDeg } of change.pins) beamformer.pin(channel, azimuthDeg);
+    }
   }
 }
