@@ -12,24 +12,82 @@ using stream::kSegmentSymbols;
 
 constexpr int kRowVectors = kRow / kLanes;
 
-// Lanes are antennas. Even and odd taps have their own sums, to halve the chain of additions;
-// `length` is even.
+// Outputs that are worked on together. With two sums each, that makes eight chains of additions,
+// which is what it takes to keep the multipliers busy.
+constexpr int kTogether = 4 / kRowVectors;
+
+// The last group of outputs repeats the last one.
+BEAMD_INLINE int at_most(int value, int most) { return value < most ? value : most; }
+
+template <typename T>
+void unpack_run(const char* in, std::ptrdiff_t count, float* out) {
+  constexpr bool kIsFloat = sizeof(T) == sizeof(float);
+  constexpr float kScale = kIsFloat ? 1 : 1.0F / 32768;
+  std::ptrdiff_t i = 0;
+  for (; i + kLanes <= count; i += kLanes) {
+    store(out + i, kIsFloat ? load(in + i * sizeof(T)) : kScale * load_int16(in + i * sizeof(T)));
+  }
+  for (; i < count; ++i) out[i] = kScale * load<T>(in + i * sizeof(T));
+}
+
+void unpack(const void* in, bool is_float, int values, int stride, int instants, float* out) {
+  // Without padding, all the instants are one run.
+  const std::ptrdiff_t run = values == stride ? std::ptrdiff_t{values} * instants : values;
+  const auto* bytes = static_cast<const char*>(in);
+  for (int i = values == stride ? 1 : instants; i > 0; --i, out += stride) {
+    is_float ? unpack_run<float>(bytes, run, out) : unpack_run<std::int16_t>(bytes, run, out);
+    bytes += run * (is_float ? 4 : 2);
+  }
+}
+
+void turn(const float* in, float re, float im, int count, float* out) {
+  int i = 0;
+  for (; i + kLanes <= 2 * count; i += kLanes) {
+    const Floats z = load(in + i);
+    store(out + i, re * z + im * times_j(z));
+  }
+  BEAMD_ROLLED
+  for (; i < 2 * count; i += 2) {
+    out[i] = re * in[i] - im * in[i + 1];
+    out[i + 1] = re * in[i + 1] + im * in[i];
+  }
+}
+
+void spread(const float* signal, const float* weights, int stride, int instants, float* out) {
+  for (int column = 0; column < stride; column += kLanes) {
+    const Floats weight = load(weights + column);
+    const Floats turned = times_j(weight);
+    float* sum = out + column;
+    for (int i = 0; i < instants; ++i, sum += stride) {
+      store(sum, load(sum) + signal[2 * i] * weight + signal[2 * i + 1] * turned);
+    }
+  }
+}
+
+// Lanes are antennas. Even and odd taps have their own sums; `length` is even.
 void filter(const float* const* in, const float* const* taps, int length, int stride, int outputs,
             float* out) {
-  for (int i = 0; i < outputs; ++i) {
-    for (int column = 0; column < stride; column += kRow, out += kRow) {
-      Floats even[kRowVectors] = {};
-      Floats odd[kRowVectors] = {};
-      const float* row = in[i] + column;
-      for (int k = 0; k < length; k += 2, row += 2 * stride) {
+  for (int first = 0; first < outputs; first += kTogether) {
+    for (int column = 0; column < stride; column += kRow) {
+      Floats even[kTogether][kRowVectors] = {};
+      Floats odd[kTogether][kRowVectors] = {};
+      for (std::ptrdiff_t k = 0, at = column; k < length; k += 2, at += 2 * stride) {
         BEAMD_UNROLL
-        for (int v = 0; v < kRowVectors; ++v) {
-          even[v] += taps[i][k] * load(row + v * kLanes);
-          odd[v] += taps[i][k + 1] * load(row + stride + v * kLanes);
+        for (int n = 0; n < kTogether; ++n) {
+          const int i = at_most(first + n, outputs - 1);
+          BEAMD_UNROLL
+          for (int v = 0; v < kRowVectors; ++v) {
+            even[n][v] += taps[i][k] * load(in[i] + at + v * kLanes);
+            odd[n][v] += taps[i][k + 1] * load(in[i] + at + stride + v * kLanes);
+          }
         }
       }
       BEAMD_UNROLL
-      for (int v = 0; v < kRowVectors; ++v) store(out + v * kLanes, even[v] + odd[v]);
+      for (int n = 0; n < kTogether; ++n) {
+        float* to = out + at_most(first + n, outputs - 1) * stride + column;
+        BEAMD_UNROLL
+        for (int v = 0; v < kRowVectors; ++v) store(to + v * kLanes, even[n][v] + odd[n][v]);
+      }
     }
   }
 }
@@ -63,22 +121,29 @@ void combine(const float* factors, int factor_per_out, int factor_per_term, bool
              const float* rows, int row_per_out, int row_per_term, int terms, int outputs,
              float* out) {
   const float sign = conjugate ? -1.0F : 1.0F;
-  for (int i = 0; i < outputs; ++i, out += kRow) {
-    Floats by_real[kRowVectors] = {};
-    Floats by_imaginary[kRowVectors] = {};
-    const float* factor = factors + i * factor_per_out;
-    const float* row = rows + i * row_per_out;
-    for (int k = 0; k < terms; ++k, factor += factor_per_term, row += row_per_term) {
+  for (int first = 0; first < outputs; first += kTogether) {
+    Floats by_real[kTogether][kRowVectors] = {};
+    Floats by_imaginary[kTogether][kRowVectors] = {};
+    for (std::ptrdiff_t k = 0; k < terms; ++k) {
       BEAMD_UNROLL
-      for (int v = 0; v < kRowVectors; ++v) {
-        const Floats z = load(row + v * kLanes);
-        by_real[v] += factor[0] * z;
-        by_imaginary[v] += factor[1] * z;
+      for (int n = 0; n < kTogether; ++n) {
+        const int i = at_most(first + n, outputs - 1);
+        const float* factor = factors + i * factor_per_out + k * factor_per_term;
+        BEAMD_UNROLL
+        for (int v = 0; v < kRowVectors; ++v) {
+          const Floats z = load(rows + i * row_per_out + k * row_per_term + v * kLanes);
+          by_real[n][v] += factor[0] * z;
+          by_imaginary[n][v] += factor[1] * z;
+        }
       }
     }
     BEAMD_UNROLL
-    for (int v = 0; v < kRowVectors; ++v) {
-      store(out + v * kLanes, by_real[v] + sign * times_j(by_imaginary[v]));
+    for (int n = 0; n < kTogether; ++n) {
+      float* to = out + at_most(first + n, outputs - 1) * kRow;
+      BEAMD_UNROLL
+      for (int v = 0; v < kRowVectors; ++v) {
+        store(to + v * kLanes, by_real[n][v] + sign * times_j(by_imaginary[n][v]));
+      }
     }
   }
 }
@@ -137,6 +202,7 @@ void scan(const float* planes, int pitch, int antennas, const float* reference, 
 
 }  // namespace
 
-extern const stream::Kernels kStreamKernels = {filter, mix, moments, combine, scan};
+extern const stream::Kernels kStreamKernels = {unpack, turn,    spread,  filter,
+                                               mix,    moments, combine, scan};
 
 }  // namespace beamd::BEAMD_SIMD

@@ -1,4 +1,4 @@
-// The framer's hot loops.
+// The hot loops of sample streams.
 //
 // A row is one instant of up to eight antennas, [antenna][re, im], padded with zeros to kRow
 // floats. Streams of more antennas have several rows an instant, `stride` floats in all.
@@ -18,6 +18,16 @@ inline constexpr int kSegmentSymbols = 4;
 inline constexpr int kSegments = 7;
 
 struct Kernels {
+  // Copies instants of `values` floats or int16, at any alignment, into instants of `stride`
+  // floats, whose padding is left alone. The full scale of int16 becomes 1.
+  void (*unpack)(const void* in, bool is_float, int values, int stride, int instants, float* out);
+
+  // out[i] = in[i] · (re + j·im), for `count` complex values.
+  void (*turn)(const float* in, float re, float im, int count, float* out);
+
+  // Instant i of `out` gains signal[i] · weights, for a complex signal and an instant of weights.
+  void (*spread)(const float* signal, const float* weights, int stride, int instants, float* out);
+
   // out[i] = Σ_k taps[i][k] · in[i][k], where in[i] points to `length` instants of `stride` floats.
   void (*filter)(const float* const* in, const float* const* taps, int length, int stride,
                  int outputs, float* out);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 
 namespace beamd::stream {
 namespace {
@@ -33,17 +32,6 @@ constexpr double kShortStreamSymbols = 8 * kFrameSymbols;
 
 constexpr double kTurnsBursts = 500;
 
-// Input is converted in pieces that stay in the cache.
-constexpr std::size_t kPieceSamples = 1024;
-
-int checked(int antennas, double sample_rate_hz, const std::vector<std::uint8_t>& sequences) {
-  if (antennas < 1 || antennas > 256 || !(sample_rate_hz >= 1e5 && sample_rate_hz <= 1e9) ||
-      sequences.empty() || sequences.size() % kTrainingBits != 0) {
-    throw std::invalid_argument("framer: antennas, sample rate or sequences out of range");
-  }
-  return antennas;
-}
-
 bool agree(const Detection& a, const Detection& b) {
   const double apart = std::abs(a.time - b.time);
   return std::abs(std::remainder(apart, kSlotSymbols)) < kAgreeSymbols + kAgreeDrift * apart &&
@@ -54,9 +42,9 @@ bool agree(const Detection& a, const Detection& b) {
 
 Framer::Framer(std::string_view simd, int antennas, double sample_rate_hz,
                const std::vector<std::uint8_t>& sequences)
-    : antennas_(checked(antennas, sample_rate_hz, sequences)),
+    : antennas_(checked_stream(antennas, sample_rate_hz)),
       sample_rate_hz_(sample_rate_hz),
-      baseband_(stream_kernels(simd), antennas, sample_rate_hz),
+      baseband_(stream_kernels(simd), antennas, sample_rate_hz, 0),
       search_(simd, baseband_, antennas, sequences),
       search_from_(baseband_.begin()) {}
 
@@ -66,14 +54,13 @@ void Framer::push(const std::uint8_t* bytes, std::size_t size, bool is_float) {
 
 void Framer::feed(const std::uint8_t* bytes, std::size_t samples, bool is_float) {
   while (samples > 0) {
-    const std::size_t piece = std::min(samples, kPieceSamples);
-    baseband_.append(bytes, piece, is_float);
-    if (bytes != nullptr) bytes += piece * antennas_ * (is_float ? 8 : 4);
-    samples -= piece;
-    while (baseband_.advance()) {
+    const std::size_t piece = std::min(samples, baseband_.wanted());
+    if (baseband_.append(bytes, piece, is_float)) {
       track();
       search();
     }
+    if (bytes != nullptr) bytes += piece * antennas_ * (is_float ? 8 : 4);
+    samples -= piece;
   }
 }
 

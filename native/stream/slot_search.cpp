@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 #include <utility>
 
 namespace beamd::stream {
@@ -71,6 +72,9 @@ SlotSearch::SlotSearch(std::string_view simd, Baseband& baseband, int antennas,
       planes_(kRow * kPitch),
       share_(kMaxPositions),
       best_bin_(kMaxPositions) {
+  if (sequences.empty() || sequences.size() % kTrainingBits != 0) {
+    throw std::invalid_argument("framer: expected sequences of 26 bits");
+  }
   const std::uint8_t* bits = sequences.data();
   for (Reference& reference : references_) {
     const auto symbol = [&](int k) -> Complex {
