@@ -20,7 +20,7 @@ import {
   type BeamformerFlags,
   withBeamformerFlags,
 } from './flags/beamformer.js';
-import { checkedBy } from './flags/values.js';
+import { anyCase, checkedBy } from './flags/values.js';
 import { addRadioFlags, type RadioFlags, withRadioFlags } from './serve/radio-flags.js';
 import { addRecordFlags, recordFeatures, type RecordFlags } from './serve/record-flags.js';
 import { UsageError } from './shared/usage-error.js';
@@ -112,8 +112,10 @@ function serveOptions(): readonly Option[] {
       checkedBy(httpField),
     )
     .addOption(
-      new Option('--log-level <level>', 'the least that is logged (default: info)').choices(
-        LOG_LEVELS,
+      anyCase(
+        new Option('--log-level <level>', 'the least that is logged (default: info)').choices(
+          LOG_LEVELS,
+        ),
       ),
     );
   addBeamformerFlags(command);

@@ -1,12 +1,15 @@
 /** Zod's issues in a user's terms: the key, what is valid there, and what came. */
 import { closest, distance } from 'fastest-levenshtein';
-import { z } from 'zod';
+import type { z } from 'zod';
 import { quoted } from './decode.js';
+import { type Shape, shapesOf, shapesUnder } from './shapes.js';
+import { respelt } from './spelling.js';
 
-type Shape = z.core.JSONSchema.JSONSchema;
+const MAX_PROBLEMS = 10;
+
 export type KeyPath = readonly PropertyKey[];
 
-export interface Problem {
+interface Problem {
   readonly path: KeyPath;
   readonly message: string;
 }
@@ -33,25 +36,6 @@ export function suggestName(given: string, valid: readonly string[]): string {
     ? names.indexOf(nearest)
     : names.findIndex((name) => wanted.length > 2 && name.startsWith(wanted));
   return index < 0 ? '' : ` (did you mean ${valid[index]}?)`;
-}
-
-const choicesOf = (shape: Shape): Shape[] =>
-  (shape.anyOf ?? shape.oneOf)?.flatMap(choicesOf) ?? [shape];
-
-function childOf(shape: Shape, key: PropertyKey): unknown {
-  if (typeof key === 'number') return shape.prefixItems?.[key] ?? shape.items;
-  const { properties = {}, additionalProperties } = shape;
-  return Object.hasOwn(properties, key) ? properties[String(key)] : additionalProperties;
-}
-
-function shapesAt(root: Shape, path: KeyPath): Shape[] {
-  return path.reduce<Shape[]>(
-    (shapes, key) =>
-      shapes
-        .map((shape) => childOf(shape, key))
-        .flatMap((child) => (child && typeof child === 'object' ? choicesOf(child as Shape) : [])),
-    choicesOf(root),
-  );
 }
 
 function describeRange(min: number | undefined, max: number | undefined): string {
@@ -88,12 +72,12 @@ function describeValue(value: unknown): string {
   return value === undefined || value === null ? 'nothing' : TYPE_NAMES.object;
 }
 
-function explain(issue: z.core.$ZodIssue, root: Shape, document: unknown): Problem[] {
+function explain(issue: z.core.$ZodIssue, root: Shape[], document: unknown): Problem[] {
   const { path } = issue;
-  const shapes = shapesAt(root, path);
+  const shapes = path.reduce(shapesUnder, root);
   if (issue.code === 'unrecognized_keys') {
     const valid = [...new Set(shapes.flatMap((shape) => Object.keys(shape.properties ?? {})))];
-    return issue.keys.map((key) => ({
+    return issue.keys.slice(0, MAX_PROBLEMS).map((key) => ({
       path: [...path, key],
       message: `unknown key${suggestName(key, valid) || `; expected one of ${valid.join(', ')}`}`,
     }));
@@ -104,7 +88,9 @@ function explain(issue: z.core.$ZodIssue, root: Shape, document: unknown): Probl
     const meant = issue.errors.find((issues) =>
       issues.every((inner) => inner.path.length > 0 || inner.code === 'unrecognized_keys'),
     );
-    const inside = meant?.map((inner) => ({ ...inner, path: [...path, ...inner.path] }));
+    const inside = meant
+      ?.slice(0, MAX_PROBLEMS)
+      .map((inner) => ({ ...inner, path: [...path, ...inner.path] }));
     if (inside) return inside.flatMap((inner) => explain(inner, root, document));
   }
   if (issue.code === 'custom' || shapes.length === 0) return [{ path, message: issue.message }];
@@ -121,18 +107,6 @@ function explain(issue: z.core.$ZodIssue, root: Shape, document: unknown): Probl
   return [{ path, message: `expected ${expected}, got ${describeValue(value)}${hint}` }];
 }
 
-/** Why `document` does not fit `schema`, for the first `limit` of its issues. */
-export function problemsOf(
-  error: z.ZodError,
-  schema: z.ZodType,
-  document: unknown,
-  limit: number,
-): Problem[] {
-  const root = z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' }) as Shape;
-  const issues = error.issues.slice(0, limit);
-  return issues.flatMap((issue) => explain(issue, root, document)).slice(0, limit);
-}
-
 /** A path as `sectors[0].window`. */
 export function describePath(path: KeyPath): string {
   const steps = path.map((key) => {
@@ -140,4 +114,26 @@ export function describePath(path: KeyPath): string {
     return `.${/^[\w-]{1,60}$/.test(String(key)) ? String(key) : quoted(String(key))}`;
   });
   return steps.join('').replace(/^\./, '');
+}
+
+/** Starts an error, such as `beamd.yaml:12`. */
+type PlaceOf = (path: KeyPath) => string;
+
+/** Throws an error with a line for each of the first problems. */
+export function checkExactly<T>(value: unknown, schema: z.ZodType<T>, placeOf: PlaceOf): T {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const lines = result.error.issues
+    .slice(0, MAX_PROBLEMS)
+    .flatMap((issue) => explain(issue, shapesOf(schema), value))
+    .slice(0, MAX_PROBLEMS)
+    .map(({ path, message }) =>
+      [placeOf(path), describePath(path), message].filter(Boolean).join(': '),
+    );
+  throw new Error([...new Set(lines)].join('\n'));
+}
+
+/** The same for what a person wrote, in any spelling that spelling.ts knows. */
+export function checkWritten<T>(value: unknown, schema: z.ZodType<T>, placeOf: PlaceOf): T {
+  return checkExactly(respelt(value, shapesOf(schema)), schema, placeOf);
 }

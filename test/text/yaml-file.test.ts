@@ -27,10 +27,10 @@ test.each([
   ['spacing_m: 3', 'spacing_m: unknown key (did you mean spacingM?)'],
   ['zzz: 3', 'zzz: unknown key; expected one of name, window, spacingM, estimator, record'],
   [
-    'estimator: MDP',
-    'estimator: expected one of mdp, generalized-sicr, got "MDP" (did you mean mdp?)',
+    'estimator: mdq',
+    'estimator: expected one of mdp, generalized-sicr, got "mdq" (did you mean mdp?)',
   ],
-  ['record: { path: 3 }', 'record.path: expected text, got 3'],
+  ['record: { path: [3] }', 'record.path: expected text, got a list of 1'],
   ['record: 3', 'record: expected true or false or keys with values, got 3'],
 ])('names the key, line and range of %j', (line, message) => {
   const text = `sectors:\n  - name: a\n  - name: b\n    ${line}\n`;
@@ -76,4 +76,30 @@ test('valid documents survive, and junk gives an error that names the file', () 
     }
   });
   fc.assert(property, { seed: 6, numRuns: 500 });
+});
+
+test('a value is read as the type that its key takes', () => {
+  const text = `sectors:
+  - &first { name: 001, window: "12", spacingM: ' 7e-2', estimator: MDP, record: "True" }
+  - { <<: *first, name: 12E4, window: 012 }
+  - { name: 1.10, record: { path: true } }`;
+  const first = { name: '001', window: 12, spacingM: 0.07, estimator: 'mdp', record: true };
+  expect(parse(text).sectors).toEqual([
+    first,
+    { ...first, name: '12E4' },
+    { name: '1.10', window: 21, record: { path: 'true' } },
+  ]);
+});
+
+test('only a frequency takes a prefix', () => {
+  const rates = z.strictObject({ rate_hz: z.number(), length_m: z.number().optional() });
+  expect(parseYaml('rate_hz: 500k', rates, 'c.yaml')).toEqual({ rate_hz: 500_000 });
+  expect(() => parseYaml('rate_hz: 1\nlength_m: 7m', rates, 'c.yaml')).toThrow('got "7m"');
+});
+
+test('a text of too many values or aliases is refused, and many unknown keys give ten lines', () => {
+  expect(() => parse(`sectors: [${'0,'.repeat(250_000)}]`)).toThrow('at most 500000 values');
+  expect(() => parse(`a: &a 1\nb: [${'*a,'.repeat(1001)}]`)).toThrow('c.yaml:2: expected at most');
+  const keys = Array.from({ length: 5000 }, (_, k) => `key${k}: 1\n`).join('');
+  expect(() => parse(keys)).toThrow(/^(c.yaml:\d+: key\d: unknown key.*\n?){10}$/);
 });

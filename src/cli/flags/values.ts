@@ -1,22 +1,35 @@
 /** Parsers for the values of flags. Commander adds the flag's name and what came. */
-import { InvalidArgumentError } from 'commander';
+import { InvalidArgumentError, type Option } from 'commander';
 import type { z } from 'zod';
+import { parseHertz, parseNumber } from '../../text/numbers.js';
 
-function parserFor(min: number, max: number, whole: boolean): (text: string) => number {
+type Parser = (text: string) => number;
+
+function parserFor(min: number, max: number, parse: Parser, noun: string, hint = ''): Parser {
   return (text) => {
-    const value = text.trim() === '' ? NaN : Number(text);
-    if (value >= min && value <= max && (!whole || Number.isInteger(value))) return value;
-    throw new InvalidArgumentError(
-      `Expected a ${whole ? 'whole ' : ''}number from ${min} to ${max}.`,
-    );
+    const value = parse(text);
+    if (value >= min && value <= max) return value;
+    throw new InvalidArgumentError(`Expected ${noun} from ${min} to ${max}${hint}.`);
   };
 }
 
-export const numberIn = (min: number, max: number): ((text: string) => number) =>
-  parserFor(min, max, false);
+const parseWhole: Parser = (text) => (Number.isInteger(parseNumber(text)) ? Number(text) : NaN);
 
-export const integerIn = (min: number, max: number): ((text: string) => number) =>
-  parserFor(min, max, true);
+export const numberIn = (min: number, max: number): Parser =>
+  parserFor(min, max, parseNumber, 'a number');
+
+export const integerIn = (min: number, max: number): Parser =>
+  parserFor(min, max, parseWhole, 'a whole number');
+
+/** For every frequency and sample rate. */
+export const hertzIn = (min: number, max: number): Parser =>
+  parserFor(min, max, parseHertz, 'a number', ' Hz, which may end in k, M or G');
+
+/** Lets an option's choices be given in capitals too. */
+export function anyCase(option: Option): Option {
+  const choose = option.parseArg!.bind(option);
+  return option.argParser((text, previous) => choose(text.toLowerCase(), previous));
+}
 
 /** Text that a field of the configuration file would accept. */
 export function checkedBy(field: z.ZodType<string | undefined>): (text: string) => string {

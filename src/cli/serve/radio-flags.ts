@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import type { z } from 'zod';
 import type { SectorConfig } from '../../daemon/config/load.js';
 import { radioFields, type RadioSettings } from '../../radio/gnuradio/settings.js';
-import { checkedBy, integerIn, numberIn } from '../flags/values.js';
+import { checkedBy, hertzIn, integerIn, numberIn } from '../flags/values.js';
 
 export interface RadioFlags {
   gnuradio?: string;
@@ -26,7 +26,11 @@ export function addRadioFlags(command: Command): void {
       'a GNU Radio ZMQ PUB or PUSH sink to take samples from',
       checkedBy(endpoint),
     )
-    .option('--sample-rate <hz>', "that stream's sample rate", numberFor(sample_rate_hz))
+    .option(
+      '--sample-rate <hz>',
+      "that stream's sample rate",
+      hertzIn(sample_rate_hz.minValue!, sample_rate_hz.maxValue!),
+    )
     .option('--tsc <n>', 'the training sequence to look for in it', numberFor(tsc))
     .option('--arfcn <n>', "its carrier (default: the band's middle)", numberFor(arfcn.unwrap()))
     .option(

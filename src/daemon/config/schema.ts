@@ -80,12 +80,10 @@ export const daemonFields = {
     .describe('How many channels get metric series of their own, shared among the sectors.'),
 };
 
-const sectorName = z
-  .union([z.string(), z.int().min(0).transform(String)])
-  .refine((name) => /^[\p{L}\p{N}][\p{L}\p{N}_.-]{0,63}$/u.test(name), {
-    error: ({ input }) =>
-      `expected up to 64 letters, digits, "_", "." or "-", got ${quoted(String(input))}`,
-  });
+const sectorName = textThat(
+  (name) => /^[\p{L}\p{N}][\p{L}\p{N}_.-]{0,63}$/u.test(name),
+  'up to 64 letters, digits, "_", "." or "-"',
+);
 
 export const sectorFields = {
   name: sectorName.describe('Names the sector in messages, topics, metrics and routes.'),

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { MAX_ANTENNAS } from '../../array/geometry.js';
 import { allocateSsfr } from '../../array/ssfr-allocation.js';
-import { checkValue } from '../../text/yaml-file.js';
+import { checkWritten } from '../../text/schema-problems.js';
 import type { Feature } from '../feature.js';
 import type { Hub } from '../hub.js';
 import { HttpError, orBadRequest, sectorOf } from './routes.js';
@@ -13,17 +13,10 @@ const MAX_CHANNELS = 4096;
 /** Over the count of elements, this is about the angle from a beam's peak to its first null. */
 const SECTOR_WIDTH_DEG = 120;
 
-/** Plain coercion would take an empty value for 0. */
-const numeric = (schema: z.ZodNumber): z.ZodType<number> =>
-  z.preprocess(
-    (text: string) => (text.trim() === '' || isNaN(Number(text)) ? text : Number(text)),
-    schema,
-  );
-
 const querySchema = z.strictObject({
-  calls_per_channel: numeric(z.int().min(1).max(MAX_ANTENNAS)).default(2),
-  power_groups: numeric(z.int().min(1).max(64)).default(1),
-  min_separation_deg: numeric(z.number().min(0).max(180)).optional(),
+  calls_per_channel: z.int().min(1).max(MAX_ANTENNAS).default(2),
+  power_groups: z.int().min(1).max(64).default(1),
+  min_separation_deg: z.number().min(0).max(180).optional(),
 });
 
 function advice({ name, beamformer }: Sector, query: z.infer<typeof querySchema>): object {
@@ -78,7 +71,9 @@ export function ssfrRoute(hub: Hub): Feature {
         handle: (call) =>
           advice(
             sectorOf(hub, call),
-            orBadRequest(() => checkValue(Object.fromEntries(call.query), querySchema, 'query')),
+            orBadRequest(() =>
+              checkWritten(Object.fromEntries(call.query), querySchema, () => 'query'),
+            ),
           ),
       },
     ],

@@ -58,7 +58,7 @@ test.each([
     'antennas: 2\nsectors:\n  - name: a\n    exclude_antennas: [2]',
     ':4: sectors[0].exclude_antennas: expected elements 0..1',
   ],
-  ['http: 9610', ':1: http: expected text, got 9610'],
+  ['http: 9610', ':1: http: expected HOST:PORT, got "9610"'],
   [
     'uplink: 127.0.0.1:5610',
     'uplink: expected tcp://ADDRESS:PORT or ipc://PATH, got "127.0.0.1:5610"',
@@ -135,4 +135,17 @@ test('addresses survive a round trip, and junk is no address', () => {
     SEEDED,
   );
   expect(['', ':1', 'a', 'a:', 'a:65536', '::1:80', 'a b:1'].filter(parseHostPort)).toEqual([]);
+});
+
+test('names stay as written, and values may be spelled as people do', () => {
+  const stream = '{ endpoint: "ipc://a", sample_rate_hz: 1M, tsc: "3" }';
+  const text = `log_level: WARN\nsectors: [{ name: 001, gnuradio: ${stream} }, { name: 12E4 }, { name: 1 }]`;
+  expect(loadConfig(configFile(text))).toMatchObject({
+    logLevel: 'warn',
+    sectors: [
+      { name: '001', gnuradio: { sample_rate_hz: 1e6, tsc: 3 } },
+      { name: '12E4' },
+      { name: '1' },
+    ],
+  });
 });

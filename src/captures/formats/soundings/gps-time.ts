@@ -15,7 +15,7 @@ const LEAST_UNIX_MILLISECONDS = 1e11;
 
 const DATE = /^(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})(?:T|,? +)(.*)$/i;
 const CLOCK =
-  /^(\d\d?):([0-5]\d):([0-5]\d|60)([.,]\d+)? ?([AP]M)? ?(?:Z|UTC|GMT)?([+-]\d\d(?::?\d\d)?)?$/i;
+  /^(\d\d?):([0-5]\d)(?::([0-5]\d|60)([.,]\d+)?)? ?([AP]M)? ?(?:Z|UTC|GMT)?([+-]\d\d(?::?\d\d)?)?$/i;
 
 export function timeOfNumber(value: number): GpsTime {
   if (value < LEAST_UNIX_SECONDS) return { since: 'capture', seconds: value };
@@ -26,7 +26,7 @@ export function timeOfNumber(value: number): GpsTime {
 function clockSeconds(text: string): number {
   const match = CLOCK.exec(text);
   if (!match || Number(match[1]) > (match[5] ? 12 : 23)) return NaN;
-  const [, hour, minute, second, fraction = '.0', half, zone = '+00'] = match;
+  const [, hour, minute, second = '0', fraction = '.0', half, zone = '+00'] = match;
   const hours = half ? (Number(hour) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hour);
   const zoneMinutes = 60 * Number(zone.slice(1, 3)) + Number(zone.slice(3).replace(':', ''));
   const minutes = 60 * hours + Number(minute) - (zone[0] === '-' ? -zoneMinutes : zoneMinutes);
