@@ -6,7 +6,11 @@ import { UsageError } from './shared/usage-error.js';
 /** Each module adds its command to the program. Only the one that is called gets loaded. */
 const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
   demo: () => import('./demo.js'),
-  serve: () => import('./serve/small-nursery.js').then(() => import('./serve.js')),
+  serve: () => {
+    // SIGHUP must not kill it while it loads. The files are read after that, so none is missed.
+    if (process.argv[2] === 'serve') process.on('SIGHUP', () => undefined);
+    return import('./serve/small-nursery.js').then(() => import('./serve.js'));
+  },
   replay: () => import('./replay.js'),
   inspect: () => import('./inspect.js'),
   convert: () => import('./convert.js'),

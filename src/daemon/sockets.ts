@@ -2,6 +2,7 @@
 import { lstatSync } from 'node:fs';
 import { connect } from 'node:net';
 import { capability, Context, Publisher, Pull, Reply } from 'zeromq';
+import { receiveQueue } from '../wire/client-socket.js';
 import { encodeZ85 } from '../wire/key-files.js';
 import {
   formatHostPort,
@@ -31,6 +32,8 @@ const KEEPALIVE = {
   tcpKeepaliveIdle: 15,
   tcpKeepaliveInterval: 5,
   tcpKeepaliveCount: 3,
+  // In ms. TCP sends no probes while data waits for its acknowledgement, as a subscriber's does.
+  tcpMaxRetransmitTimeout: 30_000,
 };
 
 /** ZMQ_OUT_BATCH_SIZE, a draft option that zeromq.js has no name for. */
@@ -60,7 +63,7 @@ export function checkExposure(config: DaemonConfig): void {
   );
 }
 
-export function createSockets({ curve, maxMessageBytes }: DaemonConfig): Sockets {
+export function createSockets({ uplink, curve, maxMessageBytes }: DaemonConfig): Sockets {
   // A context has one authenticator, so each daemon has its own context.
   const context = new Context({ blocky: false });
   // Without an enforced domain, a missing authenticator would let every key in.
@@ -76,7 +79,7 @@ export function createSockets({ curve, maxMessageBytes }: DaemonConfig): Sockets
       context,
       ...access,
       ...KEEPALIVE,
-      receiveHighWaterMark: UPLINK_QUEUE_MESSAGES,
+      receiveHighWaterMark: receiveQueue(uplink, UPLINK_QUEUE_MESSAGES),
       maxMessageSize: HARD_LIMIT_FACTOR * maxMessageBytes,
     }),
     weights: new WeightsPublisher({

@@ -49,5 +49,6 @@ export async function playCapture(
       onSent?.();
     }
   }
+  await sender.flush();
   return played;
 }

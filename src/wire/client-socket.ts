@@ -16,6 +16,13 @@ export interface ClientOptions {
 
 export const CLIENT_TIMEOUT_MS = 10_000;
 
+/** Over ipc://, ZeroMQ drops what a closing sender has sent beyond the receiver's queue. */
+export const IPC_QUEUE_MESSAGES = 1024;
+
+/** The high-water mark for a receiver that would like it to be `messages`. */
+export const receiveQueue = (endpoint: string, messages: number): number =>
+  endpoint.startsWith('ipc://') ? Math.max(messages, IPC_QUEUE_MESSAGES) : messages;
+
 /** Resolves once the daemon has accepted the socket. Otherwise closes it and says why. */
 export async function connectClient(
   socket: Socket,

@@ -1,8 +1,17 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Push } from 'zeromq';
 import type { BurstBatch } from './batches.js';
 import { encodeBursts } from './burst-codec.js';
-import { CLIENT_TIMEOUT_MS, type ClientOptions, connectClient } from './client-socket.js';
+import {
+  CLIENT_TIMEOUT_MS,
+  type ClientOptions,
+  connectClient,
+  IPC_QUEUE_MESSAGES,
+} from './client-socket.js';
 import type { OutgoingEnvelope } from './envelope.js';
+
+/** A daemon that is behind has caught up by then, if need be by shedding, which it counts. */
+const IPC_DRAIN_MS = 1000;
 
 /** A front end's side of the uplink socket. */
 export interface UplinkSender {
@@ -12,6 +21,8 @@ export interface UplinkSender {
    * coming faster than it can answer, so pace a long run.
    */
   send(batch: BurstBatch, envelope?: OutgoingEnvelope): Promise<void>;
+  /** Waits for what was sent. Rejects if the connection has broken since it was made. */
+  flush(): Promise<void>;
   /** What was sent is still delivered, even if the process ends straight after. */
   close(): Promise<void>;
 }
@@ -27,6 +38,15 @@ export async function connectUplink(
   const sequences = new Map<string, number>();
   // A socket takes one send at a time.
   let previous: Promise<unknown> = Promise.resolve();
+  let unflushed = 0;
+  let broken = false;
+  socket.events.on('disconnect', () => (broken = true));
+
+  async function drain(): Promise<void> {
+    await previous;
+    if (endpoint.startsWith('ipc://') && unflushed > IPC_QUEUE_MESSAGES) await sleep(IPC_DRAIN_MS);
+    unflushed = 0;
+  }
 
   async function deliver(bytes: Uint8Array): Promise<void> {
     try {
@@ -44,13 +64,18 @@ export async function connectUplink(
     send(batch, { sector = '', sequence, token } = {}) {
       const count = (sequences.get(sector) ?? 0) + 1;
       sequences.set(sector, count);
+      unflushed++;
       const bytes = encodeBursts(batch, { sector, sequence: sequence ?? count, token });
       const sent = previous.then(() => deliver(bytes));
       previous = sent.catch(() => undefined);
       return sent;
     },
+    async flush() {
+      await drain();
+      if (broken) throw new Error(`the connection to ${endpoint} broke, so messages may be lost`);
+    },
     async close() {
-      await previous;
+      await drain();
       socket.close();
     },
   };
