@@ -1,4 +1,6 @@
 /** How a real array departs from its ideal geometry. Plain data, so that it can be recorded. */
+import type { Band } from '../gsm/bands.js';
+import type { ArrayShape } from './geometry.js';
 
 export type Complex = readonly [re: number, im: number];
 
@@ -15,6 +17,12 @@ export interface ManifoldTable {
 export interface LinkCalibration {
   /** The complex gain that each chain has (not its correction). */
   readonly branchGains?: readonly Complex[];
+  /** Present where the gains were measured past the usual limit for stray signal. */
+  readonly poorFit?: {
+    readonly strayDb: number;
+    /** The rms error to expect in the gains' phases. */
+    readonly phaseErrorDeg: number;
+  };
   /** [row][column]. Zetterberg (2.93). */
   readonly coupling?: readonly (readonly Complex[])[];
   readonly manifold?: ManifoldTable;
@@ -29,8 +37,15 @@ export interface ReceiveCalibration extends LinkCalibration {
   readonly sourceAzimuthDeg?: number;
 }
 
+/** What is absent may be anything. */
+export interface CalibratedArray extends Omit<ArrayShape, 'antennas'> {
+  readonly band?: Band;
+}
+
 export interface Calibration {
   readonly antennas: number;
+  /** What it was made for. Options take from it what they leave out, and must agree otherwise. */
+  readonly array?: CalibratedArray;
   /** When the receive side was measured, in ISO 8601. */
   readonly measuredAt?: string;
   readonly receive?: ReceiveCalibration;

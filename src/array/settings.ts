@@ -1,6 +1,7 @@
-import type { Band } from '../gsm/bands.js';
+import { z } from 'zod';
+import { type Band, BAND_NAMES } from '../gsm/bands.js';
 import type { Calibration } from './calibration.js';
-import type { ArrayShape } from './geometry.js';
+import { type ArrayShape, MAX_ANTENNAS } from './geometry.js';
 
 /** The part of a sector's settings that describes its array. */
 export interface ArraySettings extends ArrayShape {
@@ -9,3 +10,16 @@ export interface ArraySettings extends ArrayShape {
   readonly excludeAntennas: readonly number[];
   readonly calibration?: Calibration;
 }
+
+const coordinateM = z.number().min(-10).max(10);
+
+/** The ranges of the settings that a calibration stores too. */
+export const arrayFields = {
+  band: z.enum(BAND_NAMES),
+  spacingM: z.number().min(0.01).max(1),
+  spacingWavelengths: z.number().min(0.1).max(2),
+  positionsM: z
+    .array(z.tuple([coordinateM, coordinateM]))
+    .min(1)
+    .max(MAX_ANTENNAS),
+};

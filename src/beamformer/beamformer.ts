@@ -4,6 +4,7 @@ import { bytesOf } from '../wire/envelope.js';
 import { layoutOf } from '../wire/layout.js';
 import { BeamState, type BurstBatch, stateName, type WeightBatch } from '../wire/batches.js';
 import { flatten } from '../array/complex.js';
+import { requireInFront } from '../array/mirror-image.js';
 import { engineConfig } from './engine-config.js';
 import { type CalibrationStatus, LiveCalibration } from '../calibration/live-calibration.js';
 import { engineAddon, type NativeChannel, type NativeEngine } from './native.js';
@@ -100,7 +101,8 @@ export class Beamformer {
 
   /** Starts a call: the channel forgets its history and pin, and may start from an azimuth. */
   activate(channel: number, azimuthDeg?: number): void {
-    this.#requireRoom(this.#engine.activate(checkedChannel(channel), checkedAzimuth(azimuthDeg)));
+    requireInFront(this.#settings, azimuthDeg);
+    this.aim('activate', channel, azimuthDeg);
   }
 
   /** Ends a call. False means that there was no such channel. */
@@ -115,7 +117,14 @@ export class Beamformer {
 
   /** Holds a channel's beam at an azimuth, or lets it go again with null. */
   pin(channel: number, azimuthDeg: number | null): void {
-    this.#requireRoom(this.#engine.pin(checkedChannel(channel), checkedAzimuth(azimuthDeg)));
+    requireInFront(this.#settings, azimuthDeg);
+    this.aim('pin', channel, azimuthDeg);
+  }
+
+  /** @internal Either call as a recording has it, which may be behind a line array. */
+  aim(call: 'activate' | 'pin', channel: number, azimuthDeg?: number | null): void {
+    if (this.#engine[call](checkedChannel(channel), checkedAzimuth(azimuthDeg))) return;
+    throw new RangeError(`the table of ${this.#settings.maxChannels} channels is full`);
   }
 
   /** The channels with the lowest numbers, up to `limit` of them. */
@@ -169,9 +178,5 @@ export class Beamformer {
     const { gains, dcOffsets } = this.#calibration.chains;
     const subtracted = this.#settings.subtractDc ? dcOffsets : undefined;
     this.#engine.setReceiveChains(flatten(gains), flatten(subtracted));
-  }
-
-  #requireRoom(found: boolean): void {
-    if (!found) throw new RangeError(`the table of ${this.#settings.maxChannels} channels is full`);
   }
 }

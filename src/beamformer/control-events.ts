@@ -18,13 +18,12 @@ export type ControlEvent =
 export function applyControlEvent(beamformer: Beamformer, event: ControlEvent): void {
   switch (event.type) {
     case 'activate':
-      return beamformer.activate(event.channel, event.azimuthDeg);
+    case 'pin':
+      return beamformer.aim(event.type, event.channel, event.azimuthDeg);
     case 'release':
       return void beamformer.release(event.channel);
     case 'releaseIdle':
       return beamformer.releaseIdle();
-    case 'pin':
-      return beamformer.pin(event.channel, event.azimuthDeg);
     case 'reconfigure':
       return beamformer.reconfigure(event.options);
   }

@@ -2,8 +2,15 @@
 import { z } from 'zod';
 import type { Calibration } from '../array/calibration.js';
 import { MAX_ANTENNAS } from '../array/geometry.js';
+import { arrayFields } from '../array/settings.js';
 import { checkCalibration } from '../calibration/file.js';
-import { BAND_NAMES, carrierOf, describeArfcns } from '../gsm/bands.js';
+import { arrayMismatch, withCalibratedArray } from '../calibration/made-for.js';
+import {
+  ANY_TRANSMIT_RANGE_DB,
+  DEFAULT_TRANSMIT_RANGE_DB,
+  transmitGainProblem,
+} from '../calibration/transmit-gains.js';
+import { carrierOf, DEFAULT_BAND, describeArfcns } from '../gsm/bands.js';
 
 export const ESTIMATORS = ['mdp', 'mdp-irc', 'sicr', 'generalized-sicr'] as const;
 export type Estimator = (typeof ESTIMATORS)[number];
@@ -13,7 +20,6 @@ export const TRANSLATIONS = ['auto', 'parametric', 'matched', 'compensation', 'r
 
 const DEFAULT_ANTENNAS = 8;
 
-const coordinateM = z.number().min(-10).max(10);
 const azimuthDeg = z.number().min(-180).max(180);
 
 /** Each setting by itself. `settingsSchema` adds the rules that tie several together. */
@@ -24,23 +30,14 @@ export const settingFields = {
     .max(MAX_ANTENNAS)
     .optional()
     .describe(`Number of elements: ${DEFAULT_ANTENNAS}, or as many as there are positions.`),
-  band: z.enum(BAND_NAMES).default('dcs1800').describe('The band that ARFCNs refer to.'),
-  spacingM: z
-    .number()
-    .min(0.01)
-    .max(1)
+  band: arrayFields.band.default(DEFAULT_BAND).describe('The band that ARFCNs refer to.'),
+  spacingM: arrayFields.spacingM
     .optional()
     .describe('Spacing of one physical line array that serves both links, in metres.'),
-  spacingWavelengths: z
-    .number()
-    .min(0.1)
-    .max(2)
+  spacingWavelengths: arrayFields.spacingWavelengths
     .optional()
     .describe('Spacing of a line array on each link, in its wavelengths. The default is 0.5.'),
-  positionsM: z
-    .array(z.tuple([coordinateM, coordinateM]))
-    .min(1)
-    .max(MAX_ANTENNAS)
+  positionsM: arrayFields.positionsM
     .optional()
     .describe('[x, y] of each element in metres: x is broadside, y is to the left.'),
   scanDeg: z
@@ -90,6 +87,14 @@ export const settingFields = {
     .max(MAX_ANTENNAS)
     .default([])
     .describe('Elements to leave out on both links, counted from 0.'),
+  transmitRangeDb: z
+    .number()
+    .min(0)
+    .max(ANY_TRANSMIT_RANGE_DB)
+    .optional()
+    .describe(
+      `How far a calibration's transmit gain may be from the median. The default is ${DEFAULT_TRANSMIT_RANGE_DB}.`,
+    ),
   subtractDc: z
     .boolean()
     .default(true)
@@ -175,7 +180,7 @@ export const settingsSchema = fieldsSchema.superRefine((fields, context) => {
 
 /** Checks options and fills in the defaults. Throws a `RangeError` that names the setting. */
 export function resolveSettings(options: BeamformerOptions = {}): BeamformerSettings {
-  const { calibration, ...fields } = options;
+  const { calibration, ...fields } = withCalibratedArray(options);
   const parsed = settingsSchema.safeParse(fields);
   if (!parsed.success) {
     const problems = parsed.error.issues.map(({ path, message }) =>
@@ -184,11 +189,18 @@ export function resolveSettings(options: BeamformerOptions = {}): BeamformerSett
     throw new RangeError(problems.join('; '));
   }
   const antennas = antennasOf(parsed.data);
-  if (calibration && calibration.antennas !== antennas) {
+  if (!calibration) return { ...parsed.data, antennas };
+  if (calibration.antennas !== antennas) {
     throw new RangeError(
       `calibration: expected one for ${antennas} antennas, got one for ${calibration.antennas}`,
     );
   }
-  if (calibration) checkCalibration(calibration, parsed.data.excludeAntennas);
-  return { ...parsed.data, antennas, ...(calibration && { calibration }) };
+  const { excludeAntennas, transmitRangeDb } = parsed.data;
+  checkCalibration(calibration, excludeAntennas);
+  const settings = { ...parsed.data, antennas, calibration };
+  const problem =
+    arrayMismatch(settings) ??
+    transmitGainProblem(calibration.transmit?.branchGains, excludeAntennas, transmitRangeDb);
+  if (problem) throw new RangeError(`calibration: ${problem}`);
+  return settings;
 }

@@ -7,11 +7,12 @@ import type {
   ReceiveCalibration,
 } from '../array/calibration.js';
 import { MAX_ANTENNAS } from '../array/geometry.js';
+import { arrayFields } from '../array/settings.js';
 import { readTextFile } from '../text/decode.js';
+import { parseJson } from '../text/json-file.js';
 import type { KeyPath } from '../text/schema-problems.js';
-import { checkValue, parseYaml } from '../text/yaml-file.js';
+import { checkValue, limitTokens, parseYaml } from '../text/yaml-file.js';
 
-const CALIBRATION_VERSION = 1;
 export const MAX_CALIBRATION_BYTES = 4 << 20;
 export const MAX_MANIFOLD_ROWS = 721;
 
@@ -40,6 +41,7 @@ const instant = z
 
 const linkFields = {
   branchGains: gains.optional(),
+  poorFit: z.strictObject({ strayDb: z.number(), phaseErrorDeg: z.number().min(0) }).optional(),
   coupling: perElement(row).optional(),
   manifold: z
     .strictObject({
@@ -52,6 +54,7 @@ const linkFields = {
 
 const fields = {
   antennas: z.int().min(1).max(MAX_ANTENNAS),
+  array: z.strictObject(arrayFields).partial().optional(),
   measuredAt: instant.optional(),
   receive: z
     .strictObject({
@@ -103,18 +106,35 @@ function checkLink(link: ReceiveCalibration, antennas: number, refuse: Refuse): 
 }
 
 function checkSizes(calibration: Calibration, context: z.RefinementCtx): void {
+  const { antennas, array: { spacingM, spacingWavelengths, positionsM } = {} } = calibration;
+  const refuse = refuser(context, 'array');
+  if ([spacingM, spacingWavelengths, positionsM].filter(Boolean).length > 1) {
+    refuse([], 'expected one spacing or the positions, got both');
+  }
+  if (positionsM && positionsM.length !== antennas) {
+    refuse(['positionsM'], `expected ${antennas} positions, got ${positionsM.length}`);
+  }
   for (const name of ['receive', 'transmit'] as const) {
-    checkLink(calibration[name] ?? {}, calibration.antennas, refuser(context, name));
+    checkLink(calibration[name] ?? {}, antennas, refuser(context, name));
   }
 }
 
+/** Only those that beamd read itself, which nobody changes. A program may change its own. */
+const checked = new WeakSet<Calibration>();
+
+/** Spares a calibration that has passed the file's rules a second check, of up to 100 ms. */
+export function markChecked(calibration: Calibration): Calibration {
+  checked.add(calibration);
+  return calibration;
+}
+
 const fileSchema: z.ZodType<Calibration> = z
-  .strictObject({ version: z.literal(CALIBRATION_VERSION), ...fields })
+  .strictObject({ version: z.literal([1, 2]), ...fields })
   .superRefine(checkSizes)
   .transform((file) => {
     const calibration: Calibration & { version?: number } = file;
     delete calibration.version;
-    return calibration;
+    return markChecked(calibration);
   });
 
 /** The parsed JSON of a calibration file. Throws an error that names the wrong key. */
@@ -127,6 +147,7 @@ export function parseCalibration(value: unknown, source = 'calibration'): Calibr
  * key. It needs no version, and the gain of an element that is left out may be anything.
  */
 export function checkCalibration(calibration: Calibration, excluded: readonly number[]): void {
+  if (checked.has(calibration)) return;
   const document = { ...calibrationDocument(calibration) };
   for (const name of ['receive', 'transmit'] as const) {
     const given = calibration[name]?.branchGains;
@@ -153,19 +174,26 @@ export function parseLink(
   return checkValue(link, schema, source);
 }
 
+export function parseCalibrationJson(text: string, source: string): Calibration {
+  limitTokens(text, source);
+  return parseJson(text, fileSchema, source);
+}
+
 export function readCalibrationFile(path: string): Calibration {
   const text = readTextFile(path, MAX_CALIBRATION_BYTES);
   try {
-    return fileSchema.parse(JSON.parse(text));
-  } catch {
-    // The YAML reader is far slower, but it takes comments and knows the line of an error.
+    return parseCalibrationJson(text.replace(/^[ \t]*#.*/gm, ''), path);
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    // The YAML reader is far slower, but it takes what hands leave in JSON, such as a last comma.
     return parseYaml(text, fileSchema, path);
   }
 }
 
-/** What `parseCalibration` takes. */
+/** What `parseCalibration` takes. It is version 1 if that can hold it, for older readers. */
 export function calibrationDocument(calibration: Calibration): Calibration & { version: number } {
-  return { version: CALIBRATION_VERSION, ...calibration };
+  const { array, receive, transmit } = calibration;
+  return { version: (array ?? receive?.poorFit ?? transmit?.poorFit) ? 2 : 1, ...calibration };
 }
 
 /** The text of a calibration file, with each complex number on one line. */

@@ -1,4 +1,6 @@
 /** Whether an observation is one clean source on every branch, and if not, why. */
+import { fromDb } from '../array/decibels.js';
+import { toDegrees } from '../array/geometry.js';
 import { branchFinding } from '../findings/branch-health.js';
 import type { Finding } from '../findings/finding.js';
 import { checkIqOrder } from '../findings/iq-swap.js';
@@ -8,7 +10,9 @@ import type { Observation } from './observation.js';
 const MIN_SAMPLES = 32;
 const MIN_SNR_DB = 0;
 const MAX_PHASE_ERROR_DEG = 2;
-const MAX_STRAY_DB = -15;
+export const MAX_STRAY_DB = -15;
+/** Beyond this, which source the fit follows is a matter of chance. */
+export const WORST_STRAY_DB = -3;
 
 export interface JudgedFit extends SourceFit {
   /** The branches in use that carry the source well. */
@@ -33,14 +37,35 @@ function branchProblem({ health, snrDb, phaseErrorDeg }: BranchFit): Finding | u
   return { code: 'noisy_branch', message, elements: [health.antenna] };
 }
 
-function overallProblem(fit: SourceFit, used: readonly number[]): Finding | undefined {
+/**
+ * The rms error that stray signal and noise leave in the phases. A second source whose response
+ * has a correlation ρ with the first's turns them by stray · |ρ| / √(2 − 2|ρ|²), and |ρ|² is 1/N
+ * on average over directions. A source within the same beamwidth does more, and shows less.
+ */
+export function expectedErrorDeg(fit: SourceFit, used: readonly number[]): number {
+  const strayDeg = toDegrees(fromDb(fit.strayDb) / Math.sqrt(2 * (used.length - 1)));
+  const noiseDeg = Math.hypot(...used.map((k) => fit.branches[k].phaseErrorDeg));
+  return Math.hypot(strayDeg, noiseDeg / Math.sqrt(used.length));
+}
+
+function strayAdvice(fit: SourceFit, used: readonly number[]): string {
+  if (fit.strayDb > WORST_STRAY_DB) return '';
+  const errorDeg = expectedErrorDeg(fit, used).toFixed(1);
+  return `. To accept phase errors of about ${errorDeg}° rms, give \`calibrate\` --max-stray-db ${Math.ceil(fit.strayDb)}`;
+}
+
+function overallProblem(
+  fit: SourceFit,
+  used: readonly number[],
+  maxStrayDb: number,
+): Finding | undefined {
   const best = Math.max(...used.map((k) => fit.branches[k].snrDb));
   // Other sources lower the SNR too. Far below the limit, the cause is noise.
-  if (fit.strayDb > MAX_STRAY_DB && best > MIN_SNR_DB - 6) {
+  if (fit.strayDb > maxStrayDb && best > MIN_SNR_DB - 6) {
     const message =
       `the signal is not from one fixed direction (the rest is at ${fit.strayDb.toFixed(1)} dB, ` +
-      `where ${MAX_STRAY_DB} dB is the limit): there is a second source, a fading echo, a moving ` +
-      'source or a drifting phase. With several mobiles, pick one with --channel';
+      `where ${maxStrayDb} dB is the limit): there is a second source, a fading echo, a moving ` +
+      `source or a drifting phase. With several mobiles, pick one with --channel${strayAdvice(fit, used)}`;
     return { code: 'stray_signal', message };
   }
   if (best >= MIN_SNR_DB) return undefined;
@@ -59,6 +84,7 @@ export function judgeFit(
   observation: Observation,
   used: readonly number[],
   unframed: Observation = observation,
+  maxStrayDb = MAX_STRAY_DB,
 ): JudgedFit {
   const { stretches, training, antennas } = observation;
   if (used.length < 2) throw new Error(`expected at least 2 elements in use, got ${used.length}`);
@@ -72,7 +98,7 @@ export function judgeFit(
   const judged = { ...fit, iqOrderKnown: iq.certain };
   if (iq.finding) return { ...judged, sound: [], branchProblems: [], problem: iq.finding };
   const problems = used.map((k) => branchProblem(fit.branches[k]));
-  const problem = overallProblem(fit, used);
+  const problem = overallProblem(fit, used, maxStrayDb);
   return {
     ...judged,
     sound: used.filter((_, i) => !problems[i]),

@@ -94,7 +94,11 @@ export function withTables<Link extends LinkCalibration>(
   let result = base;
   if (tables.gains) {
     const branchGains = readGainsTable(tables.gains);
-    result = { ...result, ...checked(tables.gains, branchGains.length, { branchGains }) };
+    result = {
+      ...result,
+      ...checked(tables.gains, branchGains.length, { branchGains }),
+      poorFit: undefined,
+    };
   }
   if (tables.coupling) {
     const coupling = readCouplingTable(tables.coupling);

@@ -2,6 +2,7 @@
 import type { Calibration, Complex, LinkCalibration } from '../array/calibration.js';
 import { gainDbOf, phaseDegOf } from '../array/complex.js';
 import type { ArraySettings } from '../array/settings.js';
+import { describeSpacing } from './made-for.js';
 import type { SourceFit } from './source-fit.js';
 import { fixed, formatTable } from '../text/table.js';
 
@@ -63,19 +64,21 @@ export function describeArray(settings: ArraySettings, frequencyHz?: number): st
   return `${antennas} elements in a line, ${spacing}`;
 }
 
-function partsOf({ branchGains, coupling, manifold }: LinkCalibration = {}): string[] {
+function partsOf({ branchGains, poorFit, coupling, manifold }: LinkCalibration = {}): string[] {
   const azimuths = manifold?.azimuthsDeg;
   return [
-    branchGains && 'gains',
+    branchGains && (poorFit ? `gains (a poor fit, about ${poorFit.phaseErrorDeg}° rms)` : 'gains'),
     coupling && 'coupling',
     azimuths && `a manifold from ${azimuths[0]}° to ${azimuths.at(-1)}°`,
   ].filter((part) => part !== undefined);
 }
 
-export function describeContents({ receive, transmit }: Calibration): string {
+export function describeContents({ array = {}, receive, transmit }: Calibration): string {
   const extras = [receive?.dcOffsets && 'DC', receive?.injectionGains && "the tone's paths"];
   const [rx, tx] = [[...partsOf(receive), ...extras], partsOf(transmit)].map(
     (parts) => parts.filter(Boolean).join(', ') || 'nothing, so it counts as ideal',
   );
-  return `  receive: ${rx}\n  transmit: ${tx}\n`;
+  const { band = 'any band', ...shape } = array;
+  const spacing = Object.keys(shape).length > 0 ? describeSpacing(shape) : 'any spacing';
+  return `  for: ${spacing}, ${band}\n  receive: ${rx}\n  transmit: ${tx}\n`;
 }

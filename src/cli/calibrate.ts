@@ -16,6 +16,9 @@ import {
   type LinkTables,
   mergeTables,
 } from '../calibration/link-tables.js';
+import { MAX_STRAY_DB, WORST_STRAY_DB } from '../calibration/fit-quality.js';
+import { arrayToStore } from '../calibration/made-for.js';
+import { ANY_TRANSMIT_RANGE_DB, formatTransmitGains } from '../calibration/transmit-gains.js';
 import { uplinkManifold } from '../array/response.js';
 import {
   calibrateFromBearing,
@@ -42,7 +45,7 @@ import { UsageError } from './shared/usage-error.js';
 
 const LINKS = ['receive', 'transmit'] as const;
 /** The beamformer's other flags are taken, so that those of `serve` can be pasted, but not listed. */
-const ARRAY_FLAGS = /^(antennas|band|spacing-.*|exclude-antennas|calibration)$/;
+const ARRAY_FLAGS = /^(antennas|band|spacing-.*|exclude-antennas|calibration|transmit-range-db)$/;
 
 type TableFlags = Partial<Record<`${LinkName}${'Gains' | 'Coupling' | 'Manifold'}`, string>>;
 
@@ -53,6 +56,7 @@ interface OwnFlags {
   loopback?: boolean;
   reference?: string;
   channel?: number;
+  maxStrayDb?: number;
   config?: string;
   json?: boolean;
   force?: boolean;
@@ -95,8 +99,13 @@ function configuredArray({ config, sector }: CalibrateFlags): BeamformerOptions 
   throw new UsageError(`${config}: choose a sector with --sector: ${names}`);
 }
 
-/** The settings with the tables laid over their calibration. */
-function withAllTables(settings: BeamformerSettings, flags: CalibrateFlags): BeamformerSettings {
+/** An earlier file's transmit gains may be about to be replaced, so `finish` judges them. */
+const settingsOf = (options: BeamformerOptions): BeamformerSettings =>
+  resolveSettings({ ...options, transmitRangeDb: ANY_TRANSMIT_RANGE_DB });
+
+/** The settings with the tables laid over their calibration, which names its array. */
+function withAllTables(options: BeamformerOptions, flags: CalibrateFlags): BeamformerSettings {
+  const settings = settingsOf(options);
   const [receive, transmit] = LINKS.map((link) => tablesOf(flags, link));
   const model = flags.azimuth === undefined && countedTwice(settings.calibration, receive);
   if (model) {
@@ -105,7 +114,9 @@ function withAllTables(settings: BeamformerSettings, flags: CalibrateFlags): Bea
         `${model} already: give that capture and its --azimuth again`,
     );
   }
-  return { ...settings, calibration: mergeTables(settings, { receive, transmit }) };
+  const { antennas, ...links } = mergeTables(settings, { receive, transmit });
+  const calibration = { antennas, array: arrayToStore(options, flags.azimuth), ...links };
+  return { ...settings, transmitRangeDb: options.transmitRangeDb, calibration };
 }
 
 /** `given` is what the flags and the files that they name say of the array. */
@@ -124,29 +135,38 @@ async function measure(
     const { antennas, beamformer } = capture.info;
     const stated = { ...beamformer, calibration: given.calibration };
     const array = given.array && { ...given.array, antennas, calibration: given.calibration };
-    const known = resolveSettings(withBeamformerFlags(array ?? stated, flags));
-    if (azimuth === undefined) return [known, await observeTone(capture, known)] as const;
+    const options = withBeamformerFlags(array ?? stated, flags);
+    const known = settingsOf(options);
+    if (azimuth === undefined) return [options, await observeTone(capture, known)] as const;
     const offCarrier = offCarrierWarning(known, capture.info, 'the gains hold for that frequency');
     if (offCarrier) printWarning(offCarrier);
     const air = await observeSource(capture, known, flags);
-    return [known, air, reference ? undefined : await observeInjected(capture, known)] as const;
+    return [options, air, reference ? undefined : await observeInjected(capture, known)] as const;
   });
-  const tone = reference ? await read([reference], (each) => observeTone(each, plain)) : injected;
+  const tone = reference
+    ? await read([reference], (each) => observeTone(each, settingsOf(plain)))
+    : injected;
   const settings = withAllTables(plain, flags);
-  if (loopback) return [settings, calibrateFromLoopback(settings, source, tone!)];
-  if (azimuth === undefined) return [settings, calibrateFromTone(settings, source)];
-  return [settings, calibrateFromBearing(settings, source, azimuth, tone)];
+  const judging = { ...settings, maxStrayDb: flags.maxStrayDb };
+  if (loopback) return [settings, calibrateFromLoopback(judging, source, tone!)];
+  if (azimuth === undefined) return [settings, calibrateFromTone(judging, source)];
+  return [settings, calibrateFromBearing(judging, source, azimuth, tone)];
 }
 
 function finish(flags: CalibrateFlags, settings: BeamformerSettings, measured?: Measurement): void {
   const text = formatCalibration(measured?.calibration ?? settings.calibration!);
   // Never write a file that `serve` would refuse.
   const calibration = parseCalibration(JSON.parse(text), flags.out);
+  resolveSettings({ ...settings, calibration });
   writeOutputFile(flags.out, text, flags);
   const warnings = [measured?.warnings ?? [], spacingFinding(settings)?.message ?? []].flat();
   warnings.forEach(printWarning);
   if (flags.json) return console.log(JSON.stringify({ ...measured?.report, warnings }));
   if (measured) console.log(`${measured.title}\n\n${formatFit(measured.report)}`);
+  if (flags.transmitGains) {
+    const table = formatTransmitGains(calibration.transmit!.branchGains!, settings.excludeAntennas);
+    console.log(`Transmit chains, from ${printable(flags.transmitGains)}\n\n${table}`);
+  }
   process.stdout.write(`Wrote ${printable(flags.out)}\n${describeContents(calibration)}`);
   if (flags.azimuth === undefined) return;
   const stepDeg = tellingAzimuthDeg(uplinkManifold(settings));
@@ -167,8 +187,8 @@ async function calibrate(paths: string[], flags: CalibrateFlags): Promise<void> 
   if (paths.length > 0) {
     return finish(flags, ...(await measure(paths, flags, { array, antennas, calibration })));
   }
-  const settings = resolveSettings(withBeamformerFlags({ ...array, antennas, calibration }, flags));
-  finish(flags, withAllTables(settings, flags));
+  const options = withBeamformerFlags({ ...array, antennas, calibration }, flags);
+  finish(flags, withAllTables(options, flags));
 }
 
 function tableOptions(link: LinkName): Option[] {
@@ -205,6 +225,10 @@ export function register(program: Command): void {
       integerIn(0, MAX_CHANNEL),
     ),
     new Option('--config <file>', "take the array from a daemon's configuration"),
+    new Option(
+      '--max-stray-db <db>',
+      `accept a poorer fit: other signals up to this level (default: ${MAX_STRAY_DB})`,
+    ).argParser(numberIn(-60, WORST_STRAY_DB)),
     new Option('--json', 'print the fit as JSON'),
     ...LINKS.flatMap(tableOptions),
   ];

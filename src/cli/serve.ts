@@ -9,9 +9,11 @@ import { endpointField, httpField, LOG_LEVELS, withFileKeys } from '../daemon/co
 import {
   type DaemonConfig,
   environmentToken,
+  type FileOverrides,
   loadConfig,
   sectorSettings,
 } from '../daemon/config/load.js';
+import { readConfig } from '../daemon/config/reader.js';
 import { type Daemon, startDaemon } from '../daemon/daemon.js';
 import { checkExposure } from '../daemon/sockets.js';
 import { DEFAULT_UPLINK, DEFAULT_WEIGHTS } from '../wire/envelope.js';
@@ -43,10 +45,13 @@ function settingsOf(options: BeamformerOptions, flags: BeamformerFlags): Beamfor
   }
 }
 
-/** Reads every file anew. A flag that was not given already holds its environment variable. */
-function configOf(flags: ServeFlags): DaemonConfig {
-  const token = environmentToken();
-  const file = loadConfig(flags.config, { calibration: flags.calibration, token });
+const overridesOf = ({ calibration }: ServeFlags): FileOverrides => ({
+  calibration,
+  token: environmentToken(),
+});
+
+/** A flag that was not given already holds its environment variable. */
+function withFlags(file: DaemonConfig, flags: ServeFlags): DaemonConfig {
   if (flags.calibration && file.sectors.length > 1) {
     throw new Error('--calibration describes one array: give each sector its own in the file');
   }
@@ -71,7 +76,7 @@ function configOf(flags: ServeFlags): DaemonConfig {
 async function serve(flags: ServeFlags): Promise<void> {
   let config: DaemonConfig;
   try {
-    config = configOf(flags);
+    config = withFlags(loadConfig(flags.config, overridesOf(flags)), flags);
   } catch (cause) {
     throw new UsageError((cause as Error).message, { cause });
   }
@@ -85,9 +90,14 @@ async function serve(flags: ServeFlags): Promise<void> {
     for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, resolve);
   });
   const starting: Promise<Daemon> = startDaemon(config, { features: recordFeatures(flags) });
-  process.on('SIGHUP', () => {
-    starting.then((daemon) => daemon.reload(() => configOf(flags))).catch(() => undefined);
-  });
+  let reloads: Promise<unknown> = Promise.resolve();
+  const reload = async (): Promise<boolean> => {
+    const daemon = await starting;
+    return daemon.reload(async () =>
+      withFlags(await readConfig(flags.config, overridesOf(flags), daemon.hub.calibrations), flags),
+    );
+  };
+  process.on('SIGHUP', () => void (reloads = reloads.then(reload).catch(() => undefined)));
   const daemon = await starting;
   daemon.hub.log.info({ signal: await stopped }, 'stopping');
   await daemon.close();

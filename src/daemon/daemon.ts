@@ -43,7 +43,7 @@ export interface Daemon {
   readonly url: string;
   readonly hub: Hub;
   /** Puts what `load` gives in force. False: that failed, the log says why, and nothing changed. */
-  reload(load: () => DaemonConfig): boolean;
+  reload(load: () => Promise<DaemonConfig>): Promise<boolean>;
   close(): Promise<void>;
 }
 
@@ -130,7 +130,7 @@ export async function startDaemon(
       url: `http://${http.address}`,
       hub,
       close,
-      reload: (load: () => DaemonConfig) => reload(hub, load),
+      reload: (load: () => Promise<DaemonConfig>) => reload(hub, load),
     };
     await rehearse(daemon.url);
     announce(daemon);

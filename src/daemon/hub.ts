@@ -6,6 +6,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Registry } from 'prom-client';
 import type { Publisher } from 'zeromq';
+import type { Calibration } from '../array/calibration.js';
 import { applyControlEvent, type ControlEvent } from '../beamformer/control-events.js';
 import { quoted } from '../text/decode.js';
 import { BatchError, type BurstBatch, type WeightBatch } from '../wire/batches.js';
@@ -90,6 +91,11 @@ export class Hub {
 
   get sectors(): readonly Sector[] {
     return this.#sectors;
+  }
+
+  /** Those in force. */
+  get calibrations(): Calibration[] {
+    return this.#sectors.flatMap(({ beamformer }) => beamformer.settings.calibration ?? []);
   }
 
   /** An empty name means the only sector. */

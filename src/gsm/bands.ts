@@ -11,6 +11,8 @@ export const BAND_NAMES = [
 ] as const;
 export type Band = (typeof BAND_NAMES)[number];
 
+export const DEFAULT_BAND = 'dcs1800';
+
 export interface Carrier {
   readonly uplinkHz: number;
   readonly downlinkHz: number;

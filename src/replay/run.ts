@@ -60,7 +60,7 @@ export async function replayCapture(
       for (const { channel, pinned } of beamformer.channels()) {
         if (pinned) beamformer.pin(channel, null);
       }
-      for (const { channel, azimuthDeg } of change.pins) beamformer.pin(channel, azimuthDeg);
+      for (const { channel, azimuthDeg } of change.pins) beamformer.aim('pin', channel, azimuthDeg);
     }
   }
 }

@@ -1,5 +1,6 @@
 /** From a capture's centre frequency to GSM's band and ARFCN. */
-import type { BeamformerOptions } from '../../beamformer/options.js';
+import { type BeamformerOptions, resolveSettings } from '../../beamformer/options.js';
+import { withCalibratedArray } from '../../calibration/made-for.js';
 import { ARFCN_COUNT, type Band, bandMiddle, carrierOf } from '../../gsm/bands.js';
 import type { CaptureInfo } from '../capture.js';
 
@@ -49,10 +50,11 @@ export function offCarrierWarning(
  * on the air. Otherwise a testbed outside the uplink band would get wrong azimuths.
  */
 export function atTunedFrequency(
-  options: BeamformerOptions,
+  given: BeamformerOptions,
   info: CaptureInfo,
   warn?: (message: string) => void,
 ): BeamformerOptions {
+  const options = withCalibratedArray(given);
   const { band = 'dcs1800', spacingM, positionsM } = options;
   const airHz = airFrequencyHz(info, band);
   const ratio = (airHz ?? NaN) / bandMiddle(band).uplinkHz;
@@ -60,8 +62,11 @@ export function atTunedFrequency(
   const warning = offCarrierWarning(options, info, remedy);
   if (warning) warn?.(warning);
   if (!warning || !airHz) return options;
+  // The calibration is held to the real array, and not to the scaled one.
+  const { calibration } = resolveSettings(options);
   return {
     ...options,
+    calibration: calibration && { ...calibration, array: undefined },
     spacingM: spacingM && Number((spacingM * ratio).toPrecision(6)),
     positionsM: positionsM?.map(([x, y]) => [x * ratio, y * ratio]),
   };

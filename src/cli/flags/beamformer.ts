@@ -7,6 +7,7 @@ import {
   NULLINGS,
   TRANSLATIONS,
 } from '../../beamformer/options.js';
+import { ANY_TRANSMIT_RANGE_DB } from '../../calibration/transmit-gains.js';
 import { BAND_NAMES } from '../../gsm/bands.js';
 import { integerIn, listOf, numberIn } from './values.js';
 
@@ -23,6 +24,7 @@ const FLAG_KEYS = [
   'refine',
   'detect',
   'excludeAntennas',
+  'transmitRangeDb',
 ] as const;
 
 export type BeamformerFlags = Pick<BeamformerOptions, (typeof FLAG_KEYS)[number]> & {
@@ -59,6 +61,10 @@ export function addBeamformerFlags(command: Command): Command {
       listOf(integerIn(0, MAX_ANTENNAS - 1)),
     ),
     new Option('--calibration <file>', 'a file from `beamd calibrate`'),
+    new Option(
+      '--transmit-range-db <db>',
+      'how far its transmit gains may be from their median (default: 12)',
+    ).argParser(numberIn(0, ANY_TRANSMIT_RANGE_DB)),
   ];
   options.forEach((option) => command.addOption(option));
   return command;

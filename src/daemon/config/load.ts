@@ -1,5 +1,6 @@
 /** A daemon's configuration with every file that it names read in. */
 import { dirname, resolve } from 'node:path';
+import type { Calibration } from '../../array/calibration.js';
 import {
   type BeamformerOptions,
   type BeamformerSettings,
@@ -86,6 +87,11 @@ export function loadConfig(path?: string, overrides: FileOverrides = {}): Daemon
   const text = path === undefined ? '' : readTextFile(path, MAX_YAML_BYTES);
   const file = parseYaml(text, configSchema, path ?? 'the defaults');
   const beside = (name: string): string => resolve(dirname(path ?? '.'), name);
+  const calibrations = new Map<string, Calibration>();
+  const calibrationAt = (name: string): Calibration => {
+    if (!calibrations.has(name)) calibrations.set(name, readCalibrationFile(name));
+    return calibrations.get(name)!;
+  };
   return {
     blank: isBlankYaml(text),
     uplink: file.uplink,
@@ -115,7 +121,7 @@ export function loadConfig(path?: string, overrides: FileOverrides = {}): Daemon
         gnuradio: sector.gnuradio ?? file.gnuradio,
         options: {
           ...optionsOf(file, sector),
-          ...(calibrationPath && { calibration: readCalibrationFile(calibrationPath) }),
+          ...(calibrationPath && { calibration: calibrationAt(calibrationPath) }),
         },
       };
     }),

@@ -37,9 +37,10 @@ function* surprises({ config, sectors }: Hub, next: DaemonConfig): Generator<str
 }
 
 /** False: it was refused, the log says why, and nothing changed. */
-export function reload(hub: Hub, load: () => DaemonConfig): boolean {
+export async function reload(hub: Hub, load: () => Promise<DaemonConfig>): Promise<boolean> {
   try {
-    const config = load();
+    const config = await load();
+    if (!hub.ready) return false;
     if (config.blank && !hub.config.blank) {
       throw new Error(
         'the file is empty, as while an editor saves it; `version: 1` alone gives the defaults',

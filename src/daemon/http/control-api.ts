@@ -1,14 +1,13 @@
 /** The routes that list channels and change beamformers. None takes a file's path. */
 import { z } from 'zod';
+import { requireInFront } from '../../array/mirror-image.js';
 import type { ControlEvent } from '../../beamformer/control-events.js';
 import { type BeamformerOptions, settingFields } from '../../beamformer/options.js';
 import type { ChannelSnapshot } from '../../beamformer/snapshots.js';
-import {
-  calibrationDocument,
-  MAX_CALIBRATION_BYTES,
-  parseCalibration,
-} from '../../calibration/file.js';
+import { calibrationDocument, MAX_CALIBRATION_BYTES } from '../../calibration/file.js';
+import { arrayMismatch } from '../../calibration/made-for.js';
 import { snakeCase } from '../../text/words.js';
+import { readCalibrationBody } from '../config/reader.js';
 import { withFileKeys } from '../config/schema.js';
 import type { Feature } from '../feature.js';
 import type { Hub } from '../hub.js';
@@ -17,7 +16,7 @@ import {
   HttpError,
   orBadRequest,
   readBody,
-  readJson,
+  readBytes,
   type Route,
   sectorOf,
   wholeNumber,
@@ -76,6 +75,8 @@ function channelDetail(sector: Sector, id: number): object {
 
 export function controlApi(hub: Hub): Feature {
   function apply(sector: Sector, event: ControlEvent, what: string): void {
+    const azimuthDeg = 'azimuthDeg' in event ? event.azimuthDeg : undefined;
+    orBadRequest(() => requireInFront(sector.beamformer.settings, azimuthDeg));
     try {
       hub.control(sector, event);
     } catch (error) {
@@ -182,12 +183,16 @@ export function controlApi(hub: Hub): Feature {
       method: 'PUT',
       path: `${SECTOR}/calibration`,
       async handle(call) {
-        const body = await readJson(call, MAX_CALIBRATION_BYTES);
-        return change(
-          call,
-          { calibration: orBadRequest(() => parseCalibration(body)) },
-          'calibration loaded',
+        const body = await readBytes(call, MAX_CALIBRATION_BYTES);
+        const calibration = await readCalibrationBody(body, hub.calibrations).catch(
+          ({ message }: Error) => Promise.reject(new HttpError(400, message)),
         );
+        // A running sector keeps its array, even one that it has by default.
+        const { settings } = sectorOf(hub, call).beamformer;
+        const sized = calibration.antennas === settings.antennas;
+        const mismatch = sized && arrayMismatch({ ...settings, calibration });
+        if (mismatch) throw new HttpError(400, `calibration: ${mismatch}`);
+        return change(call, { calibration }, 'calibration loaded');
       },
     },
     {

@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { z } from 'zod';
 import { MAX_CHANNEL } from '../../wire/batches.js';
 import { decodeText, quoted } from '../../text/decode.js';
-import { checkValue } from '../../text/yaml-file.js';
+import { parseJson } from '../../text/json-file.js';
 import type { Hub } from '../hub.js';
 import type { Sector } from '../sector.js';
 
@@ -52,13 +52,9 @@ export function sectorOf(hub: Hub, { params }: Call): Sector {
   return sector;
 }
 
-const DEFAULT_MAX_BODY_BYTES = 1 << 16;
+const MAX_BODY_BYTES = 1 << 16;
 
-/** The request's JSON, where an empty body is `{}`. */
-export async function readJson(
-  { request }: Call,
-  maxBytes = DEFAULT_MAX_BODY_BYTES,
-): Promise<unknown> {
+export async function readBytes({ request }: Call, maxBytes: number): Promise<Buffer> {
   const tooLarge = new HttpError(413, `expected a body of at most ${maxBytes} bytes, got more`);
   if (Number(request.headers['content-length']) > maxBytes) throw tooLarge;
   const chunks: Buffer[] = [];
@@ -67,17 +63,13 @@ export async function readJson(
     if ((size += chunk.length) > maxBytes) throw tooLarge;
     chunks.push(chunk);
   }
-  const text = orBadRequest(() => decodeText(Buffer.concat(chunks), 'body'));
-  try {
-    return JSON.parse(text.trim() || '{}');
-  } catch (error) {
-    throw new HttpError(400, `body: expected JSON (${(error as Error).message})`);
-  }
+  return Buffer.concat(chunks);
 }
 
+/** A short body of JSON, where an empty one is `{}`. */
 export async function readBody<T>(call: Call, schema: z.ZodType<T>): Promise<T> {
-  const value = await readJson(call);
-  return orBadRequest(() => checkValue(value, schema, 'body'));
+  const bytes = await readBytes(call, MAX_BODY_BYTES);
+  return orBadRequest(() => parseJson(decodeText(bytes, 'body').trimEnd() || '{}', schema, 'body'));
 }
 
 /** A channel or a count, from a path or a query. */

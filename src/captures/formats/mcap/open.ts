@@ -7,6 +7,7 @@ import type { BurstBatch } from '../../../wire/batches.js';
 import { parseControlEvent } from '../../../beamformer/control-events.js';
 import type { BeamformerOptions } from '../../../beamformer/options.js';
 import { parseCalibration, calibrationDocument } from '../../../calibration/file.js';
+import { ANY_TRANSMIT_RANGE_DB, transmitGainProblem } from '../../../calibration/transmit-gains.js';
 import { batchOf, parseBursts } from '../../../wire/burst-codec.js';
 import { decodeWeights } from '../../../wire/weight-codec.js';
 import { samplesOf } from '../../samples/batch-samples.js';
@@ -91,8 +92,11 @@ function* messagesOf(
 const jsonOf = ({ data }: Message): unknown => JSON.parse(Buffer.from(data).toString());
 
 function checked(options: BeamformerOptions): BeamformerOptions {
-  if (options.calibration) parseCalibration(calibrationDocument(options.calibration));
-  return options;
+  if (!options.calibration) return options;
+  const calibration = parseCalibration(calibrationDocument(options.calibration));
+  // Release 0.1.0 ran with any transmit gains, and a replay must do as it did.
+  const isUneven = transmitGainProblem(calibration.transmit?.branchGains, options.excludeAntennas);
+  return { ...(isUneven && { transmitRangeDb: ANY_TRANSMIT_RANGE_DB }), ...options };
 }
 
 function* eventsOf(
@@ -131,8 +135,8 @@ function* eventsOf(
       } else if (kind === 'truth') {
         trueAzimuthDeg = JSON_MESSAGES.truth.parse(jsonOf(message)).azimuthDeg.map((a) => a ?? NaN);
       } else if (kind === 'control') {
-        const event = parseControlEvent(jsonOf(message));
-        if (event.type === 'reconfigure') checked(event.options);
+        let event = parseControlEvent(jsonOf(message));
+        if (event.type === 'reconfigure') event = { ...event, options: checked(event.options) };
         yield { type: 'control', sector, event };
       } else if (kind === 'losses') {
         const count = JSON_MESSAGES.losses.parse(jsonOf(message)).messages;

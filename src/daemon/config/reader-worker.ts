@@ -1,0 +1,35 @@
+/** The thread of reader.ts. It does one job, and an error ends it. */
+import { constants, getPriority, setPriority } from 'node:os';
+import { parentPort, workerData } from 'node:worker_threads';
+import { parseCalibrationJson } from '../../calibration/file.js';
+import { decodeText } from '../../text/decode.js';
+import { loadConfig } from './load.js';
+import type { Job, SentConfig } from './reader.js';
+
+/** Leaves it a tenth of a core that is busy with bursts. */
+const NICER_BY = 10;
+
+function run(job: Job): SentConfig | string {
+  if ('body' in job) {
+    return JSON.stringify(parseCalibrationJson(decodeText(job.body, 'body'), 'calibration'));
+  }
+  const config = loadConfig(job.path, job.overrides);
+  const calibrations = [
+    ...new Set(config.sectors.flatMap(({ options }) => options?.calibration ?? [])),
+  ];
+  return {
+    ...config,
+    calibrations: calibrations.map((calibration) => JSON.stringify(calibration)),
+    sectors: config.sectors.map(({ options: { calibration, ...options } = {}, ...sector }) => ({
+      ...sector,
+      options,
+      calibrationIndex: calibration && calibrations.indexOf(calibration),
+    })),
+  };
+}
+
+// The daemon may have a single core. Only on Linux is a priority the thread's own.
+if (process.platform === 'linux') {
+  setPriority(Math.min(getPriority() + NICER_BY, constants.priority.PRIORITY_LOW));
+}
+parentPort!.postMessage(run(workerData as Job));
