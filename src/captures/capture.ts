@@ -49,8 +49,10 @@ export interface CaptureOptions extends GpsOptions {
   readonly checksum?: boolean;
   /** With this, large files are checked in a thread meanwhile. Await the work before closing. */
   readonly defer?: (work: Promise<void>) => void;
-  /** A raw file's samples, by their SigMF name, such as `ci16_le`. */
+  /** The type of raw or SigMF samples, by their SigMF name, such as `ci16_le`. */
   readonly datatype?: string;
+  /** The length of a header before raw samples. */
+  readonly skipBytes?: number;
   /** The array to read from a .npz or .mat file, or the recording from a SigMF archive. */
   readonly variable?: string;
   /** What each axis of an array counts, such as `['burst', 'sample', 'antenna']`. */
@@ -58,6 +60,8 @@ export interface CaptureOptions extends GpsOptions {
   /** The one sector to read from a recording of several. */
   readonly sector?: string;
   readonly sounding?: SoundingOptions;
+  /** What the caller will make of the stated settings. Advice is tried on that array. */
+  readonly settings?: (stated: BeamformerOptions) => BeamformerOptions;
   /** Hears of whatever is wrong but does not stop the reading. */
   readonly warn?: (message: string) => void;
 }

@@ -16,8 +16,10 @@ import type { Capture, CaptureOptions } from './capture.js';
 import { fileCapture, withoutUndefined } from './samples/file-capture.js';
 import { antennaFiles, rawFile } from './formats/raw/raw.js';
 import { isRecording, recordingIn } from './formats/mcap/names.js';
-import type { SampleFile } from './samples/sample-file.js';
-import { stackAntennas } from './samples/sample-source.js';
+import { type SampleFile, sideBySide } from './samples/sample-file.js';
+import { fileMetaFile, hasFileMeta } from './formats/radios/file-meta.js';
+import { KRAKEN_MAGIC, krakenFile } from './formats/radios/kraken.js';
+import { WAV_MAGIC, wavFile } from './formats/radios/wav.js';
 import { diskFolder, tarArchive, zipArchive } from './formats/sigmf/folder.js';
 import {
   metaOfDataset,
@@ -37,13 +39,9 @@ const NOT_READ: readonly [start: RegExp, advice: string][] = [
   [/^\xfd7zXZ/, 'it is compressed with xz; run `unxz` on it first'],
   [/^BZh\d1AY/, 'it is compressed with bzip2; run `bunzip2` on it first'],
   [/^\(\xb5\/\xfd/, 'it is compressed with zstd; run `unzstd` on it first'],
-  [/^(RIFF|RF64)....WAVE/s, 'it is a WAV file; save the samples as raw IQ, SigMF or .npy'],
+  [/^RIFX....WAVE/s, 'it is a big-endian WAV file; save it as an ordinary one'],
   [/^(# Created by Octave|Octave-1-)/, "it is in Octave's own format; save it with `save -v7`"],
   [/^version https:\/\/git-lfs/, 'it is a Git LFS pointer; fetch the file with `git lfs pull`'],
-  [
-    /^.{0,200}\0\x07rx_rate/s, // eslint-disable-line no-control-regex
-    "it has the headers of GNU Radio's File Meta Sink; record with a detached header",
-  ],
   [/^[\t\r\n -~]{512}/, 'it is text; save the samples as raw IQ, SigMF, .npy or .mat'],
 ];
 
@@ -81,6 +79,26 @@ function axesByTable(path: string, arrays: StoredArray[], files: OpenFiles): str
   return isUsual ? ['burst', 'sample', 'antenna'] : undefined;
 }
 
+/** What a radio's own software saves, or undefined where it is none of those. */
+function radioFile(
+  path: string,
+  source: ByteSource,
+  head: string,
+  files: OpenFiles,
+  options: CaptureOptions,
+): SampleFile | undefined {
+  const paths = [path];
+  if (WAV_MAGIC.test(head)) return { ...wavFile(source, options), format: 'WAV', paths };
+  if (head.startsWith(KRAKEN_MAGIC)) {
+    return { ...krakenFile(source, options), format: 'KrakenSDR frames', paths };
+  }
+  const isDetached = !hasFileMeta(source) && existsSync(`${path}.hdr`);
+  const headers = isDetached ? files.open(`${path}.hdr`) : source;
+  if (!hasFileMeta(headers)) return undefined;
+  if (isDetached) paths.push(`${path}.hdr`);
+  return { ...fileMetaFile(source, headers, options), format: 'GNU Radio File Meta Sink', paths };
+}
+
 /** A file that says what it holds. Undefined means raw samples. */
 async function selfDescribed(
   path: string,
@@ -90,6 +108,9 @@ async function selfDescribed(
 ): Promise<SampleFile | undefined> {
   const paths = [path];
   const head = readBytes(source, 0, 1024).toString('latin1');
+  if (options.skipBytes) return undefined;
+  const fromRadio = radioFile(path, source, head, files, options);
+  if (fromRadio) return fromRadio;
   if (head.startsWith('ustar', TAR_MAGIC_AT) || path.endsWith('.sigmf')) {
     const archive = await tarArchive(source, options);
     return { ...openArchive(archive, options), format: 'SigMF archive', paths };
@@ -145,16 +166,24 @@ export async function openSampleFile(
   const alike = (part: SampleFile): boolean =>
     part.stated.samplesPerBurst === parts[0].stated.samplesPerBurst;
   if (parts.length > 0 && (parts.length < paths.length || !parts.every(alike))) {
-    throw new Error('expected files of one format and shape, one for each antenna');
+    throw new Error('expected files of one format and shape, one for each antenna or radio');
   }
-  const each = parts.map((part) => part.source);
   const opened: SampleFile =
-    parts.length > 0
-      ? { ...parts[0], paths, source: stackAntennas(each, options.warn) }
-      : { ...rawFile(paths, sources, options), format: 'raw IQ', raw: true, paths };
+    parts.length === 0
+      ? { ...rawFile(paths, sources, options), format: 'raw IQ', raw: true, paths }
+      : {
+          ...parts[0],
+          ...sideBySide(parts, options),
+          paths: parts.flatMap((part) => part.paths),
+          layouts: parts.length === 1 ? parts[0].layouts : undefined,
+        };
   const tablePath = burstTablePath(paths[0]);
   if (opened.table || !existsSync(tablePath)) return opened;
-  return { ...opened, paths: [...paths, tablePath], table: readBurstTable(files.open(tablePath)) };
+  return {
+    ...opened,
+    paths: [...opened.paths, tablePath],
+    table: readBurstTable(files.open(tablePath)),
+  };
 }
 
 /**

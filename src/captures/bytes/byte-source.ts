@@ -43,17 +43,32 @@ export function slice(source: ByteSource, offset: number, length = Infinity): By
   };
 }
 
-export function concatenate(parts: readonly ByteSource[]): ByteSource {
-  if (parts.length === 1) return parts[0];
+export interface Extent {
+  readonly offset: number;
+  readonly size: number;
+}
+
+/** A reader keeps a list of a file's frames or headers, which is therefore limited. */
+export const MAX_EXTENTS = 500_000;
+
+/** Parts of a source end to end, as far as the source holds them. */
+export function joined(source: ByteSource, extents: readonly Extent[]): ByteSource {
+  const offsets = Float64Array.from(extents, ({ offset }) => offset);
+  const starts = new Float64Array(extents.length + 1);
+  extents.forEach(({ offset, size }, k) => {
+    starts[k + 1] = starts[k] + slice(source, offset, size).size;
+  });
+  // Most reads follow the one before, so the search starts where that ended.
+  let k = 0;
   return {
-    size: parts.reduce((sum, part) => sum + part.size, 0),
+    size: starts[offsets.length],
     readInto(target, offset) {
-      let start = -offset;
-      for (const part of parts) {
-        const from = Math.max(0, start);
-        const to = Math.min(target.length, start + part.size);
-        if (from < to) part.readInto(target.subarray(from, to), from - start);
-        start += part.size;
+      if (offset + target.length > starts[offsets.length]) throw new Error('the data is cut short');
+      for (let at = offset, end = offset + target.length; at < end; at = starts[k + 1]) {
+        while (at < starts[k]) k--;
+        while (at >= starts[k + 1]) k++;
+        const part = target.subarray(at - offset, starts[k + 1] - offset);
+        source.readInto(part, offsets[k] + at - starts[k]);
       }
     },
   };

@@ -9,9 +9,15 @@ import { burstShapeOf } from './burst-shape.js';
 import { NO_ARFCN } from './burst-table.js';
 import type { Capture, CapturedBursts, CaptureKind, CaptureOptions, Fact } from '../capture.js';
 import { nearestBand, uplinkArfcn } from './carrier.js';
-import { checkBursts, checkStream, noGsmInBursts, noGsmInStream, surveyBursts } from './claims.js';
+import {
+  checkBursts,
+  checkStream,
+  noGsmInBursts,
+  noGsmInStream,
+  surveyBursts,
+} from '../advice/claims.js';
 import { type SampleFile, storedBlocksOf } from './sample-file.js';
-import { toFloats } from './sample-source.js';
+import { type SampleSource, toFloats } from './sample-source.js';
 import { isSounding, soundingBursts } from '../formats/soundings/sounding-bursts.js';
 import { countBursts, storedBursts, storedBurstShape } from './stored-bursts.js';
 import { streamBursts } from './stream-bursts.js';
@@ -40,7 +46,9 @@ function kindOf(file: SampleFile, known: CaptureOptions, given: CaptureOptions):
 
 /** The options given, over those that the file states, over what follows from both. */
 function knowledgeOf(file: SampleFile, given: CaptureOptions): CaptureOptions {
-  const known = { ...withoutUndefined(file.stated), ...withoutUndefined(given) };
+  // Samples a symbol are another way to give the rate.
+  const stated = { ...file.stated, ...(given.samplesPerSymbol && { sampleRateHz: undefined }) };
+  const known = { ...withoutUndefined(stated), ...withoutUndefined(given) };
   const kind = kindOf(file, known, given);
   const frequencyHz = file.segments?.[0].frequencyHz;
   const symbols = known.sampleRateHz && Number((known.sampleRateHz / SYMBOL_RATE_HZ).toFixed(3));
@@ -53,11 +61,13 @@ function knowledgeOf(file: SampleFile, given: CaptureOptions): CaptureOptions {
 }
 
 function prepared(file: SampleFile, known: CaptureOptions): SampleFile {
-  const { source } = file;
-  const read: typeof source.read = (start, count) => swapIq(source.read(start, count));
+  const { source, layouts } = file;
+  const swapped = (plain: SampleSource): SampleSource =>
+    known.swapIq ? { ...plain, read: (start, count) => swapIq(plain.read(start, count)) } : plain;
   return {
     ...file,
-    source: known.swapIq ? { ...source, read } : source,
+    source: swapped(source),
+    layouts: layouts && { ...layouts, sourceOf: (layout) => swapped(layouts.sourceOf(layout)) },
     segments: file.segments?.map((segment) => ({
       ...segment,
       arfcn: known.band && uplinkArfcn(known.band, segment.frequencyHz),

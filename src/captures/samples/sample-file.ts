@@ -1,8 +1,10 @@
 /** What the readers of SigMF, raw, NumPy and MATLAB files have in common. */
 import type { BeamformerOptions } from '../../beamformer/options.js';
+import type { Finding } from '../../findings/finding.js';
 import type { BurstTable } from './burst-table.js';
 import type { CaptureOptions, Fact, SampleBlock, Segment } from '../capture.js';
-import type { Samples, SampleSource } from './sample-source.js';
+import type { Layouts } from './layout.js';
+import { type Samples, type SampleSource, stackAntennas } from './sample-source.js';
 
 export interface SampleFile {
   readonly format: string;
@@ -20,12 +22,42 @@ export interface SampleFile {
   readonly facts: readonly Fact[];
   /** Why it can be described but not read. */
   readonly refusal?: string;
-  /** For a file that does not state its layout: what else it might be, and the flags for that. */
-  otherReadings?(): { readonly flags: string; readonly source: SampleSource }[];
+  /** What the file itself says is wrong with its samples. */
+  readonly findings?: readonly Finding[];
+  /** Where flags can change how its bytes are read. */
+  readonly layouts?: Layouts;
 }
 
 /** What a format's reader makes of files that it did not open itself. */
 export type SampleContent = Omit<SampleFile, 'format' | 'paths'>;
+
+type Stackable = Pick<SampleFile, 'source' | 'stated' | 'segments' | 'refusal'>;
+
+/** Files that were recorded together, as the antennas of one. */
+export function sideBySide(
+  files: readonly Stackable[],
+  { sampleRateHz, warn }: CaptureOptions,
+): Omit<Stackable, 'stated'> {
+  const rates = new Set(files.map(({ stated }) => sampleRateHz ?? stated.sampleRateHz));
+  if (rates.size > 1) {
+    throw new Error(`expected one sample rate for all antennas, got ${[...rates].join(', ')}`);
+  }
+  const gaps = files.map(({ segments = [] }) =>
+    segments.flatMap((each) => (each.lostSamples ? [each.start, each.lostSamples] : [])).join(),
+  );
+  const source = stackAntennas(
+    files.map((each) => each.source),
+    warn,
+  );
+  return {
+    source,
+    segments: files[0].segments?.filter(({ start }) => start === 0 || start < source.length),
+    refusal:
+      new Set(gaps).size > 1
+        ? 'the antennas lost samples at different places, so they are out of step'
+        : files.find((each) => each.refusal)?.refusal,
+  };
+}
 
 const BLOCK_VALUES = 1 << 17;
 

@@ -14,7 +14,10 @@ import { type BeamformerFlags, withBeamformerFlags } from './beamformer.js';
 import { gpsOptions } from './gps.js';
 import { integerIn, listOf, numberIn } from './values.js';
 
-export type CaptureFlags = Omit<CaptureOptions, 'sampleRateHz' | 'interference' | 'warn'> &
+export type CaptureFlags = Omit<
+  CaptureOptions,
+  'sampleRateHz' | 'interference' | 'warn' | 'settings'
+> &
   Pick<BeamformerFlags, 'estimator' | 'detect' | 'spacingM' | 'spacingWavelengths'> & {
     sampleRate?: number;
   };
@@ -41,7 +44,10 @@ export function addCaptureFlags(command: Command): Command {
     new Option('--arfcn <n>', "the carrier (default: the file's, or the band's middle)").argParser(
       integerIn(0, ARFCN_COUNT - 1),
     ),
-    new Option('--datatype <type>', 'raw samples: ci16_le, cf32_le, cf64_le, ci8, cu8 and so on'),
+    new Option('--datatype <type>', 'the samples: ci16_le, cf32_le, cf64_le, ci8, cu8 and so on'),
+    new Option('--skip-bytes <n>', 'the length of a header before raw samples').argParser(
+      integerIn(0, Number.MAX_SAFE_INTEGER),
+    ),
     new Option('--variable <name>', 'the array in a .npz or .mat, or the recording in a .sigmf'),
     new Option('--axes <names>', "an array's axes, such as burst,sample,antenna").argParser(
       listOf((name) => name.trim().toLowerCase().replace(/s$/, '')),
@@ -75,7 +81,13 @@ export async function withCapture<T>(
   const interference = flags.detect === false || (flags.estimator ?? 'mdp') !== 'mdp';
   let capture: Capture | undefined;
   try {
-    const options = { ...flags, sampleRateHz: flags.sampleRate, interference, warn };
+    const options = {
+      ...flags,
+      sampleRateHz: flags.sampleRate,
+      interference,
+      warn,
+      settings: await settingsOverride(flags),
+    };
     capture = await openCapture(paths, options);
     const isRespaced = (flags.spacingM ?? flags.spacingWavelengths) !== undefined;
     const reversal = isRespaced && reversalFinding(capture.info.beamformer, 'the spacing flag');

@@ -60,7 +60,7 @@ describe('raw IQ', () => {
   test.for([
     ['empty.dat', '', /empty/],
     ['samples.csv', '0.25,0.5\n'.repeat(200), /it is text/],
-    ['x.wav', 'RIFF0000WAVEfmt ', /WAV/],
+    ['x.wav', 'RIFF0000WAVEfmt ', /WAV file: it is damaged/],
     ['x.mat', '# Created by Octave 8', /save -v7/],
   ] as const)('%s is not taken for samples', async ([name, text, message]) => {
     await expect(readBack(saved(name, text))).rejects.toThrow(message);

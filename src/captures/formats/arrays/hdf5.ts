@@ -1,6 +1,7 @@
 /** MATLAB's version 7.3 files, which are HDF5, and plain HDF5 files. */
 import { resolve } from 'node:path';
 import h5wasm, { type Dataset, type Group, type Metadata } from 'h5wasm/node';
+import { quoted } from '../../../text/decode.js';
 import { bytesSource, type OpenFiles } from '../../bytes/byte-source.js';
 import { type Datatype, isNumberName, sampleBytesOf } from './number-types.js';
 import {
@@ -14,15 +15,24 @@ import {
 type Library = Awaited<typeof h5wasm.ready>;
 
 const [INTEGER, FLOAT] = [0, 1];
+/** HDF5's own filters, gzip among them, have the numbers below this. Others are plugins. */
+const FIRST_PLUGIN_FILTER = 256;
 const MAX_GROUP_DEPTH = 4;
 /** The most that is read ahead so that a compressed chunk is unpacked only once. */
 const MAX_READ_AHEAD_BYTES = 10 << 20;
+
+/** Such as r and i, Real and Imag, or i and q. */
+const isInPhase = (first: string, second: string): boolean =>
+  /^r/i.test(first) || (/^i/i.test(first) && /^q/i.test(second));
 
 function datatypeOf(metadata: Metadata): Datatype | undefined {
   const members = metadata.compound_type?.members;
   if (members) {
     const [real, imaginary] = members.map(datatypeOf);
-    const paired = members.length === 2 && /^r/.test(members[0].name) && members[0].offset === 0;
+    const paired =
+      members.length === 2 &&
+      isInPhase(members[0].name, members[1].name) &&
+      members[0].offset === 0;
     const alike = real && !real.complex && real.name === imaginary?.name;
     return paired && alike && metadata.size === 2 * members[0].size
       ? { ...real, complex: true }
@@ -45,7 +55,8 @@ function readRange(
   spare: Uint8Array,
 ): Uint8Array {
   const { shape, size } = dataset.metadata;
-  const lengths = shape!.with(axis, count);
+  // A scalar has no axis to select along.
+  const lengths = shape!.map((length, k) => (k === axis ? count : length));
   const bytes = size * elementsOf(lengths);
   const pointer = library._malloc(bytes);
   if (pointer === 0) throw new Error(`${dataset.path}: no memory for ${bytes} bytes`);
@@ -53,7 +64,9 @@ function readRange(
     const offsets = lengths.map((_, k) => BigInt(k === axis ? start : 0));
     const [counts, steps] = [lengths.map(BigInt), lengths.map(() => 1n)];
     const { file_id, path } = dataset;
-    library.get_dataset_data(file_id, path, counts, offsets, steps, BigInt(pointer));
+    if (lengths.length === 0)
+      library.get_dataset_data(file_id, path, null, null, null, BigInt(pointer));
+    else library.get_dataset_data(file_id, path, counts, offsets, steps, BigInt(pointer));
     const copy = spare.length >= bytes ? spare : new Uint8Array(bytes);
     copy.set(library.HEAPU8.subarray(pointer, pointer + bytes));
     return copy;
@@ -69,6 +82,13 @@ function datasetReader(
   dataset: Dataset,
   array: Omit<StoredArray, 'open'>,
 ): ArrayReader {
+  const plugin = dataset.filters.find(({ id }) => id >= FIRST_PLUGIN_FILTER);
+  if (plugin) {
+    throw new Error(
+      `${array.name} is compressed with ${quoted(plugin.name)} (HDF5 filter ${plugin.id}), which beamd does not ` +
+        "read; save it with gzip, as h5py does with compression='gzip'",
+    );
+  }
   const { shape, columnMajor } = array;
   // The library hands over little-endian numbers, however they are stored.
   const datatype = { ...array.datatype, bigEndian: false };
@@ -114,11 +134,12 @@ function arrayOf(library: Library, dataset: Dataset, isMatlab: boolean): StoredA
   const datatype = datatypeOf(metadata);
   const matlabClass = attrs.MATLAB_class?.value;
   const noNumbers = matlabClass === 'char' || matlabClass === 'logical' || 'MATLAB_empty' in attrs;
-  if (!datatype || !metadata.shape?.length || noNumbers) return [];
-  checkShape(metadata.shape, metadata.size);
+  if (!datatype || !metadata.shape || noNumbers) return [];
+  const shape = metadata.shape.length > 0 ? metadata.shape : [1];
+  checkShape(shape, metadata.size);
   const array = {
     name: dataset.path.slice(1).replaceAll('/', '.'),
-    shape: isMatlab ? metadata.shape.toReversed() : metadata.shape,
+    shape: isMatlab ? shape.toReversed() : shape,
     columnMajor: isMatlab,
     datatype,
   };

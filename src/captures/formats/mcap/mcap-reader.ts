@@ -10,12 +10,13 @@ import {
   type TypedMcapRecord,
   type TypedMcapRecords,
 } from '@mcap/core';
+import { quoted } from '../../../text/decode.js';
 import { type ByteSource, readBytes } from '../../bytes/byte-source.js';
 
 const RECORD_HEADER_BYTES = 9;
 const MAX_RECORD_BYTES = 256 << 20;
 /** Offsets in a chunk's body. */
-const [CHUNK_CRC, CHUNK_COMPRESSION] = [24, 28];
+const [CHUNK_SIZE, CHUNK_CRC, CHUNK_COMPRESSION] = [16, 24, 28];
 /** Offsets in a message's body. */
 const [MESSAGE_LOG_TIME, MESSAGE_DATA] = [6, 22];
 const PARSED = [Opcode.HEADER, Opcode.SCHEMA, Opcode.CHANNEL, Opcode.MESSAGE, Opcode.METADATA];
@@ -26,19 +27,31 @@ export type McapItem =
   /** A part of the file could not be read. */
   | { readonly type: 'Damage'; readonly problem: string };
 
-/** A chunk's records, or undefined where they fail their checksum. */
-function chunkRecords(body: Buffer, whole: boolean): Buffer | undefined {
-  if (body.length < CHUNK_COMPRESSION + 12) return Buffer.alloc(0);
-  const nameBytes = body.readUInt32LE(CHUNK_COMPRESSION);
-  const start = CHUNK_COMPRESSION + 4;
-  const compression = body.toString('latin1', start, start + Math.min(nameBytes, 8));
-  if (compression === 'zstd' || compression === 'lz4') {
-    throw new Error(`its chunks are compressed with ${compression}; run \`mcap decompress\` first`);
+/** By the name of a chunk's compression. None gives more than `size` bytes, whatever it is fed. */
+export type Decompressors = ReadonlyMap<string, (packed: Buffer, size: number) => Buffer>;
+
+/** A chunk's records, or what is wrong with it. */
+function chunkRecords(body: Buffer, whole: boolean, decompressors: Decompressors): Buffer | string {
+  const name = CHUNK_COMPRESSION + 4;
+  const nameEnd = body.length < name ? name : name + body.readUInt32LE(CHUNK_COMPRESSION);
+  const start = nameEnd + 8;
+  if (start > body.length) return whole ? 'is damaged' : Buffer.alloc(0);
+  const compression = body.toString('latin1', name, Math.min(nameEnd, name + 16));
+  const decompress = decompressors.get(compression);
+  if (!decompress) return `is compressed with ${quoted(compression)}, not zstd or lz4,`;
+  const size = Number(body.readBigUInt64LE(CHUNK_SIZE));
+  if (compression && size > MAX_RECORD_BYTES)
+    return `claims ${size} bytes, over the limit of 256 MiB,`;
+  const packed = body.subarray(start, start + Number(body.readBigUInt64LE(nameEnd)));
+  // Of a chunk that is cut short, only plain records can be told to be whole.
+  if (!whole) return compression ? Buffer.alloc(0) : packed;
+  try {
+    const records = decompress(packed, size);
+    const crc = body.readUInt32LE(CHUNK_CRC);
+    return crc === 0 || crc === crc32(records) ? records : 'fails its checksum';
+  } catch {
+    return `is damaged in its ${compression} data`;
   }
-  if (nameBytes > 0) return undefined;
-  const records = body.subarray(start + 8, start + 8 + Number(body.readBigUInt64LE(start)));
-  const crc = body.readUInt32LE(CHUNK_CRC);
-  return !whole || crc === 0 || crc === crc32(records) ? records : undefined;
 }
 
 /** The whole records of a run. Messages are views: the library's copies would take a third longer. */
@@ -62,9 +75,10 @@ function* parsed(records: Buffer, parser: McapStreamReader): Generator<McapItem>
   }
 }
 
-/** `onProgress` gets the bytes read so far. */
+/** Without `decompressors` it passes over the chunks. `onProgress` gets the bytes read so far. */
 export function* mcapItems(
   source: ByteSource,
+  decompressors?: Decompressors,
   onProgress: (bytes: number) => void = () => {},
 ): Generator<McapItem> {
   const parser = new McapStreamReader({ noMagicPrefix: true });
@@ -78,19 +92,19 @@ export function* mcapItems(
     end = at + RECORD_HEADER_BYTES + length;
     // A power cut can leave zeros at the end.
     if (header[0] === 0) break;
-    if (opcode !== Opcode.CHUNK && !PARSED.includes(opcode)) continue;
+    const isChunk = opcode === Opcode.CHUNK && decompressors !== undefined;
+    if (!isChunk && !PARSED.includes(opcode)) continue;
     if (length > MAX_RECORD_BYTES) {
       yield damage(`a record at byte ${at} claims ${length} bytes; the limit is 256 MiB`);
       return;
     }
     const record = readBytes(source, at, end - at);
-    const records =
-      opcode === Opcode.CHUNK
-        ? chunkRecords(record.subarray(RECORD_HEADER_BYTES), end <= source.size)
-        : record;
+    const records = isChunk
+      ? chunkRecords(record.subarray(RECORD_HEADER_BYTES), end <= source.size, decompressors)
+      : record;
     onProgress(Math.min(end, source.size));
-    if (!records) {
-      yield damage(`the chunk at byte ${at} fails its checksum and is left out`);
+    if (typeof records === 'string') {
+      yield damage(`the chunk at byte ${at} ${records} and is left out`);
       continue;
     }
     try {
@@ -103,11 +117,10 @@ export function* mcapItems(
   yield damage('it is cut short, or still being written; reading what is whole');
 }
 
-/** The entries of the named metadata record, where that comes before the first message. */
-export function leadingMetadata(source: ByteSource, name: string): Map<string, string> | undefined {
+/** The entries of the named metadata record, which a tool that rewrote the file may have put last. */
+export function metadataIn(source: ByteSource, name: string): Map<string, string> | undefined {
   for (const item of mcapItems(source)) {
     if (item.type === 'Metadata' && item.name === name) return item.metadata;
-    if (item.type === 'Message') break;
   }
   return undefined;
 }

@@ -21,6 +21,7 @@ import type {
   Published,
 } from '../../capture.js';
 import { toFloats } from '../../samples/sample-source.js';
+import { DECOMPRESSORS } from './compression.js';
 import { JSON_MESSAGES, RECORDING_VERSION } from './format.js';
 import { mcapItems } from './mcap-reader.js';
 import { describePart, laterParts, type Part } from './parts.js';
@@ -70,7 +71,9 @@ function* messagesOf(
     const files = new OpenFiles();
     const topics = new Map<number, [kind: string, sector: string]>();
     try {
-      for (const item of mcapItems(files.open(path), (read) => onProgress(doneBytes + read))) {
+      for (const item of mcapItems(files.open(path), DECOMPRESSORS, (read) =>
+        onProgress(doneBytes + read),
+      )) {
         if (item.type === 'Channel') {
           const [kind, ...sector] = item.topic.split('/');
           topics.set(item.id, [kind, sector.join('/')]);

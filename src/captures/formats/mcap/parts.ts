@@ -1,7 +1,7 @@
 /** The files that make up one recording. */
 import { OpenFiles } from '../../bytes/byte-source.js';
 import { RECORDING_METADATA } from './format.js';
-import { leadingMetadata } from './mcap-reader.js';
+import { metadataIn } from './mcap-reader.js';
 import { laterIndexes, partPath } from './names.js';
 
 export interface Part {
@@ -16,7 +16,7 @@ export function describePart(path: string): Part {
   const files = new OpenFiles();
   try {
     const source = files.open(path);
-    const metadata = leadingMetadata(source, RECORDING_METADATA) ?? new Map<string, string>();
+    const metadata = metadataIn(source, RECORDING_METADATA) ?? new Map<string, string>();
     return { path, bytes: source.size, index: Number(metadata.get('part')) || 0, metadata };
   } finally {
     files.close();

@@ -1,38 +1,20 @@
 /** Headerless IQ files, as UHD and GNU Radio save them. */
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
-import { type SampleSource, stackAntennas } from '../../samples/sample-source.js';
-import {
-  type Datatype,
-  datatypeName,
-  decodeNumbers,
-  parseDatatype,
-  sampleBytesOf,
-} from '../arrays/number-types.js';
-import { headerlessSource } from '../arrays/stored-array.js';
-import { type ByteSource, readBytes } from '../../bytes/byte-source.js';
+import { type ByteSource, readBytes, slice } from '../../bytes/byte-source.js';
 import type { CaptureOptions } from '../../capture.js';
+import {
+  datatypeNamed,
+  type Layout,
+  layoutOf,
+  rowBytesOf,
+  sourceIn,
+} from '../../samples/layout.js';
 import type { SampleContent } from '../../samples/sample-file.js';
+import { type SampleSource, stackAntennas } from '../../samples/sample-source.js';
+import { type Datatype, datatypeName, decodeNumbers } from '../arrays/number-types.js';
 
 const DEFAULT_ANTENNAS = 8;
-const USUAL_ANTENNAS = [1, 2, 3, 4, 5, 6, 8, 12, 16];
-const USUAL_DATATYPES = ['ci16_le', 'cf32_le', 'cf64_le', 'ci16_be', 'ci8', 'cu8'];
-
-/** File extensions and UHD's names for a datatype. */
-const ALIASES = new Map(
-  Object.entries({
-    cf32_le: ['cfile', 'cf32', 'fc32', 'float', 'complex64'],
-    cf64_le: ['cf64', 'fc64', 'double', 'complex128'],
-    ci16_le: ['ci16', 'cs16', 'sc16', 'short'],
-    ci32_le: ['ci32', 'cs32', 'sc32'],
-    ci8: ['cs8', 'sc8'],
-  }).flatMap(([datatype, names]) => names.map((name) => [name, datatype])),
-);
-
-function datatypeNamed(name: string): Datatype | undefined {
-  const datatype = parseDatatype(ALIASES.get(name.toLowerCase()) ?? name.toLowerCase());
-  return datatype?.complex ? datatype : undefined;
-}
 
 /** Bytes of another type, read as floats, have exponents all over the range. */
 function guessDatatype(source: ByteSource): Datatype {
@@ -49,22 +31,12 @@ function guessDatatype(source: ByteSource): Datatype {
   return { name, complex: true, bigEndian: false };
 }
 
-function datatypeOf(path: string, source: ByteSource, given?: string): [Datatype, string] {
-  if (given === undefined) {
-    const named = datatypeNamed(extname(path).slice(1));
-    return named ? [named, ', by the name'] : [guessDatatype(source), ', guessed from the values'];
-  }
-  const datatype = datatypeNamed(given);
-  if (datatype) return [datatype, ''];
-  throw new Error(`--datatype: expected a complex type such as cf32_le or ci16_le, got ${given}`);
-}
-
 const byNumber = new Intl.Collator('en', { numeric: true }).compare;
 /** UHD's name_ch0.dat and name.00.dat. */
 const NUMBERED = /^(.*)(_ch\d+|\.\d\d)(\.[^.]*)?$/;
 
 /**
- * The files of a capture with one for each antenna. The name that UHD was given, or that of its
+ * The files of a capture with one for each antenna or radio. The name that UHD was given, or that of its
  * first file, stands for them all. A shell sorts ch10 before ch2, which is put right.
  */
 export function antennaFiles(paths: readonly string[], options: CaptureOptions): string[] {
@@ -84,24 +56,10 @@ export function antennaFiles(paths: readonly string[], options: CaptureOptions):
   return set.length > 0 ? set : [path];
 }
 
-interface Layout {
-  readonly datatype: Datatype;
-  /** In each file. */
-  readonly antennas: number;
-  readonly antennaFirst: boolean;
-}
-
-/** The layouts that differ from the given one in one way, with the flags that choose them. */
-function* otherLayouts(given: Layout, fileEach: boolean): Generator<[string, Partial<Layout>]> {
-  if (!given.antennaFirst && given.antennas > 1) {
-    yield ['--axes antenna,sample', { antennaFirst: true }];
-  }
-  for (const antennas of fileEach ? [] : USUAL_ANTENNAS) {
-    if (antennas !== given.antennas) yield [`--antennas ${antennas}`, { antennas }];
-  }
-  for (const name of USUAL_DATATYPES.filter((each) => each !== datatypeName(given.datatype))) {
-    yield [`--datatype ${name}`, { datatype: parseDatatype(name) }];
-  }
+function describeArrangement({ channels, antennaFirst, skipBytes }: Layout, files: number): string {
+  const order = antennaFirst ? 'one antenna after another' : 'antennas interleaved';
+  const each = channels === 1 ? 'a file for each antenna' : `${channels} in each file, ${order}`;
+  return (files > 1 ? each : order) + (skipBytes > 0 ? `, after ${skipBytes} bytes` : '');
 }
 
 export function rawFile(
@@ -109,41 +67,34 @@ export function rawFile(
   sources: readonly ByteSource[],
   options: CaptureOptions,
 ): SampleContent {
-  const [datatype, how] = datatypeOf(paths[0], sources[0], options.datatype);
-  const antennas = paths.length > 1 ? 1 : (options.antennas ?? DEFAULT_ANTENNAS);
-  const axes = options.axes?.filter((name) => name !== 'burst' && name !== 'iq').join(',');
-  const antennaFirst = axes === 'antenna,sample' && options.axes?.[0] === 'antenna';
-  if (axes !== undefined && axes !== 'sample,antenna' && !antennaFirst) {
-    const got = options.axes?.join(',');
-    throw new Error(`--axes: expected sample,antenna or antenna,sample for raw IQ, got ${got}`);
-  }
-  const rowBytes = antennas * sampleBytesOf(datatype);
-  sources.forEach(({ size }, k) => {
+  const files = paths.length;
+  const named = datatypeNamed(extname(paths[0]).slice(1));
+  const datatype = named ?? guessDatatype(slice(sources[0], options.skipBytes ?? 0));
+  const how = options.datatype ? '' : named ? ', by the name' : ', guessed from the values';
+  const given = layoutOf({ datatype, channels: files > 1 ? 1 : DEFAULT_ANTENNAS }, options, files);
+  const rowBytes = rowBytesOf(given);
+  sources.forEach((source, k) => {
+    const size = source.size - given.skipBytes;
+    if (size <= 0) throw new Error(`--skip-bytes: ${paths[k]} has only ${source.size} bytes`);
     if (size % rowBytes === 0) return;
     const problem = `${size} bytes are no whole number of samples of ${rowBytes} bytes`;
-    if (antennaFirst) throw new Error(`${problem}, so the start of each antenna is not known`);
-    options.warn?.(`${paths[k]} is cut short: ${problem}; reading what is whole`);
+    if (given.antennaFirst)
+      throw new Error(`${problem}, so the start of each antenna is not known`);
+    options.warn?.(`${paths[k]} is cut short or has a header: ${problem}`);
   });
-  const given: Layout = { datatype, antennas, antennaFirst };
   const sourceOf = (layout: Layout, warn?: CaptureOptions['warn']): SampleSource =>
     stackAntennas(
-      sources.map((s) =>
-        headerlessSource(s, layout.datatype, layout.antennas, layout.antennaFirst),
-      ),
+      sources.map((source) => sourceIn(source, layout)),
       warn,
     );
-  const arrangement = antennaFirst ? 'one antenna after another' : 'antennas interleaved';
+  const headedBytes = options.skipBytes === undefined ? sources[0].size : undefined;
   return {
     source: sourceOf(given, options.warn),
-    otherReadings: () =>
-      [...otherLayouts(given, paths.length > 1)].map(([flags, change]) => ({
-        flags,
-        source: sourceOf({ ...given, ...change }),
-      })),
+    layouts: { given, files, headedBytes, sourceOf },
     stated: {},
     facts: [
-      ['datatype', datatypeName(datatype) + how],
-      ['arrangement', paths.length > 1 ? 'a file for each antenna' : arrangement],
+      ['datatype', datatypeName(given.datatype) + how],
+      ['arrangement', describeArrangement(given, files)],
     ],
   };
 }

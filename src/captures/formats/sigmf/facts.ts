@@ -1,4 +1,5 @@
 import type { Fact } from '../../capture.js';
+import { datatypeName } from '../arrays/number-types.js';
 import type { Recording } from './recording.js';
 
 const GLOBAL_TEXTS = {
@@ -30,7 +31,7 @@ export function sigmfFacts(recordings: readonly Recording[]): Fact[] {
   );
   const distinct = (values: string[]): string => [...new Set(values)].join(', ');
   const facts: [string, unknown][] = [
-    ['datatype', distinct(recordings.map((each) => each.meta.global['core:datatype']))],
+    ['datatype', distinct(recordings.map((each) => datatypeName(each.layout.datatype)))],
     ...Object.entries(GLOBAL_TEXTS).map(([key, label]): [string, unknown] => [label, global[key]]),
     ['extensions', extensions.join(', ')],
     ['start', first?.['core:datetime']],

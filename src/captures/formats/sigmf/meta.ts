@@ -54,6 +54,7 @@ const recordingSchema = z.object({
         'core:geolocation': geolocation,
         'spatial:element_geometry': geometry,
         'spatial:phase_offset': z.number().optional(),
+        'spatial:aperture_rotation': z.number().optional(),
         'spatial:aperture_azimuth': z.number().optional(),
         'spatial:emitter_bearing': z.object({ azimuth: z.number().optional() }).optional(),
         'spatial:calibration': z.unknown().optional(),

@@ -1,15 +1,16 @@
 /** SigMF recordings, collections and archives as one capture. */
 import { basename, dirname, extname, join } from 'node:path';
+import { toRadians } from '../../../array/geometry.js';
 import { quoted } from '../../../text/decode.js';
 import { burstTablePath, readBurstTable } from '../../samples/burst-table.js';
 import type { CaptureOptions } from '../../capture.js';
-import type { SampleFile } from '../../samples/sample-file.js';
+import { sideBySide, type SampleFile } from '../../samples/sample-file.js';
 import { stackAntennas } from '../../samples/sample-source.js';
 import { sha512Of } from './checksum.js';
 import { sigmfFacts } from './facts.js';
 import type { Archive, Folder } from './folder.js';
 import { type ElementGeometry, parseCollectionMeta, parseRecordingMeta } from './meta.js';
-import { openRecording, type Recording } from './recording.js';
+import { openStems, type Recording } from './recording.js';
 
 const sigmfStem = (path: string): string => path.replace(/\.sigmf-(meta|data)$/, '');
 
@@ -20,11 +21,11 @@ const areNumbered = (recordings: readonly Recording[]): boolean =>
   new Set([undefined, ...recordings.map(channelIndexOf)]).size === recordings.length + 1;
 
 /** A list holds either the recording's own channels or every element of the array. */
-function positionsOf(
+function pointsOf(
   recordings: readonly Recording[],
   shared: ElementGeometry,
   { warn }: CaptureOptions,
-): [number, number][] | undefined {
+): number[][] | undefined {
   const numbered = areNumbered(recordings);
   const lists = recordings.map(({ meta }) => meta.captures.at(0)?.['spatial:element_geometry']);
   if (!shared && lists.every((list) => !list)) return undefined;
@@ -35,9 +36,26 @@ function positionsOf(
     const first = lists[k]?.length === antennas ? 0 : place;
     for (let n = 0; n < antennas; n++) points.push((lists[k] ?? shared)?.[first + n]);
   });
-  if (!points.includes(undefined)) return points.map((point) => [point![0], point![1]]);
+  if (points.every((point) => point !== undefined)) return points;
   warn?.('spatial:element_geometry does not place every element, so it is not used');
   return undefined;
+}
+
+/** The array seen from above, after a right-handed turn about its boresight: 180° is upside down. */
+function asMounted(
+  points: number[][] | undefined,
+  rotationDeg: number,
+  { warn }: CaptureOptions,
+): [number, number][] | undefined {
+  if (!points && rotationDeg % 360 !== 0) {
+    warn?.(
+      `spatial:aperture_rotation is ${rotationDeg}°, but there is no spatial:element_geometry ` +
+        'to turn, so azimuths are those of the array upright; describe it as it was mounted',
+    );
+  }
+  // Rounded, so that a line that is turned over stays a line.
+  const [cos, sin] = [Math.cos, Math.sin].map((f) => Number(f(toRadians(rotationDeg)).toFixed(12)));
+  return points?.map(([x, y, z = 0]) => [x, y * cos - z * sin + 0]);
 }
 
 function combine(
@@ -51,34 +69,32 @@ function combine(
     : given;
   const [first] = recordings;
   const { global } = first.meta;
-  const rates = new Set(recordings.map(({ meta }) => meta.global['core:sample_rate']));
-  if (rates.size > 1) {
-    throw new Error(`expected one sample rate for all antennas, got ${[...rates].join(', ')}`);
-  }
-  const gapsOf = ({ segments }: Recording): string =>
-    segments.flatMap((each) => (each.lostSamples ? [each.start, each.lostSamples] : [])).join();
-  const outOfStep = recordings.some((each) => gapsOf(each) !== gapsOf(first));
-  const source = stackAntennas(
-    recordings.map((each) => each.source),
-    options.warn,
+  const stacked = sideBySide(
+    recordings.map((each) => ({
+      ...each,
+      stated: { sampleRateHz: each.meta.global['core:sample_rate'] },
+    })),
+    options,
   );
   const tablePath = burstTablePath(first.metaPath);
   const table = folder(tablePath);
   if (!table && global['beamd:burst_table'] === true && first.dataPath) {
     options.warn?.(`${basename(tablePath)} is missing, so all bursts count as one channel's`);
   }
-  const positionsM = positionsOf(recordings, geometry, options);
+  const rotationDeg = first.meta.captures.at(0)?.['spatial:aperture_rotation'] ?? 0;
+  const positionsM = asMounted(pointsOf(recordings, geometry, options), rotationDeg, options);
   const paths = recordings.flatMap((each) => [each.metaPath, each.dataPath ?? []].flat());
   return {
     format: 'SigMF',
     paths: table ? [...paths, tablePath] : paths,
     description: global['core:description'],
-    source,
-    segments: first.segments.filter(({ start }) => start === 0 || start < source.length),
+    ...stacked,
+    layouts: {
+      given: first.layout,
+      files: recordings.length,
+      sourceOf: (layout) => stackAntennas(recordings.map((each) => each.sourceOf(layout))),
+    },
     table: table && readBurstTable(table),
-    refusal: outOfStep
-      ? 'the antennas lost samples at different places, so they are out of step'
-      : recordings.find((each) => each.refusal)?.refusal,
     facts: sigmfFacts(recordings),
     beamformer: {
       positionsM,
@@ -112,8 +128,7 @@ export function openRecordings(
   options: CaptureOptions,
 ): SampleFile {
   const stems = [...new Set(paths.map(sigmfStem))];
-  const recordings = stems.map((stem) => openRecording(folder, stem, options));
-  return combine(folder, recordings, undefined, options);
+  return combine(folder, openStems(folder, stems, options), undefined, options);
 }
 
 /** `stemOf` finds a recording by the name that the collection gives it. */
@@ -126,15 +141,17 @@ export function openCollection(
   const file = folder(path);
   if (!file) throw new Error(`there is no file ${path}`);
   const collection = parseCollectionMeta(file, basename(path));
-  const recordings = collection['core:streams'].map(({ name, hash }) => {
-    if (name.split(/[\\/]/).includes('..')) {
-      throw new Error(`core:streams: expected a name within the folder, got ${quoted(name)}`);
+  const streams = collection['core:streams'];
+  const stems = streams.map(({ name }) => {
+    if (!name.split(/[\\/]/).includes('..')) return stemOf(sigmfStem(name));
+    throw new Error(`core:streams: expected a name within the folder, got ${quoted(name)}`);
+  });
+  const recordings = openStems(folder, stems, options);
+  recordings.forEach(({ metaPath }, k) => {
+    const { hash } = streams[k];
+    if (hash && sha512Of(folder(metaPath)!) !== hash.toLowerCase()) {
+      options.warn?.(`${basename(metaPath)} fails the collection's SHA-512 checksum`);
     }
-    const recording = openRecording(folder, stemOf(sigmfStem(name)), options);
-    if (hash && sha512Of(folder(recording.metaPath)!) !== hash.toLowerCase()) {
-      options.warn?.(`${basename(recording.metaPath)} fails the collection's SHA-512 checksum`);
-    }
-    return recording;
   });
   const opened = combine(folder, recordings, collection['spatial:element_geometry'], options);
   return { ...opened, format: 'SigMF collection', paths: [path, ...opened.paths] };
@@ -149,7 +166,7 @@ export function openArchive(archive: Archive, options: CaptureOptions): SampleFi
   if (stems.length === 0) throw new Error('expected a .sigmf-meta file in the archive, got none');
   if (options.variable) return openRecordings(folder, [stemOf(options.variable)], options);
   if (collection) return openCollection(folder, collection, options, stemOf);
-  const recordings = stems.map((stem) => openRecording(folder, stem, options));
+  const recordings = openStems(folder, stems, options);
   if (stems.length === 1 || areNumbered(recordings)) {
     return combine(folder, recordings, undefined, options);
   }

@@ -3,9 +3,15 @@ import { basename, dirname, join } from 'node:path';
 import { toRadians, wrapDeg } from '../../../array/geometry.js';
 import { quoted } from '../../../text/decode.js';
 import { type SampleSource, toFloats } from '../../samples/sample-source.js';
-import { parseDatatype, sampleBytesOf } from '../arrays/number-types.js';
-import { headerlessSource } from '../arrays/stored-array.js';
-import { type ByteSource, concatenate, slice } from '../../bytes/byte-source.js';
+import {
+  datatypeNamed,
+  type Layout,
+  layoutOf,
+  rowBytesOf,
+  sourceIn,
+} from '../../samples/layout.js';
+import { parseDatatype } from '../arrays/number-types.js';
+import { type ByteSource, bytesSource, joined, slice } from '../../bytes/byte-source.js';
 import type { CaptureOptions, Segment } from '../../capture.js';
 import { sha512InThread, sha512Of } from './checksum.js';
 import type { Folder } from './folder.js';
@@ -19,11 +25,13 @@ export interface Recording {
   /** Absent where the dataset is missing. */
   readonly dataPath?: string;
   readonly meta: RecordingMeta;
+  readonly layout: Layout;
   readonly source: SampleSource;
   readonly segments: Segment[];
   readonly checksum: 'absent' | 'not checked' | 'matches' | 'DOES NOT MATCH';
   /** Why it can be described but not read. */
   readonly refusal?: string;
+  sourceOf(layout: Layout): SampleSource;
 }
 
 /** `antenna` only describes, so there is nothing in it to support. */
@@ -62,15 +70,20 @@ function capturesOf({ global, captures }: RecordingMeta): (CaptureMeta & { start
   return sorted[0]?.start === 0 ? sorted : [implied, ...sorted];
 }
 
+/** The last digit's worth, in seconds, of a time such as 2024-05-01T12:00:00.25Z. */
+const stepOf = (datetime = ''): number => 10 ** -(/\.(\d+)/.exec(datetime)?.[1].length ?? 0);
+
 function lostBetween(before: CaptureMeta, after: CaptureMeta, rateHz = NaN): number | undefined {
   const stored = after['core:sample_start'] - before['core:sample_start'];
   const [from, to] = [before, after].map((c) => c['core:global_index'] ?? c['core:sample_start']);
   if ((before['core:global_index'] ?? after['core:global_index']) !== undefined) {
     return to - from >= stored ? to - from - stored : undefined;
   }
-  const [fromMs, toMs] = [before, after].map((each) => Date.parse(each['core:datetime'] ?? ''));
-  const lateSeconds = (toMs - fromMs) / 1000 - stored / rateHz;
-  return lateSeconds > LEAST_GAP_SECONDS ? Math.round(lateSeconds * rateHz) : 0;
+  const times = [before, after].map((each) => each['core:datetime'] ?? '');
+  const lateSeconds = (Date.parse(times[1]) - Date.parse(times[0])) / 1000 - stored / rateHz;
+  // The finer of the two counts, since some writers leave out a fraction that is 0.
+  const doubtSeconds = Math.max(LEAST_GAP_SECONDS, Math.min(...times.map(stepOf)));
+  return lateSeconds > doubtSeconds ? Math.round(lateSeconds * rateHz) : 0;
 }
 
 function segmentOf(
@@ -93,11 +106,12 @@ function sampleBytes(data: ByteSource, meta: RecordingMeta, rowBytes: number): B
   const body = slice(data, 0, data.size - meta.global['core:trailing_bytes']);
   const headed = capturesOf(meta).filter((each, k) => k === 0 || each['core:header_bytes'] > 0);
   let skipped = 0;
-  return concatenate(
+  return joined(
+    body,
     headed.map(({ start, 'core:header_bytes': headerBytes }, k) => {
       skipped += headerBytes;
       const samples = (headed.at(k + 1)?.start ?? Infinity) - start;
-      return slice(body, skipped + start * rowBytes, samples * rowBytes);
+      return { offset: skipped + start * rowBytes, size: samples * rowBytes };
     }),
   );
 }
@@ -140,14 +154,21 @@ function unsupported({ global }: RecordingMeta): string | undefined {
   return undefined;
 }
 
-/** `stem` is the path of the metadata file without its extension. */
-export function openRecording(folder: Folder, stem: string, options: CaptureOptions): Recording {
-  const metaPath = `${stem}.sigmf-meta`;
-  const metaFile = folder(metaPath);
-  if (!metaFile) throw new Error(`there is no file ${metaPath}`);
-  const meta = parseRecordingMeta(metaFile, basename(metaPath));
+function readMeta(folder: Folder, stem: string): RecordingMeta {
+  const file = folder(`${stem}.sigmf-meta`);
+  if (!file) throw new Error(`there is no file ${stem}.sigmf-meta`);
+  return parseRecordingMeta(file, `${basename(stem)}.sigmf-meta`);
+}
+
+function openRecording(
+  folder: Folder,
+  stem: string,
+  meta: RecordingMeta,
+  options: CaptureOptions,
+  files: number,
+): Recording {
   const { global } = meta;
-  const datatype = parseDatatype(global['core:datatype']);
+  const datatype = parseDatatype(global['core:datatype']) ?? datatypeNamed(options.datatype ?? '');
   if (!datatype) {
     const got = quoted(global['core:datatype']);
     throw new Error(`core:datatype: expected a type such as cf32_le, ci16_be or cu8, got ${got}`);
@@ -158,15 +179,19 @@ export function openRecording(folder: Folder, stem: string, options: CaptureOpti
   }
   const dataPath = dataset === undefined ? `${stem}.sigmf-data` : join(dirname(stem), dataset);
   const data = folder(dataPath);
-  const antennas = global['core:num_channels'];
-  const rowBytes = antennas * sampleBytesOf(datatype);
-  const bytes = sampleBytes(data ?? slice(metaFile, 0, 0), meta, rowBytes);
-  const source = withoutPhaseOffsets(headerlessSource(bytes, datatype, antennas), meta);
+  const layout = layoutOf({ datatype, channels: global['core:num_channels'] }, options, files);
+  const bytesOf = (each: Layout): ByteSource =>
+    sampleBytes(data ?? bytesSource(new Uint8Array()), meta, rowBytesOf(each));
+  const sourceOf = (each: Layout): SampleSource =>
+    withoutPhaseOffsets(sourceIn(bytesOf(each), each), meta);
+  const source = sourceOf(layout);
+  const rateHz = options.sampleRateHz ?? global['core:sample_rate'];
   const captures = capturesOf(meta);
   const segments = captures
-    .map((each, k) => segmentOf(each, captures[k - 1], global['core:sample_rate']))
+    .map((each, k) => segmentOf(each, captures[k - 1], rateHz))
     .filter(({ start }) => start === 0 || start < source.length);
-  if (data && (bytes.size % rowBytes !== 0 || segments.length < captures.length)) {
+  const spareBytes = (bytesOf(layout).size - layout.skipBytes) % rowBytesOf(layout);
+  if (data && (spareBytes !== 0 || segments.length < captures.length)) {
     options.warn?.(
       `${basename(dataPath)} is cut short; reading its ${source.length} whole samples`,
     );
@@ -176,8 +201,23 @@ export function openRecording(folder: Folder, stem: string, options: CaptureOpti
   const refusals = [
     unsupported(meta),
     !data && `there is only metadata: ${basename(dataPath)} is missing`,
-    !datatype.complex && `expected complex samples, got real ones (${global['core:datatype']})`,
+    !layout.datatype.complex &&
+      `expected complex samples, got real ones (${global['core:datatype']})`,
   ];
   const refusal = refusals.filter(Boolean).join('; ') || undefined;
-  return { metaPath, dataPath: data && dataPath, meta, source, segments, checksum, refusal };
+  const paths = { metaPath: `${stem}.sigmf-meta`, dataPath: data && dataPath };
+  return { ...paths, meta, layout, source, sourceOf, segments, checksum, refusal };
+}
+
+/** A stem is the path of a metadata file without its extension. */
+export function openStems(
+  folder: Folder,
+  stems: readonly string[],
+  options: CaptureOptions,
+): Recording[] {
+  const metas = stems.map((stem) => readMeta(folder, stem));
+  const stated = metas.reduce((sum, { global }) => sum + global['core:num_channels'], 0);
+  // Recordings may differ in their channels. Any other number of antennas is shared out evenly.
+  const ofEach = options.antennas === stated ? { ...options, antennas: undefined } : options;
+  return stems.map((stem, k) => openRecording(folder, stem, metas[k], ofEach, stems.length));
 }

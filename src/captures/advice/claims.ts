@@ -1,39 +1,40 @@
 /** Checks what was claimed of a file against its samples, and says what would fit instead. */
-import { energyOf, windowOf } from '../../array/training-taps.js';
+import { energyOf } from '../../array/training-taps.js';
 import { type Finding, FindingError } from '../../findings/finding.js';
 import { swappedInFile } from '../../findings/iq-swap.js';
-import { isTone } from '../../findings/tone.js';
-import { Framer } from '../../radio/framer.js';
 import {
   describeFit,
   isFramable,
   noGsm,
   PROBE_SECONDS,
-  probeStream,
   type StreamProbe,
 } from '../../findings/stream-probe.js';
 import { WINDOW_SYMBOLS } from '../../gsm/bursts.js';
-import { type BurstShape, burstShapeOf, RESPONSE_LENGTHS } from './burst-shape.js';
+import { type BurstShape, burstShapeOf, RESPONSE_LENGTHS } from '../samples/burst-shape.js';
 import type { CaptureOptions } from '../capture.js';
-import type { SampleFile } from './sample-file.js';
+import type { SampleFile } from '../samples/sample-file.js';
 import {
   CLEAR_FIT,
   findingOfFits,
   surveyWindows,
   type TrainingFit,
 } from '../../findings/burst-survey.js';
-import { type SampleSource, toFloats } from './sample-source.js';
+import type { SampleSource } from '../samples/sample-source.js';
 
-const MAX_PROBE_VALUES = 1 << 22;
-const PROBE_PLACES = 16;
-const SURVEY_PLACES = 16;
-const BURSTS_A_PLACE = 32;
-const GLANCE_SECONDS = 0.02;
-const USUAL_RATE_HZ = 1e6;
+import { candidatesOf } from './other-layouts.js';
+import {
+  explained,
+  framing,
+  isMobile,
+  probe,
+  PROBE_PLACES,
+  probePieces,
+  someWindows,
+} from './probing.js';
+
 const LONGER_BURSTS = [72, 144, 148, 156, 157, 296, 312, 592, 624, 625];
 /** Unrelated windows have about 0.2. */
 const LEAST_COHERENCE = 0.4;
-const FIRST_SET = [0, 1, 2, 3, 4, 5, 6, 7];
 /** A misread file's training bits can explain a sixth of its power by chance. */
 const LEAST_LAYOUT_FIT = 0.25;
 /** Below this, the file may be a stream that was cut blindly. */
@@ -45,72 +46,8 @@ export function surveyBursts(
   shape: BurstShape,
   claimedTsc?: number,
 ): TrainingFit[] {
-  const { antennas } = source;
-  const { samplesPerBurst } = shape;
-  const total = Math.floor(source.length / samplesPerBurst);
-  const step = Math.max(BURSTS_A_PLACE, Math.ceil(total / SURVEY_PLACES));
-  const windows: Float32Array[] = [];
-  for (let first = 0; first < total; first += step) {
-    const count = Math.min(BURSTS_A_PLACE, total - first);
-    const samples = toFloats(source.read(first * samplesPerBurst, count * samplesPerBurst));
-    for (let at = 0; at < samples.length; at += 2 * antennas * samplesPerBurst) {
-      windows.push(windowOf(samples.subarray(at), antennas, shape));
-    }
-  }
-  return surveyWindows(windows, antennas, claimedTsc);
+  return surveyWindows(someWindows(source, shape), source.antennas, claimedTsc);
 }
-
-/** Pieces from all over a stream, each as long as a probe reads. The loud ones come first. */
-function probePieces(source: SampleSource, rateHz = USUAL_RATE_HZ): (() => Float32Array)[] {
-  const most = Math.floor(MAX_PROBE_VALUES / (2 * source.antennas));
-  const count = Math.min(source.length, Math.ceil(PROBE_SECONDS * rateHz), most);
-  const places = Math.min(PROBE_PLACES, Math.ceil(source.length / count));
-  const pieces = Array.from({ length: places }, (_, place) => {
-    const start = Math.floor((place * (source.length - count)) / Math.max(1, places - 1));
-    const energy = energyOf(toFloats(source.read(start, Math.ceil(count / 16)))) || 0;
-    return { energy, read: () => toFloats(source.read(start, count)) };
-  });
-  const loud = Math.max(...pieces.map(({ energy }) => energy)) / 2;
-  return pieces
-    .sort((a, b) => Number(b.energy >= loud) - Number(a.energy >= loud))
-    .map(({ read }) => read);
-}
-
-/** The TSC with which samples frame best at the claimed rate, if any does. */
-function framing(
-  samples: Float32Array,
-  claim: { antennas: number; sampleRateHz: number; tsc?: number },
-): { tsc: number; quality: number; windows: Float32Array } | undefined {
-  const trials = (claim.tsc === undefined ? FIRST_SET : [claim.tsc]).flatMap((tsc) => {
-    const framer = new Framer({ ...claim, tsc });
-    const batches = [framer.push(samples), framer.finish()];
-    const { bursts, locks, meanFit } = framer.status();
-    if (bursts <= 2 || locks > 2) return [];
-    return [{ tsc, quality: meanFit, windows: (batches[0] ?? batches[1])!.samples }];
-  });
-  return trials.sort((a, b) => b.quality - a.quality).at(0);
-}
-
-/** Probes a loud piece or, where the claimed rate fits nothing there, one that it does fit. */
-function probe(source: SampleSource, { sampleRateHz, tsc }: CaptureOptions): StreamProbe {
-  const { antennas } = source;
-  const [first, ...others] = probePieces(source, sampleRateHz);
-  const samples = first();
-  if (tsc === undefined && isFramable(sampleRateHz)) {
-    // A busy carrier shows its TSC within a few frames, which saves seven trials of the whole.
-    const start = samples.subarray(0, 2 * antennas * Math.ceil(GLANCE_SECONDS * sampleRateHz));
-    const guess = framing(start, { antennas, sampleRateHz });
-    const tried = guess && probeStream(samples, { antennas, sampleRateHz, tsc: guess.tsc });
-    if (tried && !tried.finding) return tried;
-  }
-  const seen = probeStream(samples, { antennas, sampleRateHz, tsc });
-  if (!seen.finding || seen.fit?.iqSwapped || !isFramable(sampleRateHz)) return seen;
-  const wanted = { antennas, sampleRateHz, tsc: seen.fit && tsc };
-  const other = others.find((read) => framing(read(), wanted));
-  return other ? probeStream(other(), { antennas, sampleRateHz, tsc }) : seen;
-}
-
-const isMobile = (fit: TrainingFit): boolean => fit.tsc !== undefined && !fit.iqSwapped;
 
 interface Layout {
   readonly flags: string;
@@ -128,13 +65,10 @@ function adviceOn(layouts: readonly Layout[], margin: number): Finding | undefin
   };
 }
 
-function otherReadingsOf(file: SampleFile): { flags: string; source: SampleSource }[] {
-  const { antennas, length } = file.source;
-  const half = Math.floor(length / 2);
-  // A tone was read right, and its bytes read wrongly can resemble a training sequence.
-  const middle = toFloats(file.source.read(half, Math.min(half, 4096)));
-  if (isTone(middle, antennas, [1009, 2003])) return [];
-  return (file.otherReadings?.() ?? []).filter(({ source }) => source.length > 0);
+function otherReadingsOf(file: SampleFile, unit = 1): { flags: string; source: SampleSource }[] {
+  return candidatesOf(file, unit)
+    .filter(({ flags }) => flags.length > 0)
+    .map(({ flags, source }) => ({ flags: flags.join(' '), source }));
 }
 
 /** Whether the first two antennas hear the same, which two stretches of one antenna do not. */
@@ -158,7 +92,7 @@ function asOtherStream(file: SampleFile, { sampleRateHz }: CaptureOptions): Find
   const layouts = otherReadingsOf(file).flatMap(({ flags, source }) => {
     const [read] = probePieces(source, sampleRateHz);
     const fit = framing(read(), { antennas: source.antennas, sampleRateHz });
-    if (!fit || !isOneArray(fit.windows, source.antennas)) return [];
+    if (!fit || !isOneArray(fit.batch.samples, source.antennas)) return [];
     return [{ flags: `${flags} --tsc ${fit.tsc}`, quality: fit.quality }];
   });
   return adviceOn(layouts, 0.03);
@@ -171,7 +105,10 @@ function asOtherBursts(file: SampleFile, known: CaptureOptions, least = 0): Find
   // Any one thing may be wrong, but trying every pair would take too long.
   const readings = [
     { flags: '', source, length: WINDOW_SYMBOLS },
-    ...otherReadingsOf(file).map((reading) => ({ ...reading, length: WINDOW_SYMBOLS })),
+    ...otherReadingsOf(file, WINDOW_SYMBOLS).map((reading) => ({
+      ...reading,
+      length: WINDOW_SYMBOLS,
+    })),
     ...LONGER_BURSTS.map((length) => ({ flags: `--samples-per-burst ${length}`, source, length })),
   ];
   const layouts = readings.flatMap(({ flags, source, length }) => {
@@ -183,10 +120,6 @@ function asOtherBursts(file: SampleFile, known: CaptureOptions, least = 0): Find
   });
   return adviceOn(layouts, 0.05);
 }
-
-/** The share of all bursts' power that these sequences explain. */
-const explained = (fits: readonly TrainingFit[]): number =>
-  fits.reduce((sum, { share, quality }) => sum + share * quality, 0);
 
 /** Where no sequence fits the file as bursts: the stream that it is, if it is one. */
 function asStream(file: SampleFile, known: CaptureOptions): Finding | undefined {
