@@ -3,6 +3,7 @@ const LAYERS = [
   'text',
   'gsm',
   'addon',
+  'modem',
   'array',
   'wire',
   'radio',

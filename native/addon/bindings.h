@@ -8,6 +8,7 @@ namespace beamd {
 void bind_array(Napi::Env env, Napi::Object exports);
 void bind_engine(Napi::Env env, Napi::Object exports);
 void bind_covariance(Napi::Env env, Napi::Object exports);
+void bind_modem(Napi::Env env, Napi::Object exports);
 void bind_framer(Napi::Env env, Napi::Object exports);
 
 }  // namespace beamd

@@ -25,6 +25,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   beamd::bind_array(env, exports);
   beamd::bind_engine(env, exports);
   beamd::bind_covariance(env, exports);
+  beamd::bind_modem(env, exports);
   beamd::bind_framer(env, exports);
   return exports;
 }

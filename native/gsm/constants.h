@@ -9,6 +9,7 @@ inline constexpr int kTimeslots = 8;
 inline constexpr double kFrameSymbols = kTimeslots * kSlotSymbols;
 inline constexpr int kHyperframe = 26 * 51 * 2048;
 
+inline constexpr int kBurstBits = 148;
 inline constexpr int kTrainingSequences = 32;
 inline constexpr int kTrainingFirstBit = 61;
 inline constexpr int kTrainingBits = 26;
@@ -18,6 +19,7 @@ inline constexpr int kWindowFirstBit = 56;
 inline constexpr int kWindowSymbols = 36;
 inline constexpr int kTaps = 11;
 
+inline constexpr int kAccessBits = 88;
 inline constexpr int kAccessSequences = 3;
 inline constexpr int kAccessSyncFirstBit = 8;
 inline constexpr int kAccessSyncBits = 41;

@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "kernels/matrix_kernels.h"
+#include "kernels/modem_kernels.h"
 #include "kernels/search_kernels.h"
 #include "kernels/stream.h"
 
@@ -23,13 +24,14 @@ bool simd_available(std::string_view name) {
 #endif
 }
 
-// Each instruction set's build of this folder defines these four tables.
+// Each instruction set's build of this folder defines these tables.
 #define BEAMD_DECLARE(name)                          \
   namespace name {                                   \
   extern const SearchKernels kSearchKernels;         \
   extern const MatrixKernels<float> kFloatKernels;   \
   extern const MatrixKernels<double> kDoubleKernels; \
   extern const stream::Kernels kStreamKernels;       \
+  extern const ModemKernels kModemKernels;           \
   }
 BEAMD_FOR_EACH_SIMD(BEAMD_DECLARE)
 
@@ -37,7 +39,7 @@ static auto tables(std::string_view simd) {
 #define BEAMD_CHOOSE(name)                                                           \
   if (simd == #name && simd_available(simd)) {                                       \
     return std::tie(name::kSearchKernels, name::kFloatKernels, name::kDoubleKernels, \
-                    name::kStreamKernels);                                           \
+                    name::kStreamKernels, name::kModemKernels);                      \
   }
   BEAMD_FOR_EACH_SIMD(BEAMD_CHOOSE)
   throw std::invalid_argument("simd: this processor does not have " + std::string(simd));
@@ -47,5 +49,6 @@ const SearchKernels& search_kernels(std::string_view simd) { return get<0>(table
 const MatrixKernels<float>& float_kernels(std::string_view simd) { return get<1>(tables(simd)); }
 const MatrixKernels<double>& double_kernels(std::string_view simd) { return get<2>(tables(simd)); }
 const stream::Kernels& stream_kernels(std::string_view simd) { return get<3>(tables(simd)); }
+const ModemKernels& modem_kernels(std::string_view simd) { return get<4>(tables(simd)); }
 
 }  // namespace beamd

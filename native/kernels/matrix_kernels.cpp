@@ -100,19 +100,21 @@ struct Kernels {
   }
 
   // Gaussian elimination on the columns of the matrix, with the same steps on the identity.
+  // An element has kParts numbers: 1 if it is real.
+  template <int kParts>
   static bool inverse_root(const T* matrix, T loading, int size, int stride, T* work, T* root,
                            T* pivots) {
     V place;
     BEAMD_UNROLL for (int i = 0; i < kWidth; ++i) place[i] = static_cast<T>(i);
     for (int k = 0; k < size; ++k) {
       for (int lane = 0; lane < stride; lane += kWidth) {
-        const V unit = place == static_cast<T>(2 * k - lane) ? V{} + 1 : V{};
+        const V unit = place == static_cast<T>(kParts * k - lane) ? V{} + 1 : V{};
         store(work + k * stride + lane, load<V>(matrix + k * stride + lane) + unit * loading);
         store(root + k * stride + lane, unit);
       }
     }
     for (int k = 0; k < size; ++k) {
-      const T pivot = work[k * stride + 2 * k];
+      const T pivot = work[k * stride + kParts * k];
       if (!(pivot > 0)) return false;
       pivots[k] = pivot;
       const T inverse = 1 / pivot;
@@ -126,12 +128,15 @@ struct Kernels {
         const V turned_u = times_j(scaled_u);
         for (int i = k + 1; i < size; ++i) {
           // Element k of column i is the conjugate of element i of column k, which stays put.
-          const T re = column[2 * i];
-          const T im = column[2 * i + 1];
-          T* work_at = work + i * stride + lane;
-          T* root_at = root + i * stride + lane;
-          store(work_at, load<V>(work_at) - w * re + turned_w * im);
-          store(root_at, load<V>(root_at) - scaled_u * re + turned_u * im);
+          const T* element = column + kParts * i;
+          V work_row = load<V>(work + i * stride + lane) - w * element[0];
+          V root_row = load<V>(root + i * stride + lane) - scaled_u * element[0];
+          if constexpr (kParts == 2) {
+            work_row += turned_w * element[1];
+            root_row += turned_u * element[1];
+          }
+          store(work + i * stride + lane, work_row);
+          store(root + i * stride + lane, root_row);
         }
         store(root + k * stride + lane, u * scale);
       }
@@ -157,7 +162,8 @@ struct Kernels {
     }
   }
 
-  static constexpr MatrixKernels<T> kTable = {multiply, outer_sum, mix, inverse_root, dot, blend};
+  static constexpr MatrixKernels<T> kTable = {multiply,        outer_sum, mix,  inverse_root<2>,
+                                              inverse_root<1>, dot,       blend};
 };
 
 }  // namespace

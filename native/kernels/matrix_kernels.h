@@ -30,6 +30,8 @@ struct MatrixKernels {
   // `work` is a matrix. Returns false if the sum is not positive definite.
   bool (*inverse_root)(const T* matrix, T loading, int size, int stride, T* work, T* root,
                        T* pivots);
+  // The same for a real symmetric matrix, whose vectors hold `size` real numbers.
+  decltype(inverse_root) real_inverse_root;
   // Σ a[i]·b[i] over `count` numbers, a multiple of 16: the real part of an inner product.
   T (*dot)(const T* a, const T* b, int count);
   // out[i] = a_scale·a[i] + b_scale·b[i] over `count` numbers, a multiple of 16.
