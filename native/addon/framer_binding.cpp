@@ -15,13 +15,20 @@ std::vector<std::uint8_t> bytes_of(const Napi::Value& value) {
   return {bytes.begin(), bytes.end()};
 }
 
+stream::FramerSettings settings_of(const Napi::Value& value) {
+  const auto number = [&](const char* name) {
+    return value.As<Napi::Object>().Get(name).As<Napi::Number>();
+  };
+  return {number("antennas"), number("sampleRateHz"), number("offsetHz"), number("firstSymbol"),
+          number("samplesPerBurst")};
+}
+
 class FramerObject : public Napi::ObjectWrap<FramerObject> {
  public:
   explicit FramerObject(const Napi::CallbackInfo& info)
       : ObjectWrap(info),
-        framer_(std::in_place, info[0].As<Napi::String>().Utf8Value(),
-                info[1].As<Napi::Number>().Int32Value(), info[2].As<Napi::Number>().DoubleValue(),
-                bytes_of(info[3])) {}
+        framer_(std::in_place, info[0].As<Napi::String>().Utf8Value(), settings_of(info[1]),
+                bytes_of(info[2])) {}
 
   void push(const Napi::CallbackInfo& info) {
     const auto bytes = elements<std::uint8_t>(info[0], napi_uint8_array);

@@ -16,7 +16,7 @@ namespace beamd::stream {
 struct Bursts {
   std::vector<double> slot;
   std::vector<double> start_symbols;  // The time of bit 0.
-  std::vector<float> windows;         // [burst][36][antenna][I, Q]
+  std::vector<float> windows;         // [burst][symbol][antenna][I, Q]
 };
 
 struct Status {
@@ -32,10 +32,20 @@ struct Status {
   double turns_bursts = 0;
 };
 
+struct FramerSettings {
+  int antennas = 0;
+  double sample_rate_hz = 0;
+  // Where the carrier is expected, above the stream's centre. Offsets count from there.
+  double centre_hz = 0;
+  // The part of each burst that is cut, in bits.
+  int first_bit = kWindowFirstBit;
+  int bits = kWindowSymbols;
+};
+
 class Framer {
  public:
   // `sequences` is as for SlotSearch. Throws std::invalid_argument for what it cannot work with.
-  Framer(std::string_view simd, int antennas, double sample_rate_hz,
+  Framer(std::string_view simd, const FramerSettings& settings,
          const std::vector<std::uint8_t>& sequences);
 
   // Whole samples, [sample][antenna][I, Q], as float or int16 at any alignment.
@@ -50,14 +60,14 @@ class Framer {
  private:
   void feed(const std::uint8_t* bytes, std::size_t samples, bool is_float);
   void search();
+  bool consider(const Detection& detection);
   void lock(const std::vector<Detection>& detections);
   void track();
   bool look_in_slot();
   void confirm(const Detection& detection);
   void emit(double training_time);
 
-  int antennas_;
-  double sample_rate_hz_;
+  FramerSettings settings_;
   Baseband baseband_;
   SlotSearch search_;
   Grid grid_;
@@ -66,7 +76,7 @@ class Framer {
   std::vector<Detection> candidates_;
   double confirmed_at_ = -1e9;
   double emitted_at_ = -1e9;
-  std::optional<Detection> unfinished_;  // The latest burst, whose end had not come yet.
+  std::optional<Detection> unfinished_;  // The latest GMSK burst, whose end had not come yet.
 
   Bursts bursts_;
   Status status_;

@@ -72,16 +72,15 @@ int Grid::likeliest_renumbering(const std::vector<Detection>& detections) const 
   return best;
 }
 
-void Grid::lay(const std::vector<Detection>& detections, double from) {
+void Grid::lay(const std::vector<Detection>& detections, double offset_hz, double from) {
   const Detection& anchor = detections.front();
   slot_ = slot_near(anchor.time);
   time_ = anchor.time;
   slot_ += likeliest_renumbering(detections);
 
-  offset_hz_ = 0;
+  offset_hz_ = offset_hz;
   for (Timeslot& timeslot : timeslots_) timeslot = {.signatures = timeslot.signatures};
   for (const Detection& detection : detections) {
-    offset_hz_ += detection.offset_hz / detections.size();
     Timeslot& own = timeslots_[slot_near(detection.time) & (kTimeslots - 1)];
     if (in_use(own)) continue;
     own.delay = std::remainder(detection.time - time_, slot_symbols());
@@ -101,6 +100,7 @@ void Grid::learn(const Detection& detection) {
     own.delay += error;
   }
   own.confirmed_at = std::max(own.confirmed_at, detection.time);
+  own.modulation = detection.modulation;
   offset_hz_ += kOffsetGain * (detection.offset_hz - offset_hz_);
 
   // The grid stays in the middle of its mobiles, so that it reaches as far early as late.

@@ -13,7 +13,8 @@ namespace beamd::stream {
 class Grid {
  public:
   struct Timeslot {
-    double delay = 0;  // The mobile's own timing, against the grid.
+    double delay = 0;                           // The mobile's own timing, against the grid.
+    Modulation modulation = Modulation::kGmsk;  // Of its last burst.
     double confirmed_at = -1e9;
     double glimpsed_at = -1e9;  // A detection that counts only if another confirms it.
     double glimpsed_delay = 0;
@@ -21,7 +22,7 @@ class Grid {
   };
 
   // Lays the grid through detections that agree, and goes back to the first slot from `from` on.
-  void lay(const std::vector<Detection>& detections, double from);
+  void lay(const std::vector<Detection>& detections, double offset_hz, double from);
 
   // The current slot: its number since the stream began, its time, and its mobile.
   std::int64_t slot() const { return slot_; }

@@ -3,18 +3,17 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
-#include <utility>
 
 namespace beamd::stream {
 namespace {
 
 using Complex = std::complex<float>;
 
-// GMSK after the channel filter is close to BPSK that turns 90° a symbol, with this much of each
-// neighbouring symbol mixed in.
+// After the channel filter, a training sequence in either modulation is close to BPSK that turns
+// with each symbol, with this much of each neighbouring symbol mixed in.
 constexpr float kNeighbourShare = 0.33F;
 
-constexpr double kBinHz = 5000;
+constexpr double kBinHz = kBandHz / (2 * kMaxBins + 1);
 constexpr int kMaxPositions = 320;
 constexpr int kPitch = kMaxPositions + 64;
 
@@ -27,6 +26,11 @@ constexpr int kPeaksPerSearch = 2;
 constexpr int kEchoSymbols = 6;
 // A rival below this share of the combined signal is another transmitter, or chance.
 constexpr float kRivalShare = 0.33F;
+
+// See `modulation_of`. Quarters of a burst's data are short enough to bear an error of 2 kHz.
+// Clean GMSK gives 0.4, and 8-PSK gives 0.05 whatever its fit.
+constexpr int kDataSymbols = 29;
+constexpr float kLeastRealness = 0.15F;
 
 const float* floats(const Complex* values) { return reinterpret_cast<const float*>(values); }
 float* floats(Complex* values) { return reinterpret_cast<float*>(values); }
@@ -53,6 +57,23 @@ float vertex(float before, float peak, float after) {
   return curve < 0 ? std::clamp((before - after) / (2 * curve), -0.5F, 0.5F) : 0;
 }
 
+// Of unit norm.
+std::array<Complex, kTrainingBits> wave_of(const std::uint8_t* bits, Modulation modulation) {
+  const double turn = kTwoPi * (modulation == Modulation::kGmsk ? 4 : 3) / 16;
+  const auto symbol = [&](int k) -> Complex {
+    if (k < 0 || k >= kTrainingBits) return 0;
+    return Complex(std::polar(1.0, turn * k)) * (bits[k] != 0 ? -1.0F : 1.0F);
+  };
+  std::array<Complex, kTrainingBits> wave;
+  float total = 0;
+  for (int k = 0; k < kTrainingBits; ++k) {
+    wave[k] = symbol(k) + kNeighbourShare * (symbol(k - 1) + symbol(k + 1));
+    total += power(wave[k]);
+  }
+  for (Complex& value : wave) value /= std::sqrt(total);
+  return wave;
+}
+
 }  // namespace
 
 float Detection::margin() const {
@@ -65,29 +86,20 @@ SlotSearch::SlotSearch(std::string_view simd, Baseband& baseband, int antennas,
     : kernels_(stream_kernels(simd)),
       baseband_(baseband),
       antennas_(std::min(antennas, kSearchAntennas)),
-      references_(sequences.size() / kTrainingBits),
       inverse_(float_kernels(simd), antennas_),
       taps_(kPitch),
       whitened_(kPitch),
+      combined_(kPitch),
       planes_(kRow * kPitch),
       share_(kMaxPositions),
       best_bin_(kMaxPositions) {
   if (sequences.empty() || sequences.size() % kTrainingBits != 0) {
     throw std::invalid_argument("framer: expected sequences of 26 bits");
   }
-  const std::uint8_t* bits = sequences.data();
-  for (Reference& reference : references_) {
-    const auto symbol = [&](int k) -> Complex {
-      constexpr Complex kTurns[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
-      return k < 0 || k >= kTrainingBits ? 0 : kTurns[(k + 2 * bits[k]) % 4];
-    };
-    float total = 0;
-    for (int k = 0; k < kTrainingBits; ++k) {
-      reference[k] = symbol(k) + kNeighbourShare * (symbol(k - 1) + symbol(k + 1));
-      total += power(reference[k]);
+  for (std::size_t at = 0; at < sequences.size(); at += kTrainingBits) {
+    for (const Modulation modulation : {Modulation::kGmsk, Modulation::kPsk}) {
+      references_.push_back({wave_of(&sequences[at], modulation), modulation});
     }
-    for (Complex& value : reference) value /= std::sqrt(total);
-    bits += kTrainingBits;
   }
   for (int bin = 1; bin <= kMaxBins; ++bin) {
     for (int segment = 0; segment < kSegments; ++segment) {
@@ -124,11 +136,11 @@ void SlotSearch::apply_whitener(const float* rows, int step, int count) {
 }
 
 void SlotSearch::scan(const Reference& reference, int antennas, int bins, int positions) {
-  kernels_.scan(planes_.data(), kPitch, antennas, floats(reference.data()), turns_.data(), bins,
-                positions, share_.data(), best_bin_.data());
+  kernels_.scan(planes_.data(), kPitch, antennas, floats(reference.wave.data()), turns_.data(),
+                bins, positions, share_.data(), best_bin_.data());
 }
 
-Detection SlotSearch::examine(const Reference& reference, double time, int reach,
+Detection SlotSearch::examine(std::span<const Reference> choices, double time, int reach,
                               double offset_hz) {
   const int lags = 4 * reach + 1;
   const int stride = baseband_.stride();
@@ -138,17 +150,22 @@ Detection SlotSearch::examine(const Reference& reference, double time, int reach
 
   // The timing is chosen with one covariance for all lags, and the fit made with that lag's own.
   if (whiten(instants, symbol, kTrainingBits + 2 * reach, kFitLoading) == 0) return found;
-  kernels_.combine(floats(reference.data()), 0, 2, true, instants, stride, symbol, kTrainingBits,
-                   lags, floats(taps_[0].data()));
-  apply_whitener(floats(taps_[0].data()), kRow, lags);
-  for (int lag = 0; lag < lags; ++lag) share_[lag] = energy(whitened_[lag]);
-  const auto best = static_cast<int>(std::max_element(&share_[0], &share_[lags]) - &share_[0]);
-  const bool inside = best > 0 && best < lags - 1;
-  found.time +=
-      (best + (inside ? vertex(share_[best - 1], share_[best], share_[best + 1]) : 0)) / 2;
+  for (std::size_t choice = 0; choice < choices.size(); ++choice) {
+    kernels_.combine(floats(choices[choice].wave.data()), 0, 2, true, instants, stride, symbol,
+                     kTrainingBits, lags, floats(taps_[choice * lags].data()));
+  }
+  const int tries = static_cast<int>(choices.size()) * lags;
+  apply_whitener(floats(taps_[0].data()), kRow, tries);
+  for (int i = 0; i < tries; ++i) share_[i] = energy(whitened_[i]);
+  const auto best = static_cast<int>(std::max_element(&share_[0], &share_[tries]) - &share_[0]);
+  const int lag = best % lags;
+  const bool inside = lag > 0 && lag < lags - 1;
+  found.time += (lag + (inside ? vertex(share_[best - 1], share_[best], share_[best + 1]) : 0)) / 2;
   found.time -= reach;
+  const auto& [reference, modulation] = choices[best / lags];
+  found.modulation = modulation;
 
-  const float* training = instants + best * stride;
+  const float* training = instants + lag * stride;
   found.dimensions = whiten(training, symbol, kTrainingBits, kFitLoading);
   if (found.dimensions == 0) return found;
   found.signature = taps_[best];
@@ -171,25 +188,43 @@ Detection SlotSearch::examine(const Reference& reference, double time, int reach
 
 // From a peak of `scan`, whose timing and offset are coarse.
 Detection SlotSearch::examine_twice(const Reference& reference, double time, double offset_hz) {
-  const Detection coarse = examine(reference, time, 1, offset_hz);
-  return coarse.margin() < -0.4F ? coarse : examine(reference, coarse.time, 1, coarse.offset_hz);
+  const Detection coarse = examine({&reference, 1}, time, 1, offset_hz);
+  if (coarse.margin() < -0.4F) return coarse;
+  return examine({&reference, 1}, coarse.time, 1, coarse.offset_hz);
+}
+
+// What `Baseband::cut` gives, through a detection's combiner.
+const Complex* SlotSearch::combined(const Detection& detection, double start, int count,
+                                    int per_symbol, double offset_hz) {
+  const float* instants = baseband_.cut(start, count, per_symbol, offset_hz);
+  for (int i = 0; i < count; ++i) {
+    combined_[i] = inner(detection.combiner, instants + i * baseband_.stride());
+  }
+  return combined_.data();
 }
 
 bool SlotSearch::has_rival(const Detection& detection, int reach, bool at_any_offset) {
+  if (!at_any_offset) return has_rival_near(detection, reach, detection.offset_hz, 0);
+  return std::ranges::any_of(kBandCentresHz, [&](double centre_hz) {
+    return has_rival_near(detection, reach, centre_hz, kMaxBins);
+  });
+}
+
+bool SlotSearch::has_rival_near(const Detection& detection, int reach, double centre_hz, int bins) {
   const int positions = 4 * reach + 1;
   const int count = positions + 2 * kTrainingBits;
   const double start = detection.time - reach;
-  const double centre_hz = at_any_offset ? 0 : detection.offset_hz;
-  const float* instants = baseband_.cut(start, count, 2, centre_hz);
+  const Complex* signal = combined(detection, start, count, 2, centre_hz);
   for (int i = 0; i < count; ++i) {
-    const Complex combined = inner(detection.combiner, instants + i * baseband_.stride());
-    planes_[i] = combined.real();
-    planes_[kPitch + i] = combined.imag();
+    planes_[i] = signal[i].real();
+    planes_[kPitch + i] = signal[i].imag();
   }
 
   for (const Reference& rival : references_) {
-    scan(rival, 1, at_any_offset ? kMaxBins : 0, positions);
-    if (&rival == &references_.front()) {
+    // Among many offsets, GMSK stands for 8-PSK too.
+    if (bins > 0 && rival.modulation == Modulation::kPsk) continue;
+    scan(rival, 1, bins, positions);
+    if (&rival < &references_[2]) {
       std::fill_n(&share_[2 * (reach - kEchoSymbols)], 4 * kEchoSymbols + 1, 0.0F);
     }
     const auto peak = std::max_element(&share_[0], &share_[positions]) - &share_[0];
@@ -201,22 +236,43 @@ bool SlotSearch::has_rival(const Detection& detection, int reach, bool at_any_of
 }
 
 void SlotSearch::add_turns(const Detection& detection, double offset_hz, Turns& sums) {
-  const int count = static_cast<int>(sums.size()) + 1;
-  const float* instant = baseband_.cut(detection.time - kTrainingFirstBit - 1, count, 1, offset_hz);
-  Complex before = inner(detection.combiner, instant);
-  for (float& sum : sums) {
-    const Complex now = inner(detection.combiner, instant += baseband_.stride());
-    const Complex step = conj_times(std::exchange(before, now), now);
+  const int count = static_cast<int>(sums.size());
+  const Complex* signal =
+      combined(detection, detection.time - kTrainingFirstBit - 1, count + 1, 1, offset_hz);
+  for (int k = 0; k < count; ++k) {
+    const Complex step = conj_times(signal[k], signal[k + 1]);
     const float sine = step.imag() / std::sqrt(power(step));
-    if (std::isfinite(sine)) sum += sine;
+    if (std::isfinite(sine)) sums[k] += sine;
   }
 }
 
-std::vector<Detection> SlotSearch::search(double start) {
+// With its quarter turns taken out, GMSK's data lies near one line, so its square has a mean.
+// 8-PSK's lies all round. The sequence alone cannot tell them apart while the offset is unknown.
+Modulation SlotSearch::modulation_of(const std::vector<Detection>& detections, double offset_hz) {
+  float lead = 0;
+  for (const Detection& detection : detections) {
+    for (const int first :
+         {-2 * kDataSymbols, -kDataSymbols, kTrainingBits, kTrainingBits + kDataSymbols}) {
+      const Complex* data = combined(detection, detection.time + first, kDataSymbols, 1, offset_hz);
+      Complex squares = 0;
+      float total = 0;
+      for (int k = 0; k < kDataSymbols; ++k) {
+        squares += data[k] * data[k] * (k % 2 == 0 ? 1.0F : -1.0F);
+        total += power(data[k]);
+      }
+      const float realness = power(squares / total);
+      if (std::isfinite(realness))
+        lead += realness - kLeastRealness * detection.fit * detection.fit;
+    }
+  }
+  return lead < 0 ? Modulation::kPsk : Modulation::kGmsk;
+}
+
+std::vector<Detection> SlotSearch::search(double start, double centre_hz) {
   constexpr int kPositions = 2 * kSearchSymbols;
   constexpr int kCount = kPositions + 2 * kTrainingBits;
   const int stride = baseband_.stride();
-  const float* instants = baseband_.cut(start, kCount, 2, 0);
+  const float* instants = baseband_.cut(start, kCount, 2, centre_hz);
   if (whiten(instants, 2 * stride, kCount / 2, kSearchLoading) == 0) return {};
   apply_whitener(instants, stride, kCount);
   for (int i = 0; i < kCount; ++i) {
@@ -229,7 +285,7 @@ std::vector<Detection> SlotSearch::search(double start) {
   for (Detection& peak : peaks) {
     const auto at =
         static_cast<int>(std::max_element(&share_[0], &share_[kPositions]) - &share_[0]);
-    peak = {.time = start + at / 2.0, .offset_hz = best_bin_[at] * kBinHz};
+    peak = {.time = start + at / 2.0, .offset_hz = centre_hz + best_bin_[at] * kBinHz};
     std::fill(&share_[std::max(at - 2 * kEchoSymbols, 0)],
               &share_[std::min(at + 2 * kEchoSymbols, kPositions)], 0.0F);
   }

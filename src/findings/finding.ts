@@ -2,6 +2,7 @@
 
 export type FindingCode =
   | 'ambiguous_spacing'
+  | 'carrier_offset'
   | 'clipping'
   | 'damaged_samples'
   | 'dc_offset'
@@ -14,6 +15,7 @@ export type FindingCode =
   | 'stray_signal'
   | 'unreadable'
   | 'weak_branch'
+  | 'wrong_band'
   | 'wrong_layout'
   | 'wrong_sample_rate'
   | 'wrong_tsc';

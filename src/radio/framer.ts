@@ -4,8 +4,15 @@ import { type BurstBatch, MAX_BATCH_BURSTS } from '../wire/batches.js';
 import { TRAINING_SEQUENCES } from '../gsm/bursts.js';
 import { SLOT_SECONDS, SYMBOL_RATE_HZ, TIMESLOTS, wrapFrame } from '../gsm/frames.js';
 import { Cadence } from './cadence.js';
+import { offsetProblem } from './carrier-offset.js';
 import { mirrorImageOf } from './mirror.js';
-import { type NativeFramer, nativeFramer, type NativeStatus } from './native.js';
+import {
+  type BurstPart,
+  type NativeFramer,
+  nativeFramer,
+  type NativeStatus,
+  type StreamShape,
+} from './native.js';
 
 export const MIN_SAMPLE_RATE_HZ = 200_000;
 export const MAX_SAMPLE_RATE_HZ = 250_000_000;
@@ -13,16 +20,19 @@ export const MAX_SAMPLE_RATE_HZ = 250_000_000;
 /** The longest chunk, chosen so that its bursts always fit one batch. */
 const MAX_CHUNK_SECONDS = Math.floor(MAX_BATCH_BURSTS * SLOT_SECONDS) - 1;
 
-export interface FramerOptions {
-  readonly antennas: number;
-  readonly sampleRateHz: number;
+/** All 148 bits, with room for echoes and for a receiver's search of the timing. */
+const WHOLE_BURST: BurstPart = { firstSymbol: -6, samplesPerBurst: 164 };
+
+export interface FramerOptions extends StreamShape {
   /** 0..7 for set 1, 8..15 for set 2, and so on. */
   readonly tsc: number;
   /** The carrier, copied into each batch. */
   readonly arfcn?: number;
+  /** Cut whole bursts rather than the 36 symbols that steering reads. */
+  readonly wholeBursts?: boolean;
 }
 
-/** 36-symbol `cf32` windows, each centred on its own mobile's timing. Channel is timeslot. */
+/** `cf32` at one sample a symbol, each burst centred on its own mobile's timing. Channel is timeslot. */
 export interface FramedBatch extends BurstBatch {
   readonly channel: Uint32Array;
   readonly frameNumber: Uint32Array;
@@ -44,13 +54,14 @@ function requireRange(name: string, value: number, min: number, max: number, who
 
 /**
  * Resamples and filters the stream, removes DC and the carrier offset, finds the slot grid from
- * the training sequence and follows it. Only slots that hold that sequence come out, so empty
+ * the training sequence and follows it. Only slots that hold that sequence, in GMSK or 8-PSK, come out, so empty
  * slots and dummy bursts give no row. Bursts from the last 0.2 s before a lock come out with it.
  *
  * Memory is fixed, and the bursts do not depend on how the stream is split into chunks.
  */
 export class Framer {
   readonly #options: FramerOptions;
+  readonly #part: BurstPart | undefined;
   readonly #native: NativeFramer;
   readonly #cadence = new Cadence();
   #samples = 0;
@@ -65,8 +76,11 @@ export class Framer {
     requireRange('antennas', antennas, 1, MAX_ANTENNAS);
     requireRange('sample rate in Hz', sampleRateHz, MIN_SAMPLE_RATE_HZ, MAX_SAMPLE_RATE_HZ, false);
     requireRange('tsc', tsc, 0, TRAINING_SEQUENCES.length - 1);
+    const problem = offsetProblem(options.offsetHz ?? 0, sampleRateHz);
+    if (problem) throw new RangeError(`offset: ${problem}`);
     this.#options = options;
-    this.#native = nativeFramer(antennas, sampleRateHz, TRAINING_SEQUENCES[tsc]);
+    this.#part = options.wholeBursts ? WHOLE_BURST : undefined;
+    this.#native = nativeFramer(options, TRAINING_SEQUENCES[tsc], this.#part);
   }
 
   /**
@@ -151,6 +165,7 @@ export class Framer {
     return {
       antennas,
       sampleFormat: 'cf32',
+      ...this.#part,
       channel: timeslot,
       frameNumber,
       timeslot,

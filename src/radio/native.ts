@@ -1,6 +1,12 @@
 /** The framer's part of the addon. native/addon/framer_binding.cpp is the other side. */
 import { addon, chosenSimd } from '../addon/load.js';
-import { type Bits, DUMMY_MIDAMBLE, TRAINING_SEQUENCES } from '../gsm/bursts.js';
+import {
+  type Bits,
+  DUMMY_MIDAMBLE,
+  TRAINING_SEQUENCES,
+  WINDOW_FIRST_BIT,
+  WINDOW_SYMBOLS,
+} from '../gsm/bursts.js';
 import { mirroredRivals } from './mirror.js';
 
 export interface NativeBursts {
@@ -17,6 +23,7 @@ export interface NativeStatus {
   readonly bursts: number;
   readonly emptySlots: number;
   readonly meanFit: number;
+  /** From where the carrier was expected. */
   readonly carrierOffsetHz: number;
   readonly clockDriftPpm: number;
   /** The phase steps into each bit, summed over the first `turnsBursts` bursts. */
@@ -33,11 +40,25 @@ export interface NativeFramer {
   status(): NativeStatus;
 }
 
+export interface StreamShape {
+  readonly antennas: number;
+  readonly sampleRateHz: number;
+  /** How far above the stream's centre the carrier is expected. Default 0. */
+  readonly offsetHz?: number;
+}
+
+/** The part of each burst that is cut, at one sample a symbol. */
+export interface BurstPart {
+  readonly firstSymbol: number;
+  readonly samplesPerBurst: number;
+}
+
+const WINDOW: BurstPart = { firstSymbol: WINDOW_FIRST_BIT, samplesPerBurst: WINDOW_SYMBOLS };
+
 interface FramerAddon {
   Framer: new (
     simd: string,
-    antennas: number,
-    sampleRateHz: number,
+    settings: Required<StreamShape> & BurstPart,
     /** 26 bits each: the wanted sequence, then its rivals. */
     sequences: Uint8Array,
   ) => NativeFramer;
@@ -49,7 +70,15 @@ export function framerSequences(wanted: Bits): Uint8Array {
   return Uint8Array.from([wanted, ...mirroredRivals(wanted), ...rivals].flat());
 }
 
-export function nativeFramer(antennas: number, sampleRateHz: number, wanted: Bits): NativeFramer {
+export function nativeFramer(
+  { antennas, sampleRateHz, offsetHz = 0 }: StreamShape,
+  wanted: Bits,
+  part: BurstPart = WINDOW,
+): NativeFramer {
   const { Framer } = addon() as unknown as FramerAddon;
-  return new Framer(chosenSimd(), antennas, sampleRateHz, framerSequences(wanted));
+  return new Framer(
+    chosenSimd(),
+    { antennas, sampleRateHz, offsetHz, ...part },
+    framerSequences(wanted),
+  );
 }

@@ -10,7 +10,7 @@ int main(int argc, char** argv) {
   const auto sequences = read<std::uint8_t>(std::stoul(argv[4]));
   const auto samples = read<std::uint8_t>(std::stoul(argv[5]));
   if (!std::cin) return 2;
-  beamd::stream::Framer framer(argv[1], std::stoi(argv[2]), std::stod(argv[3]), sequences);
+  beamd::stream::Framer framer(argv[1], {std::stoi(argv[2]), std::stod(argv[3])}, sequences);
   framer.push(samples.data(), samples.size(), true);
   framer.finish();
   write(framer.bursts().slot);

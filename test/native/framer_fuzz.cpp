@@ -1,6 +1,6 @@
-// A libFuzzer target for the framer. The input chooses a rate and an array, and then pieces of a
-// stream: bursts at any level, its own bytes, and gaps. No window may hold a number that is not
-// finite.
+// A libFuzzer target for the framer. The input chooses a rate, a carrier and an array, and then
+// pieces of a stream: bursts at any level, its own bytes, and gaps. No window may hold a number
+// that is not finite.
 #include <fuzzer/FuzzedDataProvider.h>
 
 #include <cmath>
@@ -68,11 +68,13 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
                 std::vector<std::uint8_t>(158)};
   std::minstd_rand random(1);
   for (auto& bit : stream.bits) bit = random() % 2;
+  beamd::stream::FramerSettings settings{stream.antennas, stream.sample_rate_hz,
+                                         input.PickValueInArray({0.0, 30e3, -100e3})};
+  if (input.ConsumeBool()) settings.first_bit = -6, settings.bits = 164;
   beamd::stream::Framer framer(beamd::simd_available(beamd::kSimdNames[0]) && input.ConsumeBool()
                                    ? beamd::kSimdNames[0]
                                    : *std::rbegin(beamd::kSimdNames),
-                               stream.antennas, stream.sample_rate_hz,
-                               {stream.bits.begin(), stream.bits.begin() + 3 * 26});
+                               settings, {stream.bits.begin(), stream.bits.begin() + 3 * 26});
   for (int piece = 0; piece < kMostPieces && input.remaining_bytes() > 0; ++piece) {
     if (input.ConsumeIntegralInRange(0, 7) < 7) {
       push_piece(input, stream, framer);

@@ -15,6 +15,7 @@ import { framerSequences } from '../../src/radio/native.js';
 import { Simulator } from '../../src/simulation/simulator.js';
 import { need, needProgram } from '../support/needs.js';
 import { frameAll, simulateStream } from '../support/stream.js';
+import { type Drive, expectClosedForms } from './carriers.js';
 
 const run = promisify(execFile);
 const BUILD_MS = 30 * 60_000;
@@ -37,9 +38,6 @@ async function build(form: string) {
   return stdout.trim();
 }
 
-/** Runs one of test/native's drivers, and gives what it wrote. */
-type Drive = (name: string, args: unknown[], input: ArrayBufferView[]) => ArrayBuffer;
-
 /** The addon is held to references elsewhere, so here it is the one to agree with. */
 function expectSameAsAddon(folder: string, simd: string, emulator: string[] = []) {
   const drive: Drive = (name, args, input) => {
@@ -53,6 +51,7 @@ function expectSameAsAddon(folder: string, simd: string, emulator: string[] = []
   };
   expectSameWeights(drive, simd);
   expectSameWindows(drive);
+  expectClosedForms(drive);
 }
 
 function expectSameWindows(drive: Drive) {

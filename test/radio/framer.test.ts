@@ -102,12 +102,50 @@ describe('simulated streams', () => {
     }
   });
 
-  test.for([-20e3, 12.5e3, 20e3])('DC and an offset of %d Hz are removed', (offsetHz) => {
-    const stream = simulateStream({ frames: 10, mobiles: MOBILES, offsetHz, dc: 3, noiseDb: -25 });
-    const { rows, status } = frameAll(stream);
-    expectMobiles(rows, MOBILES, 10);
-    expect(Math.abs(status.carrierOffsetHz - offsetHz)).toBeLessThan(300);
-    expect(Math.min(...rows.map(({ window }) => peakTap(window, 0).fit))).toBeGreaterThan(0.8);
+  test.for([-50e3, -33.9e3, -20e3, 12.5e3, 23e3, 50e3])(
+    'DC and an offset of %d Hz are removed',
+    (offsetHz) => {
+      const stream = simulateStream({
+        frames: 10,
+        mobiles: MOBILES,
+        offsetHz,
+        dc: 3,
+        noiseDb: -25,
+      });
+      const { rows, status } = frameAll(stream);
+      expectMobiles(rows, MOBILES, 10);
+      expect(Math.abs(status.carrierOffsetHz - offsetHz)).toBeLessThan(300);
+      expect(Math.min(...rows.map(({ window }) => peakTap(window, 0).fit))).toBeGreaterThan(0.8);
+    },
+  );
+
+  test.for([
+    { sampleRateHz: 1e6, offsetHz: -130e3, errorHz: 0 },
+    { sampleRateHz: 2.4e6, offsetHz: 1.05e6, errorHz: -41e3 },
+  ])('a carrier at $offsetHz Hz is taken, past DC', ({ sampleRateHz, offsetHz, errorHz }) => {
+    const scene = { frames: 8, mobiles: MOBILES, sampleRateHz, dc: 3, noiseDb: -25 };
+    const stream = simulateStream({ ...scene, offsetHz: offsetHz + errorHz });
+    const { rows, status } = frameAll(stream, { sampleRateHz, offsetHz });
+    expectMobiles(rows, MOBILES, 8);
+    expect(Math.abs(status.carrierOffsetHz - errorHz)).toBeLessThan(300);
+  });
+
+  test('a call that starts late and 45 kHz off loses no burst', () => {
+    const mobiles = [{ ...MOBILES[2], sends: (frame: number) => frame >= 9 }];
+    const scene = { frames: 40, mobiles, sampleRateHz: 500e3, offsetHz: -45e3 };
+    expectMobiles(frameAll(simulateStream(scene), { sampleRateHz: 500e3 }).rows, mobiles, 31);
+  });
+
+  test('whole bursts have the window in their middle, and both tails', () => {
+    const stream = simulateStream({ frames: 3, mobiles: [MOBILES[2]], noiseDb: -40 });
+    const framer = new Framer({ antennas: 8, sampleRateHz: 1e6, tsc: 0, wholeBursts: true });
+    const batch = framer.push(stream)!;
+    expect(batch).toMatchObject({ firstSymbol: -6, samplesPerBurst: 164 });
+    expect(batch.samples).toHaveLength(3 * 164 * 16);
+    const bit = (k: number) => batch.samples.subarray((2 * 164 + 6 + k) * 16);
+    expect(peakTap(bit(56).subarray(0, 36 * 16), 0).tap).toBe(5);
+    const sizes = [-3, 2, 146, 151].map((k) => Math.hypot(bit(k)[0], bit(k)[1]) / 0.05);
+    expect(sizes.map(Math.round)).toEqual([0, 1, 1, 0]);
   });
 
   test('a carrier 200 kHz away and 9 dB stronger, as GSM allows, is filtered out', () => {
@@ -167,6 +205,48 @@ describe('simulated streams', () => {
     expect(framer.status().locked).toBe(false);
     const rows = rowsOf(framer.push(simulateStream({ frames: 6, mobiles: [MOBILES[2]] })));
     expectMobiles(rows, [MOBILES[2]], 6);
+  });
+});
+
+describe('EDGE', () => {
+  const isEdge = () => true;
+  const rowsPerSlot = (rows: ReturnType<typeof rowsOf>, mobiles: Mobile[]) =>
+    mobiles.map(
+      ({ timeslot, azimuthDeg }) =>
+        rows.filter(
+          (row) => row.timeslot === timeslot && Math.abs(azimuthOf(row.window) - azimuthDeg) < 6,
+        ).length,
+    );
+
+  test.for([
+    { tsc: 0, offsetHz: 0, noiseDb: -20 },
+    { tsc: 5, offsetHz: -48e3, noiseDb: -8 },
+    { tsc: 2, offsetHz: 16.9e3, noiseDb: -8 },
+    { tsc: 7, offsetHz: 37e3, noiseDb: -30 },
+  ])('hides no later call, with TSC $tsc at $offsetHz Hz', ({ tsc, ...scene }) => {
+    const mobiles = [
+      { timeslot: 6, azimuthDeg: 28, tsc, isEdge },
+      { timeslot: 0, azimuthDeg: -15, tsc, sends: (frame: number) => frame >= 12 },
+      {
+        timeslot: 3,
+        azimuthDeg: 5,
+        tsc,
+        isEdge: (frame: number) => frame % 8 < 4,
+        delaySymbols: 2,
+      },
+    ];
+    const { rows, status } = frameAll(simulateStream({ ...scene, frames: 20, mobiles }), { tsc });
+    expect([rows.length, ...rowsPerSlot(rows, mobiles)]).toEqual([48, 20, 8, 20]);
+    expect(Math.abs(status.carrierOffsetHz - scene.offsetHz)).toBeLessThan(400);
+  });
+
+  test('alone, it gives the true carrier offset, and no row to another TSC', () => {
+    const mobiles = [{ timeslot: 4, azimuthDeg: -33, tsc: 3, isEdge }];
+    const stream = simulateStream({ frames: 12, mobiles, offsetHz: 6e3 });
+    const { rows, status } = frameAll(stream, { tsc: 3 });
+    expect(rowsPerSlot(rows, mobiles)).toEqual([12]);
+    expect(Math.abs(status.carrierOffsetHz - 6e3)).toBeLessThan(300);
+    for (const tsc of [0, 1, 2, 4, 5, 6, 7]) expect(frameAll(stream, { tsc }).rows).toEqual([]);
   });
 });
 

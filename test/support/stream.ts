@@ -14,6 +14,8 @@ export interface Mobile {
   delaySymbols?: number;
   /** In place of the training sequence. */
   midamble?: readonly number[];
+  /** 8-PSK in these frames. */
+  isEdge?: (frame: number) => boolean;
   sends?: (frame: number) => boolean;
 }
 
@@ -60,6 +62,26 @@ export function addFrom(
   }
 }
 
+/**
+ * An EDGE burst (3GPP TS 45.004, 3): random symbols round the tails and the sequence of `bits`,
+ * turned by 3π/8 each, under a close fit to the linearised GMSK pulse.
+ */
+function modulatePsk(bits: number[], perSymbol: number, delaySymbols: number, random: Random) {
+  const wave = new Float32Array(2 * Math.round(bits.length * perSymbol));
+  bits.forEach((bit, k) => {
+    const isKnown = k < 3 || k >= 145 || (k >= 61 && k < 87);
+    const eighths = isKnown ? 4 * bit : Math.floor(random.uniform(0, 8));
+    const angle = (Math.PI / 8) * (2 * eighths + 3 * k);
+    for (let n = Math.max(0, Math.ceil((k - 2) * perSymbol)); n < (k + 3) * perSymbol; n++) {
+      const t = n / perSymbol - delaySymbols - k;
+      const pulse = 0.93 * Math.exp(-1.045 * t ** 2 - 0.218 * t ** 4);
+      wave[2 * n] += pulse * Math.cos(angle);
+      wave[2 * n + 1] += pulse * Math.sin(angle);
+    }
+  });
+  return wave;
+}
+
 export function simulateStream(scene: Scene) {
   const { frames, antennas = 8, sampleRateHz = 1e6, noiseDb = -20, offsetHz = 0, dc = 0 } = scene;
   const random = new Random(scene.seed ?? 1);
@@ -79,7 +101,8 @@ export function simulateStream(scene: Scene) {
       const start =
         ((scene.wholeSymbolSlots ? Math.ceil(nominal) : nominal) + delaySymbols) * perSymbol;
       const at = Math.floor(start);
-      addFrom(stream, antennas, modulateGmsk(bits, perSymbol, (start - at) / perSymbol), {
+      const modulate = mobile.isEdge?.(frame) ? modulatePsk : modulateGmsk;
+      addFrom(stream, antennas, modulate(bits, perSymbol, (start - at) / perSymbol, random), {
         at,
         azimuthDeg: mobile.azimuthDeg,
         gain: AMPLITUDE * 10 ** (levelDb / 20),

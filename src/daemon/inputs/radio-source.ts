@@ -29,9 +29,10 @@ export class RadioSource {
     this.antennas = sector.beamformer.settings.antennas;
     this.stream = new RadioStream(settings, this.antennas, counters, {
       checkRun: (options, framer) =>
-        new StreamCheck(options, framer, ({ code, message }) => this.#warn(code, message)),
+        new StreamCheck(options, framer, (found) => found && this.#warn(found.code, found.message)),
       onBursts: (batch) => this.#submit(batch),
       onCalibration: (batch) => this.#submit(batch),
+      onTuned: () => undefined,
       onRenumbered: () => hub.controlInTurn(sector, { type: 'releaseIdle' }),
       onProblem: (topic, message) => this.#warn(topic, message),
     });

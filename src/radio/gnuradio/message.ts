@@ -31,10 +31,7 @@ const hasHeader = (bytes: Buffer): boolean =>
   bytes.readUIntLE(0, 3) === MAGIC_AND_VERSION &&
   bytes.readUInt32LE(HEADER_BYTES - 4) === 0;
 
-/** Throws a `MalformedMessage`. Tags come back in the order of their items. */
-export function parseSinkMessage(bytes: Buffer): SinkMessage {
-  if (!hasHeader(bytes)) return { tags: [], samples: bytes };
-  const cursor = new Cursor(bytes);
+function readMessage(cursor: Cursor): SinkMessage {
   cursor.take(3);
   const index = readCount(cursor);
   const count = readCount(cursor);
@@ -43,10 +40,26 @@ export function parseSinkMessage(bytes: Buffer): SinkMessage {
   const tags: Tag[] = [];
   while (tags.length < count) {
     tags.push({ index: readCount(cursor), key: readPmt(cursor), value: readPmt(cursor) });
-    readPmt(cursor); // The block that made the tag.
+    // The block that made the tag. Where doubles are read as floats, their second half comes here,
+    // and begins with no type at all or with the zero byte of `true`.
+    if (readPmt(cursor) === true && cursor.sawFloats) {
+      throw new MalformedMessage("expected a block's name as the source of a tag, got true");
+    }
   }
   tags.sort((a, b) => a.index - b.index);
-  return { index, tags, samples: bytes.subarray(cursor.at) };
+  return { index, tags, samples: cursor.bytes.subarray(cursor.at) };
+}
+
+/** Throws a `MalformedMessage`. Tags come back in the order of their items. */
+export function parseSinkMessage(bytes: Buffer): SinkMessage {
+  if (!hasHeader(bytes)) return { tags: [], samples: bytes };
+  const cursor = new Cursor(bytes);
+  try {
+    return readMessage(cursor);
+  } catch (error) {
+    if (!cursor.sawFloats) throw error;
+    return readMessage(new Cursor(bytes, true));
+  }
 }
 
 /** The radio's clock. It stays in two parts, since one double cannot hold a date to a sample. */

@@ -11,12 +11,19 @@ export class MalformedMessage extends Error {
 const UNIFORM_ITEM_BYTES = [1, 1, 2, 2, 4, 4, 8, 8, 4, 8, 8, 16];
 /** A dictionary nests one level for each of its entries. */
 const MAX_DEPTH = 1000;
+const FLOAT_VECTORS = [8, 10];
 
 /** A place in a message that only moves forward, and never past its end. */
 export class Cursor {
   at = 0;
+  /** Whether it has passed a vector of f32 or c32, whose size depends on `floatsAreDoubles`. */
+  sawFloats = false;
 
-  constructor(readonly bytes: Buffer) {}
+  constructor(
+    readonly bytes: Buffer,
+    /** As GNU Radio 3.8 and earlier write such vectors. Nothing in the bytes says so. */
+    readonly floatsAreDoubles = false,
+  ) {}
 
   /** Passes over `size` bytes and returns where they begin. */
   take(size: number): number {
@@ -65,7 +72,10 @@ export function readPmt(cursor: Cursor, depth = 0): Pmt {
       if (!itemBytes) throw new MalformedMessage(`a tag holds a vector of unknown kind ${subtype}`);
       const count = bytes.readUInt32BE(cursor.take(4));
       cursor.take(bytes[cursor.take(1)]);
-      return bytes.subarray(cursor.take(count * itemBytes), cursor.at);
+      const isFloat = FLOAT_VECTORS.includes(subtype);
+      cursor.sawFloats ||= isFloat;
+      const widening = isFloat && cursor.floatsAreDoubles ? 2 : 1;
+      return bytes.subarray(cursor.take(count * itemBytes * widening), cursor.at);
     }
     case 0x0b:
       return bytes.readBigUInt64BE(cursor.take(8));

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseSinkMessage, radioTimeOf } from '../../../src/radio/gnuradio/message.js';
 import { Cursor, MalformedMessage, readPmt } from '../../../src/radio/gnuradio/pmt.js';
-import { pmt, rxTime, tagged } from './sink-messages.js';
+import { bytesOf, pmt, rxTime, tagged } from './sink-messages.js';
 
 type Written = { value: unknown; bytes: Buffer };
 const leaf = <T>(values: fc.Arbitrary<T>, write: (value: T) => Buffer) =>
@@ -43,6 +43,30 @@ function readsOrRefuses(read: () => unknown) {
     expect(error).toBeInstanceOf(MalformedMessage);
   }
 }
+
+test.for([
+  ['f32', 8, [1.5]],
+  ['f32', 8, Array<number>(16).fill(0)],
+  ['c32', 10, [0.1, -2, 3e9, 0]],
+] as const)(
+  'a vector of %s is passed over, as floats or as the doubles of 3.8',
+  ([, kind, parts]) => {
+    const samples = Float32Array.from({ length: 32 }, (_, i) => i);
+    const head = Buffer.of(0x0a, kind, 0, 0, 0, parts.length / (kind === 10 ? 2 : 1), 1, 0);
+    const floats = Float32Array.from(parts);
+    for (const body of [
+      bytesOf(floats.slice()).swap32(),
+      bytesOf(Float64Array.from(floats)).swap64(),
+    ]) {
+      const vector = { index: 0, key: 'taps', value: Buffer.concat([head, body]) };
+      for (const tags of [[vector], [vector, rxTime(1, 5)]]) {
+        const message = parseSinkMessage(tagged(0, samples, tags));
+        expect(message.tags.map(({ key }) => key)).toEqual(tags.map(({ key }) => key));
+        expect(message.samples).toEqual(bytesOf(samples));
+      }
+    }
+  },
+);
 
 test('any tags and samples come back as they were written', () => {
   const property = fc.property(anyMessage, ({ index, tags, samples, bytes }) => {

@@ -31,9 +31,10 @@ function radio(settings: Partial<RadioSettings> = {}, antennas = 4) {
     counters,
     {
       checkRun: (options, framer) =>
-        new StreamCheck(options, framer, ({ message }) => seen.problems.push(message)),
+        new StreamCheck(options, framer, (found) => found && seen.problems.push(found.message)),
       onBursts: (batch) => seen.rows.push(...rowsOf(batch)),
       onCalibration: (batch) => seen.tones.push(bytesOf(batch.samples)),
+      onTuned: () => undefined,
       onRenumbered: () => seen.renumbered++,
       onProblem: (_, message) => seen.problems.push(message),
     },
@@ -154,7 +155,9 @@ test('a calibration tag cuts its samples across messages, but not across a gap',
 test('another rx_rate is named', () => {
   const { send, seen } = radio();
   send(0, 1000, 0, [{ index: 0, key: 'rx_rate', value: pmt.double(500e3) }]);
-  expect(seen.problems).toEqual(['the radio runs at 500000 samples/s, not 520000']);
+  expect(seen.problems).toEqual([
+    'the radio runs at 500000 samples/s, not 520000; give --sample-rate 500000',
+  ]);
 });
 
 test.for([1.005, 0.99, 1.083])('a rate that is off by a factor of %d is named', (factor) => {
