@@ -1,0 +1,155 @@
+/**
+ * One sector's findings, from its settings and a sample of its bursts. Time is the frame number,
+ * and the sample follows the rows and not the batches, so a file gives what a live feed does.
+ */
+import { elementsInUse } from '../array/response.js';
+import type { ArraySettings } from '../array/settings.js';
+import { WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
+import { frameDifference } from '../gsm/frames.js';
+import type { BurstBatch, WeightBatch } from '../wire/batches.js';
+import { readSamples, valueAt } from '../wire/burst-samples.js';
+import type { BurstLayout } from '../wire/layout.js';
+import { spacingFinding } from './ambiguity.js';
+import type { BranchHealth } from './branch-health.js';
+import { BranchWatch } from './branch-watch.js';
+import { bendsBeams, type Finding } from './finding.js';
+import { causeOfMiss } from './miss-cause.js';
+import { MissWatch } from './miss-watch.js';
+
+export type MonitoredSettings = ArraySettings & { readonly beaconArfcns: readonly number[] };
+
+/** So many bursts at the start are all looked at, which judges a short file. */
+const WHOLE_START = 24;
+/** Then one in so many frames, and sooner after one with no signal. Neither divides a multiframe. */
+const [FRAMES_APART, QUIET_FRAMES_APART] = [7, 5];
+/** For a front end whose frame number stands still. */
+const MOST_BURSTS_APART = 8191;
+/** The golden ratio's multiples visit a frame's rows evenly, however many there are. */
+const GOLDEN = 0.618034;
+const ONE_SECOND_FRAMES = 217;
+
+const NO_ARFCN: Finding = {
+  code: 'no_arfcn',
+  message:
+    'beacon_arfcns is set but bursts carry no ARFCN, so the beacon carrier is steered like any ' +
+    'other: send arfcn with each burst, or give --arfcn for a stream or a file',
+};
+
+const settingsFindings = (settings: MonitoredSettings): (Finding | undefined)[] => [
+  spacingFinding(settings),
+];
+
+export class Monitor {
+  #settings: MonitoredSettings;
+  /** Worked out when first asked for, since it takes milliseconds. */
+  #ofSettings: (Finding | undefined)[] | undefined;
+  readonly #raised = new Map<string, Finding>();
+  #branches: BranchWatch;
+  #window: Float32Array;
+  #misses = new MissWatch();
+  /** The latest frame with no ARFCN, while that is under a second ago. */
+  #unlabelledFrame: number | undefined;
+  /** The last burst that was sampled, and when the next is due. */
+  readonly #sample = { count: 0, frameNumber: 0, framesApart: 0, burstsSince: 0, wait: -1 };
+
+  constructor(settings: MonitoredSettings) {
+    this.#settings = settings;
+    this.#branches = new BranchWatch(settings.antennas, usedBy(settings));
+    this.#window = new Float32Array(2 * settings.antennas * WINDOW_SYMBOLS);
+  }
+
+  reconfigure(settings: MonitoredSettings): void {
+    const before = this.#settings;
+    [this.#settings, this.#ofSettings] = [settings, undefined];
+    if (settings.antennas === before.antennas && usedBy(settings).join() === usedBy(before).join()) return;
+    this.#branches = new BranchWatch(settings.antennas, usedBy(settings));
+    this.#window = new Float32Array(2 * settings.antennas * WINDOW_SYMBOLS);
+    this.#sample.count = 0;
+  }
+
+  get branches(): readonly BranchHealth[] {
+    return this.#branches.branches;
+  }
+
+  /** Whether a finding holds that makes azimuths wrong. */
+  get distrusts(): boolean {
+    return this.#branches.findings.some(bendsBeams) || [...this.#raised.values()].some(bendsBeams);
+  }
+
+  findings(): Finding[] {
+    const isUnlabelled = this.#unlabelledFrame !== undefined && this.#settings.beaconArfcns.length > 0;
+    return [
+      ...this.#raised.values(),
+      ...this.#branches.findings,
+      this.#misses.finding(),
+      isUnlabelled ? NO_ARFCN : undefined,
+      ...(this.#ofSettings ??= settingsFindings(this.#settings)),
+    ].filter((finding) => finding !== undefined);
+  }
+
+  raise(key: string, finding: Finding | undefined): void {
+    if (finding) this.#raised.set(key, finding);
+    else this.#raised.delete(key);
+  }
+
+  /** The bursts have stopped, and with them what was wrong with their labels. */
+  lapse(): void {
+    [this.#misses, this.#unlabelledFrame] = [new MissWatch(), undefined];
+  }
+
+  /**
+   * Samples a checked batch from row `from` on, before it is answered. Stops after a row that
+   * changes `distrusts`, and returns the row to go on from.
+   */
+  sample(batch: BurstBatch, layout: BurstLayout, frameNumbers: Uint32Array, from: number): number {
+    const sample = this.#sample;
+    for (let row = from; row < layout.bursts; row++) {
+      sample.burstsSince++;
+      if (sample.wait < 0) {
+        const isSoon = (frameNumbers[row] - sample.frameNumber) >>> 0 < sample.framesApart;
+        if (isSoon && sample.burstsSince < MOST_BURSTS_APART) continue;
+        const perFrame = sample.burstsSince / (sample.framesApart || Infinity);
+        sample.wait = Math.floor(((sample.count * GOLDEN) % 1) * perFrame);
+      }
+      if (sample.wait-- > 0) continue;
+      const distrusted = this.distrusts;
+      const isHeard = this.#look(batch, layout, row);
+      const framesApart = isHeard ? FRAMES_APART : QUIET_FRAMES_APART;
+      sample.framesApart = ++sample.count < WHOLE_START ? 0 : framesApart;
+      [sample.frameNumber, sample.burstsSince] = [frameNumbers[row], 0];
+      if (this.distrusts !== distrusted) return row + 1;
+    }
+    return layout.bursts;
+  }
+
+  /** Takes the answers to a batch. `windowAt` gives a row's window as the search saw it. */
+  review(batch: BurstBatch, layout: BurstLayout, answers: WeightBatch, windowAt: (row: number) => Float32Array): void {
+    if (layout.bursts === 0 || layout.kind === 'calibration') return;
+    this.#noteLabels(batch, answers.frameNumber[layout.bursts - 1]);
+    if (layout.kind !== 'normal') return;
+    this.#misses.see(answers, (row) => causeOfMiss(windowAt(row), batch.antennas, valueAt(batch.tsc, row)!));
+  }
+
+  #noteLabels({ arfcn, downlinkArfcn }: BurstBatch, frameNumber: number): void {
+    const last = this.#unlabelledFrame;
+    if (!arfcn?.length && !downlinkArfcn?.length) this.#unlabelledFrame = frameNumber;
+    else if (last !== undefined && Math.abs(frameDifference(frameNumber, last)) > ONE_SECOND_FRAMES) {
+      this.#unlabelledFrame = undefined;
+    }
+  }
+
+  #look(batch: BurstBatch, layout: BurstLayout, row: number): boolean {
+    const { kind, samplesPerBurst, samplesPerSymbol, firstSymbol } = layout;
+    if (samplesPerBurst < WINDOW_SYMBOLS) return false;
+    const isNormal = kind === 'normal';
+    const first = isNormal
+      ? (WINDOW_FIRST_BIT - firstSymbol) * samplesPerSymbol
+      : (samplesPerBurst - WINDOW_SYMBOLS) >> 1;
+    readSamples(batch, row * samplesPerBurst + first, isNormal ? samplesPerSymbol : 1, this.#window);
+    this.#branches.sampleRateHz = batch.streamRateHz;
+    return this.#branches.see(this.#window, isNormal ? valueAt(batch.tsc, row) : undefined);
+  }
+}
+
+const usedBy = ({ antennas, excludeAntennas }: ArraySettings): number[] =>
+  elementsInUse(antennas, excludeAntennas);
