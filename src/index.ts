@@ -10,3 +10,4 @@ export { BatchError, BeamState, type BurstBatch, type WeightBatch } from './wire
 export { Beamformer } from './beamformer/beamformer.js';
 export type { BeamformerOptions } from './beamformer/options.js';
 export type { ChannelDetail, ChannelSnapshot } from './beamformer/snapshots.js';
+export type { Finding } from './findings/finding.js';

@@ -1,4 +1,4 @@
-// The manifold, the correlator and the meter by themselves. src/array/native.ts is the other side.
+// The manifold and the correlator by themselves. src/array/native.ts is the other side.
 #include "addon/bindings.h"
 #include "addon/convert.h"
 #include "addon/read_config.h"
@@ -36,35 +36,11 @@ Napi::Value correlate(const Info& info) {
   return baseband_of(info.Env(), taps.data(), kTaps, antennas);
 }
 
-Napi::Value count_clipped(const Info& info) {
-  const SearchKernels& kernels = search_kernels(info[0].ToString().Utf8Value());
-  const auto samples = elements<const float>(info[1], napi_float32_array);
-  const int antennas = info[2].ToNumber().Int32Value();
-  if (antennas < 1 || antennas > kMaxAntennas) {
-    throw Napi::RangeError::New(info.Env(), "expected 1 to 32 antennas");
-  }
-  std::vector<float> padded(samples.size() + kOverreadBytes / sizeof(float));
-  std::ranges::copy(samples, padded.begin());
-  const std::ptrdiff_t width = 2L * antennas;
-  const auto rows = static_cast<int>(std::ssize(samples) / width);
-  const RawRows in{reinterpret_cast<const std::byte*>(padded.data()),
-                   width * std::ptrdiff_t{sizeof(float)}, true};
-  float energy[kMaxStride];
-  float lanes[kMaxStride];
-  kernels.meter(in, rows, stride_for(antennas), energy, lanes);
-  std::vector<double> clipped(antennas);
-  for (int k = 0; k < antennas; ++k) {
-    clipped[k] = std::min(lanes[2 * k] + lanes[2 * k + 1], static_cast<float>(rows));
-  }
-  return typed_array(info.Env(), clipped);
-}
-
 }  // namespace
 
 void bind_array(Napi::Env env, Napi::Object exports) {
   exports.Set("manifold", Napi::Function::New(env, manifold));
   exports.Set("correlate", Napi::Function::New(env, correlate));
-  exports.Set("countClipped", Napi::Function::New(env, count_clipped));
 }
 
 }  // namespace beamd

@@ -52,8 +52,7 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
                         InstanceMethod("pin", &EngineBinding::pin),
                         InstanceMethod("release", &EngineBinding::release),
                         InstanceMethod("releaseIdle", &EngineBinding::release_idle),
-                        InstanceMethod("counters", &EngineBinding::counters),
-                        InstanceMethod("branchTotals", &EngineBinding::branch_totals)});
+                        InstanceMethod("counters", &EngineBinding::counters)});
   }
 
  private:
@@ -153,14 +152,6 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
     object["expired"] = engine_.channels().expired();
     object["beamSwitches"] = counters.beam_switches;
     object["fallbacks"] = counters.fallbacks;
-    return object;
-  }
-
-  Napi::Value branch_totals(const Info& info) {
-    Napi::Object object = Napi::Object::New(info.Env());
-    object["samples"] = engine_.meter().samples();
-    object["energy"] = typed_array(info.Env(), engine_.meter().energy());
-    object["clipped"] = typed_array(info.Env(), engine_.meter().clipped());
     return object;
   }
 

@@ -18,9 +18,6 @@ void Engine::configure(Config config) {
   auto next = std::make_unique<Pipeline>(std::move(config), channels_, counters_);
   const int antennas = next->config().antennas();
   const bool continues = pipeline_ && next->continues(*pipeline_);
-  if (!pipeline_ || pipeline_->config().antennas() != antennas) {
-    meter_ = BranchMeter(search_kernels(next->config().simd), antennas);
-  }
   padded_burst_.resize(2 * sizeof(float) * antennas * kMaxBurstSamples + kOverreadBytes);
   channels_.set_limits(next->config().max_channels, next->config().expiry_frames);
   pipeline_ = std::move(next);
@@ -86,7 +83,6 @@ void Engine::process_row(const Batch& batch, std::size_t row, const std::byte* s
   const BurstLabel label{batch.at(kChannel, row), value(kFrameNumber),
                          value(kTimeslot),        value(kTsc),
                          value(kUplinkCarrier),   value(kDownlinkCarrier)};
-  meter_.offer(samples, batch.format);
   Channel* channel = nullptr;
   if (batch.format.kind != BurstKind::kCalibration) {
     channel = channels_.find_or_add(label.channel, label.frame);

@@ -2,7 +2,6 @@
 
 #include <memory>
 
-#include "array/branch_meter.h"
 #include "engine/pipeline.h"
 
 namespace beamd {
@@ -39,7 +38,6 @@ class Engine {
   Pipeline& pipeline() { return *pipeline_; }
   ChannelTable& channels() { return channels_; }
   [[nodiscard]] const Counters& counters() const { return counters_; }
-  [[nodiscard]] const BranchMeter& meter() const { return meter_; }
 
  private:
   void forget_all();
@@ -48,7 +46,6 @@ class Engine {
 
   ChannelTable channels_;
   Counters counters_;
-  BranchMeter meter_;
   std::unique_ptr<Pipeline> pipeline_;
   std::vector<Complex> receive_gains_;
   std::vector<std::byte> padded_burst_;

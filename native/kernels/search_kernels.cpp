@@ -3,13 +3,12 @@
 #include "kernels/beam.h"
 #include "kernels/correlate.h"
 #include "kernels/criterion.h"
-#include "kernels/meter.h"
 #include "kernels/scan.h"
 
 namespace beamd::BEAMD_SIMD {
 
 extern const SearchKernels kSearchKernels = {decimate,    load_window,  correlate, scan,
                                              sum_taps,    whiten_cells, fit_beam,  beam_signal,
-                                             update_sums, masked_max,   meter};
+                                             update_sums, masked_max};
 
 }  // namespace beamd::BEAMD_SIMD

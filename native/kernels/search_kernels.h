@@ -121,8 +121,6 @@ struct SearchKernels {
   int (*update_sums)(const SumUpdate& update);
   // The largest of `values` where `mask` is all ones, or 0.
   std::int32_t (*masked_max)(const std::int32_t* values, const std::int32_t* mask, int lanes);
-  // Out, for each I and Q: the sum of squares, and how many rows are at full scale.
-  void (*meter)(const RawRows& in, int rows, int stride, float* energy, float* clipped);
 };
 
 const SearchKernels& search_kernels(std::string_view simd);

@@ -16,7 +16,6 @@ interface ArrayAddon extends Addon {
     link: LinkConfig,
   ): (azimuthDeg: number, scale: number) => Float64Array;
   correlate(simd: string, window: Float32Array, signs: Float64Array): Float32Array;
-  countClipped(simd: string, samples: Float32Array, antennas: number): Float64Array;
 }
 
 export const arrayAddon = (): ArrayAddon => addon() as ArrayAddon;

@@ -47,3 +47,15 @@ export function energyOf(values: ArrayLike<number>, from = 0, to = values.length
   for (let i = from; i < to; i++) energy += values[i] * values[i];
   return energy;
 }
+
+/** Takes each branch's mean out of [sample][antenna][I, Q], in place. */
+export function removeDc(samples: Float32Array, antennas: number): Float32Array {
+  const width = 2 * antennas;
+  for (let lane = 0; lane < width; lane++) {
+    let sum = 0;
+    for (let i = lane; i < samples.length; i += width) sum += samples[i];
+    const mean = (sum * width) / samples.length;
+    for (let i = lane; i < samples.length; i += width) samples[i] -= mean;
+  }
+  return samples;
+}

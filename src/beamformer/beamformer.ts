@@ -5,13 +5,15 @@ import { layoutOf } from '../wire/layout.js';
 import { BeamState, type BurstBatch, stateName, type WeightBatch } from '../wire/batches.js';
 import { flatten } from '../array/complex.js';
 import { requireInFront } from '../array/mirror-image.js';
+import type { BranchHealth } from '../findings/branch-health.js';
+import type { Finding } from '../findings/finding.js';
+import { Monitor } from '../findings/monitor.js';
 import { engineConfig } from './engine-config.js';
 import { type CalibrationStatus, LiveCalibration } from '../calibration/live-calibration.js';
 import { engineAddon, type NativeChannel, type NativeEngine } from './native.js';
 import { type BeamformerOptions, type BeamformerSettings, resolveSettings } from './options.js';
 import type {
   BeamformerCounters,
-  BranchTotals,
   ChannelDetail,
   ChannelSnapshot,
 } from './snapshots.js';
@@ -51,6 +53,7 @@ function checkedAzimuth(azimuthDeg: number | null | undefined): number {
 export class Beamformer {
   readonly #engine: NativeEngine;
   readonly #calibration: LiveCalibration;
+  readonly #monitor: Monitor;
   #settings: BeamformerSettings;
 
   /** The instruction set that runs: `avx512`, `avx2`, `sse2` or `neon`. */
@@ -62,6 +65,7 @@ export class Beamformer {
     const config = engineConfig(this.#settings);
     this.simd = config.simd;
     this.#engine = new (engineAddon().Engine)(config);
+    this.#monitor = new Monitor(this.#settings);
     this.#calibration = new LiveCalibration(this.#settings);
     this.#applyReceiveChains();
   }
@@ -80,11 +84,24 @@ export class Beamformer {
   process(batch: BurstBatch): WeightBatch {
     const layout = layoutOf(batch, this.#settings.antennas);
     const block = packColumns(batch, layout, this.#settings.band);
+    const answers = resultsOf(block, layout.bursts, batch.antennas);
+    this.#monitor.sample(batch, layout, answers);
     this.#engine.process(block, bytesOf(batch.samples), layout.bursts, ...formatOf(batch, layout));
     if (layout.kind === 'calibration' && this.#calibration.learn(batch, layout)) {
       this.#applyReceiveChains();
     }
-    return resultsOf(block, layout.bursts, batch.antennas);
+    this.#monitor.review(batch, layout, answers, (row) => this.calibratedWindow(batch, row));
+    return answers;
+  }
+
+  /** What is wrong now with the signal, the array or the settings. docs/findings.md has the codes. */
+  findings(): Finding[] {
+    return this.#monitor.findings();
+  }
+
+  /** @internal Holds a finding that the bursts cannot show under `key`, until that is cleared. */
+  raise(key: string, finding: Finding | undefined): void {
+    this.#monitor.raise(key, finding);
   }
 
   /**
@@ -95,6 +112,7 @@ export class Beamformer {
     const settings = resolveSettings(options);
     this.#engine.configure(engineConfig(settings));
     this.#settings = settings;
+    this.#monitor.reconfigure(settings);
     this.#calibration.reconfigure(settings);
     this.#applyReceiveChains();
   }
@@ -113,6 +131,7 @@ export class Beamformer {
   /** Expires every channel that is not pinned, for when frames have stopped coming. */
   releaseIdle(): void {
     this.#engine.releaseIdle();
+    this.#monitor.lapse();
   }
 
   /** Holds a channel's beam at an azimuth, or lets it go again with null. */
@@ -157,9 +176,9 @@ export class Beamformer {
     return this.#calibration.status();
   }
 
-  /** @internal */
-  branchTotals(): BranchTotals {
-    return this.#engine.branchTotals();
+  /** @internal Every branch, those left out included. Empty until a few bursts have come. */
+  branches(): readonly BranchHealth[] {
+    return this.#monitor.branches;
   }
 
   /**

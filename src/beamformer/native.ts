@@ -1,6 +1,6 @@
 /** The engine's part of the addon. native/addon/ is the other side of each type. */
 import { type Addon, addon } from '../addon/load.js';
-import type { BeamformerCounters, BranchTotals, ChannelDetail } from './snapshots.js';
+import type { BeamformerCounters, ChannelDetail } from './snapshots.js';
 import type { NativeFormat } from './batch-block.js';
 import type { EngineConfig } from './engine-config.js';
 
@@ -29,7 +29,6 @@ export interface NativeEngine {
   release(id: number): boolean;
   releaseIdle(): void;
   counters(): BeamformerCounters;
-  branchTotals(): BranchTotals;
 }
 
 /** One Gaussian cluster and white noise. Both powers are those at one element. */

@@ -51,13 +51,3 @@ export interface BeamformerCounters {
   /** Times that a singular or empty covariance gave way to the plain beam. */
   readonly fallbacks: number;
 }
-
-/** Sums over the raw samples of the bursts measured so far: the first 128, then one in 13. */
-export interface BranchTotals {
-  /** Samples measured on each branch. */
-  readonly samples: number;
-  /** Σ|x|² of each branch, where full scale is 1. */
-  readonly energy: Float64Array;
-  /** Samples of each branch whose I or Q was at full scale. */
-  readonly clipped: Float64Array;
-}

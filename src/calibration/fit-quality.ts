@@ -1,7 +1,8 @@
 /** Whether an observation is one clean source on every branch, and if not, why. */
 import { fromDb } from '../array/decibels.js';
 import { toDegrees } from '../array/geometry.js';
-import { branchFinding } from '../findings/branch-health.js';
+import { branchFindings } from '../findings/branch-health.js';
+import { checkDelays } from '../findings/branch-links.js';
 import type { Finding } from '../findings/finding.js';
 import { checkIqOrder } from '../findings/iq-swap.js';
 import { type BranchFit, fitSource, type SourceFit } from './source-fit.js';
@@ -26,7 +27,7 @@ export interface JudgedFit extends SourceFit {
 }
 
 function branchProblem({ health, snrDb, phaseErrorDeg }: BranchFit): Finding | undefined {
-  if (health.state === 'dead' || health.state === 'clipping') return branchFinding(health);
+  if (health.state === 'dead' || health.state === 'clipping') return branchFindings([health])[0];
   if (snrDb >= MIN_SNR_DB && phaseErrorDeg <= MAX_PHASE_ERROR_DEG) return undefined;
   const message =
     snrDb < MIN_SNR_DB
@@ -96,7 +97,8 @@ export function judgeFit(
   const alive = used.filter((k) => fit.branches[k].health.state !== 'dead');
   const iq = checkIqOrder({ training, stretches: unframed.stretches }, antennas, alive);
   const judged = { ...fit, iqOrderKnown: iq.certain };
-  if (iq.finding) return { ...judged, sound: [], branchProblems: [], problem: iq.finding };
+  const miswired = iq.finding ?? checkDelays(training, antennas, alive);
+  if (miswired) return { ...judged, sound: [], branchProblems: [], problem: miswired };
   const problems = used.map((k) => branchProblem(fit.branches[k]));
   const problem = overallProblem(fit, used, maxStrayDb);
   return {

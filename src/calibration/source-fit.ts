@@ -2,7 +2,8 @@
  * Fits samples as one source seen through unequal chains: x[n] = signature · s[n] + DC + noise.
  * The waveform is unknown, so a tone, GMSK and a noise source all do.
  */
-import { addClipped, branchHealth, type BranchHealth } from '../findings/branch-health.js';
+import { branchHealth, type BranchHealth } from '../findings/branch-health.js';
+import { RailMeter } from '../findings/clipping.js';
 import type { Complex } from '../array/calibration.js';
 import { conjugate, pairsOf, plus, powerOf, scaled, times } from '../array/complex.js';
 import { fromDb, toDb } from '../array/decibels.js';
@@ -41,18 +42,18 @@ interface Moments {
   readonly mean: Float64Array;
   /** About the mean, [row][column]. */
   readonly covariance: Complex[][];
-  readonly clipped: Float64Array;
+  readonly clipped: number[];
 }
 
 function momentsOf(stretches: Stretches, antennas: number): Moments {
   const width = 2 * antennas;
   const mean = new Float64Array(width);
-  const clipped = new Float64Array(antennas);
+  const rails = new RailMeter(antennas);
   let samples = 0;
   for (const x of stretches) {
     samples += x.length / width;
     for (let i = 0; i < x.length; i++) mean[i % width] += x[i];
-    addClipped(clipped, x);
+    rails.add(x);
   }
   for (let i = 0; i < width; i++) mean[i] /= samples;
   const sums = new Float64Array(antennas * width);
@@ -76,6 +77,7 @@ function momentsOf(stretches: Stretches, antennas: number): Moments {
       ? conjugate(entry(column, row))
       : [sums[at] / samples, sums[at + 1] / samples];
   };
+  const clipped = rails.clipped();
   const covariance = Array.from(clipped, (_, row) => Array.from(clipped, (_, k) => entry(row, k)));
   return { samples, mean, covariance, clipped };
 }

@@ -16,6 +16,7 @@ import { uplinkSource } from './inputs/uplink.js';
 import { livePage } from './live/live-page.js';
 import { rehearse } from './live/rehearse.js';
 import { createLog, type Logger } from './log.js';
+import { findingsWatch } from './findings.js';
 import { arrayWatch } from './metrics/array-watch.js';
 import { coreMetrics } from './metrics/core-metrics.js';
 import { addMetric } from './metrics/metric-definition.js';
@@ -30,6 +31,7 @@ const STANDARD_FEATURES: readonly FeatureFactory[] = [
   ssfrRoute,
   idleRelease,
   arrayWatch,
+  findingsWatch,
   steeringMetrics,
   livePage,
   radioSources,

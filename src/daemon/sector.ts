@@ -1,7 +1,5 @@
 import { Beamformer } from '../beamformer/beamformer.js';
-import type { BranchTotals } from '../beamformer/snapshots.js';
 import type { CalibrationStatus } from '../calibration/live-calibration.js';
-import type { BranchHealth } from '../findings/branch-health.js';
 import { weightsTopic } from '../wire/envelope.js';
 import { type SectorConfig, sectorSettings } from './config/load.js';
 import { SequenceWatch } from './inputs/sequence.js';
@@ -21,11 +19,6 @@ export class Tally {
 
 /** What metrics/array-watch.ts last found. */
 interface ArrayHealth {
-  /** Every branch, those left out included. Empty until enough bursts came. */
-  branches: readonly BranchHealth[];
-  /** The totals when the branches were judged. */
-  totals?: BranchTotals;
-  spacingWarning?: string;
   calibration: CalibrationStatus;
   refusedInARow: number;
   /** `Date.now()` at the last calibration burst that was accepted. */
@@ -69,7 +62,7 @@ export class Sector {
     this.beamformer = new Beamformer(sectorSettings(config));
     this.topic = Buffer.from(weightsTopic(config.name));
     const calibration = this.beamformer.calibrationStatus();
-    this.health = { branches: [], calibration, refusedInARow: 0, calibratedMs: NaN };
+    this.health = { calibration, refusedInARow: 0, calibratedMs: NaN };
   }
 
   counts(): Counts {

@@ -1,10 +1,8 @@
 /** Which receive branches are dead, weak or clipping, judged by their raw samples. */
-import { chosenSimd } from '../addon/load.js';
 import { toDb } from '../array/decibels.js';
-import { arrayAddon } from '../array/native.js';
-import type { Finding } from './finding.js';
+import { describeElements, type Finding } from './finding.js';
 
-/** Sums over raw samples, as `Beamformer.branchTotals()` gives them. */
+/** Sums over raw samples. A `RailMeter` counts the clipped ones. */
 export interface BranchSums {
   readonly samples: number;
   readonly energy: ArrayLike<number>;
@@ -20,7 +18,7 @@ export interface BranchHealth {
   readonly powerDb: number;
   /** Against the array's typical branch. */
   readonly relativeDb: number;
-  /** The share of samples at full scale, 0..1. */
+  /** The share of samples on a converter's rail, 0..1. */
   readonly clippedShare: number;
 }
 
@@ -29,33 +27,29 @@ const DEAD_BELOW_DB = -20;
 /** Chains that are each within ±3 dB can be 6 dB apart, and fading adds a little. */
 const WEAK_BELOW_DB = -8;
 const CLIPPING_SHARE = 0.01;
+/** Against the typical branch, which a sound one stays above however its chain is off. */
+const SOUND_ABOVE_DB = -6;
+/** A null in multipath has slopes. A fault is a step of at least this much. */
+const STEP_DB = 6;
+/** No null in multipath lasts this far down. */
+const NO_NULL_BELOW_DB = -35;
+/** So many unlike bursts show that a mobile moves or hops, or that there are several. */
+const SCENES_NEEDED = 6;
+/** The share of their energy that two bursts must spread differently to be unlike. */
+const UNLIKE = 0.12;
 
-/** Adds each branch's clipped samples, by the rule that judges a live feed (kernels/meter.h). */
-export function addClipped(clipped: Float64Array, samples: Float32Array): void {
-  const counts = arrayAddon().countClipped(chosenSimd(), samples, clipped.length);
-  counts.forEach((count, antenna) => (clipped[antenna] += count));
-}
-
-/**
- * Each branch's health over the samples since `earlier`, or since the start. Empty if there are
- * none. Fading makes single bursts unequal, so give it some tens of them.
- */
-export function branchHealth(totals: BranchSums, earlier?: BranchSums): BranchHealth[] {
-  // Totals that fell, or changed their size, were started afresh.
-  const continued =
-    earlier && earlier.samples <= totals.samples && earlier.energy.length === totals.energy.length;
-  const before = continued ? earlier : undefined;
-  const samples = totals.samples - (before?.samples ?? 0);
+/** Empty with no samples. Fading makes single bursts unequal, so give it some tens of them. */
+export function branchHealth({ samples, energy, clipped }: BranchSums): BranchHealth[] {
   if (samples <= 0) return [];
-  const powersDb = Array.from(totals.energy, (energy, k) => {
-    const power = (energy - (before?.energy[k] ?? 0)) / samples;
+  const powersDb = Array.from(energy, (sum) => {
+    const power = sum / samples;
     return power > 0 && power < Infinity ? Math.max(toDb(power), SILENCE_DB) : SILENCE_DB;
   });
   // The upper quartile stays typical with one branch too hot, or with half of them unplugged.
   const typicalDb = powersDb.toSorted((a, b) => b - a)[Math.floor((powersDb.length + 1) / 4)];
   return powersDb.map((powerDb, antenna) => {
     const relativeDb = powerDb - typicalDb;
-    const clippedShare = (totals.clipped[antenna] - (before?.clipped[antenna] ?? 0)) / samples;
+    const clippedShare = clipped[antenna] / samples;
     let state: BranchState = 'ok';
     if (clippedShare >= CLIPPING_SHARE) state = 'clipping';
     else if (powerDb === SILENCE_DB || relativeDb < DEAD_BELOW_DB) state = 'dead';
@@ -64,6 +58,41 @@ export function branchHealth(totals: BranchSums, earlier?: BranchSums): BranchHe
   });
 }
 
+/** Whether the loud bursts spread their energy over the branches in several different ways. */
+function isVaried(bursts: readonly (readonly number[])[]): boolean {
+  const totals = bursts.map((energies) => energies.reduce((sum, each) => sum + each));
+  const loud = Math.max(...totals) / 8;
+  const scenes: number[][] = [];
+  bursts.forEach((energies, burst) => {
+    if (totals[burst] <= loud) return;
+    const shares = energies.map((energy) => energy / totals[burst]);
+    const isUnlike = (scene: number[]): boolean =>
+      scene.reduce((sum, share, k) => sum + Math.max(0, share - shares[k]), 0) > UNLIKE;
+    if (scenes.every(isUnlike)) scenes.push(shares);
+  });
+  return scenes.length >= SCENES_NEEDED;
+}
+
+/**
+ * Clears the branches that may only lie in a null of one mobile that stands in multipath.
+ * `bursts` are the energies that `branches` were judged by, [burst][antenna].
+ */
+export function withoutMultipath(
+  branches: BranchHealth[],
+  bursts: readonly (readonly number[])[],
+): BranchHealth[] {
+  const mayBeNull = ({ state, relativeDb, powerDb }: BranchHealth): boolean =>
+    (state === 'weak' || state === 'dead') && relativeDb > NO_NULL_BELOW_DB && powerDb > SILENCE_DB;
+  const low = branches.filter(mayBeNull).map(({ relativeDb }) => relativeDb);
+  if (low.length === 0) return branches;
+  const sound = branches.filter(({ state }) => state === 'ok').map(({ relativeDb }) => relativeDb);
+  const isStep = Math.min(...sound) >= Math.max(SOUND_ABOVE_DB, Math.max(...low) + STEP_DB);
+  if (isStep || isVaried(bursts)) return branches;
+  return branches.map((branch) => (mayBeNull(branch) ? { ...branch, state: 'ok' } : branch));
+}
+
+const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+
 /** One line for a log or a report, such as "element 3 is weak: 12.0 dB below the others". */
 export function describeBranch(branch: BranchHealth): string {
   const { antenna, state, powerDb, relativeDb, clippedShare } = branch;
@@ -71,13 +100,28 @@ export function describeBranch(branch: BranchHealth): string {
   let evidence = `${(-relativeDb).toFixed(1)} dB below the others`;
   if (powerDb === SILENCE_DB) evidence = 'no signal at all';
   if (state === 'clipping')
-    evidence = `${(100 * clippedShare).toFixed(1)}% of samples at full scale`;
+    evidence = `${percent(clippedShare)} of samples on a rail`;
   return `element ${antenna} is ${state}: ${evidence}`;
 }
 
-const CODES = { dead: 'dead_branch', weak: 'weak_branch', clipping: 'clipping' } as const;
+const CHECK_CABLE = 'check the antenna, cable and receiver, or do without by exclude_antennas';
+const FAULTS = [
+  { state: 'dead', code: 'dead_branch', remedy: CHECK_CABLE },
+  { state: 'weak', code: 'weak_branch', remedy: CHECK_CABLE },
+  { state: 'clipping', code: 'clipping', remedy: 'lower the receive gain' },
+] as const;
 
-export function branchFinding(branch: BranchHealth): Finding | undefined {
-  if (branch.state === 'ok') return undefined;
-  return { code: CODES[branch.state], message: describeBranch(branch), elements: [branch.antenna] };
+/** One finding for each kind of fault. */
+export function branchFindings(branches: readonly BranchHealth[]): Finding[] {
+  return FAULTS.flatMap(({ state, code, remedy }) => {
+    const faulty = branches.filter((branch) => branch.state === state);
+    if (faulty.length === 0) return [];
+    const elements = faulty.map(({ antenna }) => antenna);
+    const worst = Math.max(...faulty.map(({ clippedShare }) => clippedShare));
+    const what =
+      state === 'clipping' && faulty.length > 1
+        ? `${describeElements(elements)} are clipping: up to ${percent(worst)} of samples on a rail`
+        : faulty.map(describeBranch).join(', and ');
+    return [{ code, message: `${what}; ${remedy}`, elements }];
+  });
 }

@@ -2,8 +2,10 @@
  * Whether the elements hear one waveform at one time and the same way up. Each is held against
  * its neighbour, so this needs no calibration, no bearing and no detection.
  */
+import { removeDc, windowOf } from '../array/training-taps.js';
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
 import { describeElements, type Finding } from './finding.js';
+import type { TrainingBurst } from './iq-swap.js';
 
 /** How an element's signal follows from that of the element before it. */
 export interface Link {
@@ -137,4 +139,12 @@ export function delayFinding(chain: readonly Link[], used: readonly number[], sa
       'a shared PPS and a timed start, or delay the early ones by as much',
     elements: others.flatMap(({ elements }) => elements).sort((a, b) => a - b),
   };
+}
+
+/** The same for bursts that are all at hand. */
+export function checkDelays(bursts: readonly TrainingBurst[], antennas: number, used: readonly number[]): Finding | undefined {
+  const links = bursts.map((burst) =>
+    linksOf(removeDc(windowOf(burst.samples, antennas, burst), antennas), antennas, used, true),
+  );
+  return delayFinding(chainOf(links, used.length), used, bursts[0]?.streamRateHz);
 }

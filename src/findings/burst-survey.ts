@@ -1,5 +1,5 @@
 /** Finds out which training sequences some bursts hold. */
-import { energyOf, trainingShare } from '../array/training-taps.js';
+import { energyOf, removeDc, trainingShare } from '../array/training-taps.js';
 import type { Finding } from './finding.js';
 import { swapIq, swappedInFile } from './iq-swap.js';
 import { isTone } from './tone.js';
@@ -32,20 +32,10 @@ const TONE_LAGS = [3, 4, 5];
 
 const CANDIDATES = [...TRAINING_SEQUENCES, DUMMY_MIDAMBLE];
 
-/** Takes each branch's mean out, so that DC votes for nothing. */
-function withoutDc(window: Float32Array, width: number): Float32Array {
-  for (let lane = 0; lane < width; lane++) {
-    let sum = 0;
-    for (let i = lane; i < window.length; i += width) sum += window[i];
-    for (let i = lane; i < window.length; i += width) window[i] -= (sum * width) / window.length;
-  }
-  return window;
-}
-
 /** Some of the louder half, since a mobile may be silent for long. */
 function loudWindows(windows: readonly Float32Array[], antennas: number): Float32Array[] {
   const found = windows
-    .map((window) => withoutDc(window, 2 * antennas))
+    .map((window) => removeDc(window, antennas))
     .map((window) => ({ window, energy: energyOf(window) }))
     .filter(({ energy }) => energy > 0 && energy < Infinity);
   const loud = Math.min(found.length, Math.max(BURSTS_JUDGED, found.length / 2));

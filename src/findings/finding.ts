@@ -3,15 +3,19 @@
 export type FindingCode =
   | 'ambiguous_spacing'
   | 'carrier_offset'
+  | 'array_misfit'
+  | 'branch_delay'
   | 'clipping'
   | 'damaged_samples'
   | 'dc_offset'
   | 'dead_branch'
   | 'element_order'
   | 'iq_swapped'
+  | 'no_arfcn'
   | 'no_common_source'
   | 'noisy_branch'
   | 'nothing_detected'
+  | 'retuned'
   | 'stray_signal'
   | 'unreadable'
   | 'weak_branch'
@@ -27,6 +31,14 @@ export interface Finding {
   /** The elements concerned, counted from 0. Absent where it is the signal as a whole. */
   readonly elements?: readonly number[];
 }
+
+const BENDS_BEAMS: readonly FindingCode[] = ['branch_delay', 'iq_swapped', 'retuned'];
+
+/** Whether azimuths are wrong while it holds, so that every beam is doubtful. */
+export const bendsBeams = ({ code }: Finding): boolean => BENDS_BEAMS.includes(code);
+
+/** The same for as long as a finding holds, although the figures in its message change. */
+export const identityOf = ({ code, elements = [] }: Finding): string => `${code} ${elements.join()}`;
 
 /** A finding that stops the work. */
 export class FindingError extends Error {

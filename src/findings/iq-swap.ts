@@ -53,6 +53,7 @@ export interface TrainingBurst {
   readonly tsc: number;
   readonly samplesPerSymbol: number;
   readonly firstSymbol: number;
+  readonly streamRateHz?: number;
 }
 
 /** A clean burst scores about 0.75 on its best tap; noise and mirrored bursts score under 0.3. */
@@ -72,7 +73,7 @@ function trainingScores(burst: TrainingBurst, antennas: number, antenna: number)
  * The branches whose training sequence shows only when mirrored. This needs no calibration and
  * no bearing. Undefined unless every branch in `used` shows the sequence one way or the other.
  */
-function mirroredByTraining(
+export function mirroredByTraining(
   bursts: readonly TrainingBurst[],
   antennas: number,
   used: readonly number[],
@@ -112,7 +113,7 @@ function coherences(
 }
 
 /**
- * The smaller of two groups of branches that mirror each other, for any waveform with a lopsided
+ * One of two groups of branches that mirror each other, for any waveform with a lopsided
  * spectrum or a turning phase. It cannot see a swap on all branches.
  */
 function mirroredAgainstOthers(
@@ -120,11 +121,21 @@ function mirroredAgainstOthers(
   antennas: number,
   used: readonly number[],
 ): number[] {
-  const mirrored = used.filter((k) => {
+  return used.filter((k) => {
     const [plain, crossed] = coherences(stretches, antennas, used[0], k);
     return crossed > COHERENT && crossed > 4 * plain;
   });
-  return mirrored.length > used.length / 2 ? used.filter((k) => !mirrored.includes(k)) : mirrored;
+}
+
+/** Unless it is `certain` which of the two groups is the wrong one, the smaller is named. */
+export function swappedOn(group: readonly number[], used: readonly number[], certain: boolean): Finding {
+  if (group.length === used.length) return SWAPPED_ON_ALL;
+  const isNamed = certain || group.length <= used.length / 2;
+  const elements = isNamed ? group : used.filter((k) => !group.includes(k));
+  const doubt = certain ? '' : ' (or on all the others: only clean GSM bursts can tell which)';
+  const remedy = 'conjugate those samples in the front end, or change over the I and Q cables';
+  const message = `I and Q are swapped on ${describeElements(elements)}${doubt}; ${remedy}`;
+  return { ...swapped(message), elements };
 }
 
 /**
@@ -142,9 +153,5 @@ export function checkIqOrder(
   const byTraining = mirroredByTraining(training, antennas, used);
   const elements = byTraining ?? mirroredAgainstOthers(stretches, antennas, used);
   const certain = byTraining !== undefined;
-  if (elements.length === 0) return { certain };
-  if (elements.length === used.length) return { finding: SWAPPED_ON_ALL, certain };
-  const doubt = certain ? '' : ' (or on all the others: only GSM bursts can tell which)';
-  const finding = swapped(`I and Q are swapped on ${describeElements(elements)}${doubt}`);
-  return { finding: { ...finding, elements }, certain };
+  return elements.length === 0 ? { certain } : { finding: swappedOn(elements, used, certain), certain };
 }

@@ -40,6 +40,9 @@ const settingsFindings = (settings: MonitoredSettings): (Finding | undefined)[] 
 ];
 
 export class Monitor {
+  /** Whether a finding holds that makes azimuths wrong. */
+  distrusts = false;
+
   #settings: MonitoredSettings;
   /** Worked out when first asked for, since it takes milliseconds. */
   #ofSettings: (Finding | undefined)[] | undefined;
@@ -50,7 +53,7 @@ export class Monitor {
   /** The latest frame with no ARFCN, while that is under a second ago. */
   #unlabelledFrame: number | undefined;
   /** The last burst that was sampled, and when the next is due. */
-  readonly #sample = { count: 0, frameNumber: 0, framesApart: 0, burstsSince: 0, wait: -1 };
+  readonly #sample = { count: 0, frameNumber: 0, framesApart: 0, burstsSince: 0, skip: 0 };
 
   constructor(settings: MonitoredSettings) {
     this.#settings = settings;
@@ -64,16 +67,12 @@ export class Monitor {
     if (settings.antennas === before.antennas && usedBy(settings).join() === usedBy(before).join()) return;
     this.#branches = new BranchWatch(settings.antennas, usedBy(settings));
     this.#window = new Float32Array(2 * settings.antennas * WINDOW_SYMBOLS);
-    this.#sample.count = 0;
+    Object.assign(this.#sample, { count: 0, framesApart: 0, skip: 0 });
+    this.#settleTrust();
   }
 
   get branches(): readonly BranchHealth[] {
     return this.#branches.branches;
-  }
-
-  /** Whether a finding holds that makes azimuths wrong. */
-  get distrusts(): boolean {
-    return this.#branches.findings.some(bendsBeams) || [...this.#raised.values()].some(bendsBeams);
   }
 
   findings(): Finding[] {
@@ -90,6 +89,7 @@ export class Monitor {
   raise(key: string, finding: Finding | undefined): void {
     if (finding) this.#raised.set(key, finding);
     else this.#raised.delete(key);
+    this.#settleTrust();
   }
 
   /** The bursts have stopped, and with them what was wrong with their labels. */
@@ -97,29 +97,22 @@ export class Monitor {
     [this.#misses, this.#unlabelledFrame] = [new MissWatch(), undefined];
   }
 
-  /**
-   * Samples a checked batch from row `from` on, before it is answered. Stops after a row that
-   * changes `distrusts`, and returns the row to go on from.
-   */
-  sample(batch: BurstBatch, layout: BurstLayout, frameNumbers: Uint32Array, from: number): number {
+  /** Samples a checked batch before it is answered, and marks the rows that it `distrusts`. */
+  sample(batch: BurstBatch, layout: BurstLayout, { frameNumber, doubtful }: WeightBatch): void {
     const sample = this.#sample;
-    for (let row = from; row < layout.bursts; row++) {
+    for (let row = 0; row < layout.bursts; row++) {
       sample.burstsSince++;
-      if (sample.wait < 0) {
-        const isSoon = (frameNumbers[row] - sample.frameNumber) >>> 0 < sample.framesApart;
-        if (isSoon && sample.burstsSince < MOST_BURSTS_APART) continue;
+      const isSoon = (frameNumber[row] - sample.frameNumber) >>> 0 < sample.framesApart;
+      if ((!isSoon || sample.burstsSince >= MOST_BURSTS_APART) && sample.skip-- <= 0) {
+        const framesApart = this.#look(batch, layout, row) ? FRAMES_APART : QUIET_FRAMES_APART;
         const perFrame = sample.burstsSince / (sample.framesApart || Infinity);
-        sample.wait = Math.floor(((sample.count * GOLDEN) % 1) * perFrame);
+        sample.skip = Math.floor(((sample.count * GOLDEN) % 1) * perFrame);
+        sample.framesApart = ++sample.count < WHOLE_START ? 0 : framesApart;
+        sample.frameNumber = frameNumber[row];
+        sample.burstsSince = 0;
       }
-      if (sample.wait-- > 0) continue;
-      const distrusted = this.distrusts;
-      const isHeard = this.#look(batch, layout, row);
-      const framesApart = isHeard ? FRAMES_APART : QUIET_FRAMES_APART;
-      sample.framesApart = ++sample.count < WHOLE_START ? 0 : framesApart;
-      [sample.frameNumber, sample.burstsSince] = [frameNumbers[row], 0];
-      if (this.distrusts !== distrusted) return row + 1;
+      if (this.distrusts) doubtful[row] = 1;
     }
-    return layout.bursts;
   }
 
   /** Takes the answers to a batch. `windowAt` gives a row's window as the search saw it. */
@@ -147,7 +140,13 @@ export class Monitor {
       : (samplesPerBurst - WINDOW_SYMBOLS) >> 1;
     readSamples(batch, row * samplesPerBurst + first, isNormal ? samplesPerSymbol : 1, this.#window);
     this.#branches.sampleRateHz = batch.streamRateHz;
-    return this.#branches.see(this.#window, isNormal ? valueAt(batch.tsc, row) : undefined);
+    const isHeard = this.#branches.see(this.#window, isNormal ? valueAt(batch.tsc, row) : undefined);
+    this.#settleTrust();
+    return isHeard;
+  }
+
+  #settleTrust(): void {
+    this.distrusts = [...this.#branches.findings, ...this.#raised.values()].some(bendsBeams);
   }
 }
 

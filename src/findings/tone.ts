@@ -1,3 +1,5 @@
+import { removeDc } from '../array/training-taps.js';
+
 const LIKENESS = 0.45;
 
 /**
@@ -6,9 +8,7 @@ const LIKENESS = 0.45;
  */
 export function isTone(samples: Float32Array, antennas: number, lags: readonly number[]): boolean {
   const width = 2 * antennas;
-  const mean = new Float64Array(width);
-  samples.forEach((value, i) => (mean[i % width] += (value * width) / samples.length));
-  const x = samples.map((value, i) => value - mean[i % width]);
+  const x = removeDc(samples.slice(), antennas);
   return lags.every((lag) => {
     let [re, im, energy] = [0, 0, 0];
     for (let i = 0, j = lag * width; j < x.length; i += 2, j += 2) {

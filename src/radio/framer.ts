@@ -172,6 +172,7 @@ export class Framer {
       tsc: [tsc],
       arfcn: arfcn === undefined ? [] : [arfcn],
       samples: bursts.windows,
+      streamRateHz: this.#options.sampleRateHz,
       streamSeconds,
     };
   }

@@ -1,5 +1,6 @@
 /** What `GET /api/v1/live` sends, a line at a time. The page and `beamd watch` both read it. */
 import type { BranchState } from '../findings/branch-health.js';
+import type { Finding } from '../findings/finding.js';
 import type { BeamStateName } from '../wire/batches.js';
 
 export const LIVE_PATH = 'api/v1/live';
@@ -67,7 +68,8 @@ export interface SectorSnapshot {
   readonly branches: readonly BranchRow[];
   readonly calibrated: boolean;
   readonly calibration_age_s: number | null;
-  /** What is wrong now, in words. */
+  readonly findings: readonly Finding[];
+  /** What is wrong now, in words: the findings, and the daemon's own troubles. */
   readonly warnings: readonly string[];
   /** All of them, of which `channels` lists those with the lowest numbers. */
   readonly channel_count: number;

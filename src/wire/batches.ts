@@ -36,6 +36,8 @@ export interface BurstBatch {
   readonly downlinkArfcn?: Column;
   /** [burst][sample][antenna][I, Q], plain baseband, little-endian, at any alignment. */
   readonly samples: ArrayBufferView;
+  /** @internal The rate of the stream that the bursts were cut from. It is not on the wire. */
+  readonly streamRateHz?: number;
 }
 
 /** The values are those of the wire's enum. */

@@ -46,6 +46,7 @@ function describeSector({ name, bearingDeg, beamformer, answered, lastHeardMs }:
     bursts: answered.bursts,
     silent_s: lastHeardMs === undefined ? null : (performance.now() - lastHeardMs) / 1000,
     calibrated: calibration !== undefined,
+    findings: beamformer.findings(),
     settings: snakeKeys(settings),
   };
 }

@@ -39,7 +39,7 @@ function rowOf(sector: Sector, snapshot: ChannelSnapshot): ChannelRow {
 
 function branchRows(sector: Sector): BranchRow[] {
   const { excludeAntennas } = sector.beamformer.settings;
-  return sector.health.branches.map(({ antenna, state, powerDb, relativeDb }) => ({
+  return sector.beamformer.branches().map(({ antenna, state, powerDb, relativeDb }) => ({
     antenna,
     state: excludeAntennas.includes(antenna) ? 'excluded' : state,
     power_db: rounded(powerDb),
@@ -58,6 +58,7 @@ export async function snapshotOf(hub: Hub, sector: Sector, pace: Pace): Promise<
   const { settings, beamsDeg } = beamformer;
   const counts = sector.counts();
   const { late, lost, shed, rejected } = counts;
+  const findings = beamformer.findings();
   const nowMs = performance.now();
   return {
     time: new Date().toISOString(),
@@ -77,7 +78,8 @@ export async function snapshotOf(hub: Hub, sector: Sector, pace: Pace): Promise<
     branches: branchRows(sector),
     calibrated: settings.calibration !== undefined,
     calibration_age_s: roundedOrNull(calibrationAge(sector).at(0)?.[0]),
-    warnings: warningsOf(sector, traffic.recent(counts), channelCount),
+    findings,
+    warnings: warningsOf(sector, findings, traffic.recent(counts), channelCount),
     channel_count: channelCount,
     channels,
   };

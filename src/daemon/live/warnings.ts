@@ -1,7 +1,7 @@
 /** What the live page and `beamd watch` say is wrong with a sector now. */
-import { describeBranch } from '../../findings/branch-health.js';
+import type { Finding } from '../../findings/finding.js';
 import { countText, durationText } from '../../web/format.js';
-import { calibrationAge, faultsOf } from '../metrics/array-watch.js';
+import { calibrationAge } from '../metrics/array-watch.js';
 import type { Sector } from '../sector.js';
 import { type Counts, RECENT_PERIODS, TRAFFIC_PERIOD_MS } from '../metrics/traffic.js';
 
@@ -20,26 +20,24 @@ function* messageWarnings({ answered, late, lost, shed, rejected }: Counts): Gen
   if (rejected > 0) yield `${lately(rejected)} refused: the daemon's log says why`;
 }
 
-function* arrayWarnings(sector: Sector): Generator<string> {
-  const { beamformer, health } = sector;
-  yield* faultsOf(sector).map(describeBranch);
+function* calibrationWarnings(sector: Sector): Generator<string> {
   const age = calibrationAge(sector).at(0)?.[0] ?? 0;
-  if (beamformer.calibrationStatus().live && age > STALE_TONE_SECONDS) {
+  if (sector.beamformer.calibrationStatus().live && age > STALE_TONE_SECONDS) {
     yield `no calibration burst has been accepted for ${durationText(age)}`;
   } else if (age > STALE_FILE_SECONDS) {
     yield `the calibration is ${durationText(age)} old`;
   }
-  if (health.spacingWarning) yield health.spacingWarning;
 }
 
 const sentence = (text: string): string =>
   `${text[0].toUpperCase()}${text.slice(1)}${text.endsWith('.') ? '' : '.'}`;
 
-export function warningsOf(sector: Sector, recent: Counts, channels: number): string[] {
+export function warningsOf(sector: Sector, findings: readonly Finding[], recent: Counts, channels: number): string[] {
   const full = channels >= sector.beamformer.settings.maxChannels;
   return [
+    ...findings.map(({ message }) => message),
     ...messageWarnings(recent),
-    ...arrayWarnings(sector),
+    ...calibrationWarnings(sector),
     ...(full ? ['the channel table is full: new channels get the sector-wide weights'] : []),
   ].map(sentence);
 }

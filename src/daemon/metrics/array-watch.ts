@@ -1,51 +1,19 @@
-/** The array's health in the log and the metrics: its branches, its calibration and its spacing. */
-import { spacingFinding } from '../../findings/ambiguity.js';
-import { type BranchHealth, branchHealth, describeBranch } from '../../findings/branch-health.js';
+/** The array's health in the log and the metrics: its branches and its calibration. */
+import type { BranchHealth } from '../../findings/branch-health.js';
 import type { BranchShift } from '../../calibration/chain-tracker.js';
 import type { CalibrationStatus } from '../../calibration/live-calibration.js';
-import { WINDOW_SYMBOLS } from '../../gsm/bursts.js';
 import type { Feature } from '../feature.js';
 import type { Hub } from '../hub.js';
 import { type MetricDefinition, type Sample, sectorMetric } from './metric-definition.js';
 import type { Sector } from '../sector.js';
 
-const CHECK_EVERY_MS = 500;
-/** Enough bursts that fading does not pass for a weak branch. */
-const SAMPLES_TO_JUDGE = 32 * WINDOW_SYMBOLS;
 /** One refused burst is noise. This many with none accepted is a tone that has gone. */
 const REFUSALS_TO_WARN = 4;
 
-export const faultsOf = (sector: Sector): BranchHealth[] =>
-  sector.health.branches.filter(
-    ({ state, antenna }) =>
-      state !== 'ok' && !sector.beamformer.settings.excludeAntennas.includes(antenna),
-  );
-
-function checkBranches(hub: Hub, sector: Sector): void {
-  const { health } = sector;
-  const totals = sector.beamformer.branchTotals();
-  if (Math.abs(totals.samples - (health.totals?.samples ?? 0)) < SAMPLES_TO_JUDGE) return;
-  const before = health.branches;
-  health.branches = branchHealth(totals, health.totals);
-  health.totals = totals;
-  for (const branch of health.branches) {
-    const { antenna, state } = branch;
-    const excluded = sector.beamformer.settings.excludeAntennas.includes(antenna);
-    if (excluded || state === (before[antenna]?.state ?? 'ok')) continue;
-    const fields = { sector: sector.name, antenna };
-    const remedy = state === 'clipping' ? 'lower its gain' : 'exclude_antennas leaves it out';
-    if (state === 'ok') hub.log.info(fields, describeBranch(branch));
-    else
-      hub.warn(`branch ${sector.name} ${antenna}`, `${describeBranch(branch)}; ${remedy}`, fields);
-  }
-}
-
-function checkSpacing(hub: Hub, sector: Sector): void {
-  const { health } = sector;
-  const warning = spacingFinding(sector.beamformer.settings)?.message;
-  if (warning && warning !== health.spacingWarning) hub.log.warn({ sector: sector.name }, warning);
-  health.spacingWarning = warning;
-}
+const faultsOf = ({ beamformer }: Sector): BranchHealth[] =>
+  beamformer
+    .branches()
+    .filter(({ state, antenna }) => state !== 'ok' && !beamformer.settings.excludeAntennas.includes(antenna));
 
 const describeShift = ({ antenna, phaseDeg, gainDb }: BranchShift): string =>
   `element ${antenna} by ${phaseDeg.toFixed(0)}° and ${gainDb.toFixed(1)} dB`;
@@ -93,7 +61,7 @@ function arrayMetrics(hub: Hub): MetricDefinition[] {
       hub,
       'branch_power_dbfs',
       'Mean power of each receive branch before calibration, in dB of full scale.',
-      (sector) => sector.health.branches.map(({ powerDb, antenna }) => [powerDb, antenna]),
+      (sector) => sector.beamformer.branches().map(({ powerDb, antenna }) => [powerDb, antenna]),
       ['antenna'],
     ),
     sectorMetric(
@@ -136,22 +104,13 @@ function arrayMetrics(hub: Hub): MetricDefinition[] {
 }
 
 export function arrayWatch(hub: Hub): Feature {
-  for (const sector of hub.sectors) checkSpacing(hub, sector);
-  const timer = setInterval(() => {
-    for (const sector of hub.sectors) checkBranches(hub, sector);
-  }, CHECK_EVERY_MS);
   return {
     metrics: arrayMetrics(hub),
     onAnswer({ sector, batch }) {
       if (batch.kind === 'calibration') noteCalibration(hub, sector);
     },
     onControl(sector, { type }) {
-      if (type !== 'reconfigure') return;
-      const { health } = sector;
-      health.calibration = sector.beamformer.calibrationStatus();
-      if (health.branches.length !== sector.beamformer.settings.antennas) health.branches = [];
-      checkSpacing(hub, sector);
+      if (type === 'reconfigure') sector.health.calibration = sector.beamformer.calibrationStatus();
     },
-    close: () => clearInterval(timer),
   };
 }
