@@ -114,6 +114,8 @@ export interface CapturedBursts {
   /** When a recording took them down. */
   readonly loggedSeconds?: number;
   readonly published?: Published;
+  /** Findings that the bursts cannot show, for `Beamformer.raise` from these bursts on. */
+  readonly raised?: Readonly<Record<string, Finding | undefined>>;
 }
 
 /** All that decided a daemon's weights. */

@@ -4,7 +4,8 @@ import { MAX_CHANNEL } from '../wire/batches.js';
 import { calibrationDocument, readCalibrationFile } from '../calibration/file.js';
 import { DEFAULT_HTTP } from '../daemon/config/addresses.js';
 import { environmentToken, readTokenFile } from '../daemon/config/load.js';
-import { fixed, formatTable } from '../text/table.js';
+import type { Finding } from '../findings/finding.js';
+import { fixed, formatTable, printable } from '../text/table.js';
 import { type ApiCall, apiAt } from './ctl/client.js';
 import { integerIn, listOf, numberIn } from './flags/values.js';
 import { UsageError } from './shared/usage-error.js';
@@ -23,6 +24,8 @@ interface SectorReply {
   channels: number;
   bursts: number;
   silent_s: number | null;
+  /** An older daemon sends none. */
+  findings?: Finding[];
   calibrated: boolean;
   settings: { antennas: number; band: string; estimator: string; exclude_antennas: number[] };
 }
@@ -71,7 +74,10 @@ async function status(call: ApiCall): Promise<Outcome> {
     ...[name, settings.antennas, settings.band, settings.estimator, yesNo(calibrated)],
     ...[settings.exclude_antennas.join(',') || null, channels, bursts, fixed(silent_s, 1)],
   ]);
-  return [{ sectors }, formatTable(header, rows)];
+  const findings = sectors.flatMap(({ name, findings = [] }) =>
+    findings.map(({ code, message }) => `${printable(`! ${name}: ${code}: ${message}`)}\n`),
+  );
+  return [{ sectors }, formatTable(header, rows) + findings.join('')];
 }
 
 async function list(call: ApiCall, flags: CtlFlags): Promise<Outcome> {
@@ -206,7 +212,7 @@ export function register(program: Command): void {
   const onChannel: typeof add = (...parts) =>
     add(...parts).argument('<channel>', "the front end's number", parseChannel);
 
-  add('status', 'the sectors and their settings', status);
+  add('status', 'the sectors, their settings and their findings', status);
   add('list', 'the channels and their beams', list);
   onChannel('activate', 'start a call, with no history', activate).option(
     '--azimuth <deg>',

@@ -1,12 +1,12 @@
 /** `beamd inspect`: what a capture holds, and what looks wrong with it. */
-import type { Command } from 'commander';
-import { spacingFinding } from '../findings/ambiguity.js';
+import { type Command, Option } from 'commander';
 import { chosenSimd } from '../addon/load.js';
-import type { Finding } from '../findings/finding.js';
+import { type Finding, findingOf } from '../findings/finding.js';
 import { MAX_CHANNEL } from '../wire/batches.js';
-import { type BeamformerOptions, resolveSettings } from '../beamformer/options.js';
+import { resolveSettings } from '../beamformer/options.js';
+import type { WiringDiagnosis } from '../calibration/wiring-verdict.js';
 import type { Capture, Fact } from '../captures/capture.js';
-import { examineCapture } from '../replay/examine.js';
+import { type Examination, examineCapture } from '../replay/examine.js';
 import { checkWiring } from '../replay/observe.js';
 import type { ReplayOptions } from '../replay/run.js';
 import { startProgress } from '../text/progress.js';
@@ -20,8 +20,15 @@ import {
 } from './flags/capture.js';
 import { integerIn, numberIn } from './flags/values.js';
 import { formatFacts } from './replay/summary.js';
+import { strictOption } from './shared/strict.js';
 
-type InspectFlags = BeamformerFlags & CaptureFlags & { azimuth?: number; channel?: number };
+type InspectFlags = BeamformerFlags & CaptureFlags & { azimuth?: number; channel?: number; format: 'table' | 'json'; strict?: boolean };
+
+interface Inspection extends Examination {
+  /** What the reader had to say. */
+  readonly warnings: readonly string[];
+  readonly wiring?: WiringDiagnosis;
+}
 
 const FILES_LISTED = 4;
 
@@ -53,26 +60,9 @@ function printList(heading: string, items: readonly string[]): void {
   console.log(`\n${heading}\n${items.map((item) => `- ${printable(item)}`).join('\n')}`);
 }
 
-/** Settings that make no array are among the problems already. */
-function spacingFindings(options: BeamformerOptions): Finding[] {
-  try {
-    return [spacingFinding(resolveSettings(options)) ?? []].flat();
-  } catch {
-    return [];
-  }
-}
-
-async function describe(
-  capture: Capture,
-  flags: InspectFlags,
-  override: NonNullable<ReplayOptions['override']>,
-  problems: string[],
-): Promise<void> {
-  const progress = startProgress('inspecting');
-  const found = await examineCapture(capture, override, (share) => progress.update(share, 1));
-  progress.finish();
-  process.stdout.write(formatFacts([...statedFacts(capture), ...found.facts]));
-  const rows = found.branches.map(({ levelDb, dcDb, clippedShare }, antenna) => [
+function printTables({ facts, branches, findings, warnings, wiring }: Inspection): void {
+  process.stdout.write(formatFacts(facts));
+  const rows = branches.map(({ levelDb, dcDb, clippedShare }, antenna) => [
     antenna,
     fixed(levelDb, 1),
     fixed(dcDb, 1),
@@ -80,27 +70,61 @@ async function describe(
   ]);
   const header = ['antenna', 'level dBFS', 'DC dBFS', 'clipped'];
   if (rows.length > 0) process.stdout.write(`\n${formatTable(header, rows)}`);
-  const findings = [...found.findings, ...spacingFindings(override(capture.info.beamformer))];
-  problems.push(...findings.map(({ message }) => message));
+  const problems = [...warnings, ...findings.map(({ message }) => message)];
   if (problems.length > 0) printList('What looks wrong:', problems);
-  else if (flags.azimuth === undefined) console.log('\nNothing looks wrong.');
-  if (flags.azimuth === undefined) return;
+  else if (!wiring) console.log('\nNothing looks wrong.');
+  if (wiring) printList(`Wiring: ${wiring.verdict}`, wiring.remarks);
+}
+
+function printJson({ facts, branches, findings, warnings, wiring }: Inspection): void {
+  const document = {
+    facts: Object.fromEntries(facts),
+    branches: branches.map(({ levelDb, dcDb, clippedShare }, antenna) => ({
+      antenna,
+      level_db: levelDb,
+      dc_db: dcDb,
+      clipped_share: clippedShare,
+    })),
+    findings,
+    warnings,
+    wiring: wiring ? { verdict: wiring.verdict, remarks: wiring.remarks } : null,
+  };
+  console.log(JSON.stringify(document, null, 2));
+}
+
+async function examine(
+  capture: Capture,
+  flags: InspectFlags,
+  override: NonNullable<ReplayOptions['override']>,
+): Promise<Omit<Inspection, 'warnings'>> {
+  const progress = startProgress('inspecting');
+  const examined = await examineCapture(capture, override, (share) => progress.update(share, 1));
+  progress.finish();
+  const found = { ...examined, facts: [...statedFacts(capture), ...examined.facts] };
+  if (flags.azimuth === undefined) return found;
   const settings = resolveSettings(override(capture.info.beamformer));
-  const { verdict, remarks } = await checkWiring(capture, settings, flags.azimuth, flags);
-  printList(`Wiring: ${verdict}`, remarks);
+  return { ...found, wiring: await checkWiring(capture, settings, flags.azimuth, flags) };
 }
 
 async function inspect(paths: string[], flags: InspectFlags): Promise<void> {
   // An engine that cannot run must not be listed as a fault of the capture.
   chosenSimd();
   const override = await settingsOverride(flags);
-  const problems: string[] = [];
-  await withCapture(
+  const warnings: string[] = [];
+  const found = await withCapture(
     paths,
     flags,
-    (capture) => describe(capture, flags, override, problems),
-    (message) => problems.push(message),
-  );
+    (capture) => examine(capture, flags, override),
+    (message) => warnings.push(message),
+  ).catch((error: Error) => {
+    // A script gets its one object even from a file that does not open.
+    const findings: Finding[] = [findingOf(error.cause ?? error)];
+    if (flags.format === 'json') printJson({ facts: [], branches: [], findings, warnings });
+    throw error;
+  });
+  (flags.format === 'json' ? printJson : printTables)({ ...found, warnings });
+  const isFaulty = found.findings.length + warnings.length > 0 || found.wiring?.verdict === 'fault';
+  if (flags.strict && isFaulty) process.exitCode = 1;
 }
 
 export function register(program: Command): void {
@@ -108,6 +132,8 @@ export function register(program: Command): void {
     .command('inspect')
     .description('say what a capture holds and what looks wrong with it')
     .argument('<capture...>', 'anything that `beamd replay` reads')
+    .addOption(new Option('--format <format>', 'for people, or one JSON object').choices(['table', 'json']).default('table'))
+    .addOption(strictOption())
     .option(
       '--azimuth <deg>',
       'check the wiring against a source at this bearing',

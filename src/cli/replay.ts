@@ -28,6 +28,7 @@ import { numberIn } from './flags/values.js';
 import { replayReport } from '../replay/report.js';
 import { channelTable, formatFacts, replayFacts } from './replay/summary.js';
 import { checkOutputPath, forceOption, writeOutputFile } from './shared/output-file.js';
+import { strictOption } from './shared/strict.js';
 import { UsageError } from './shared/usage-error.js';
 
 const FORMATS = ['table', 'jsonl', 'csv'] as const;
@@ -45,6 +46,7 @@ type ReplayFlags = BeamformerFlags &
     to?: string;
     speed?: number;
     force?: boolean;
+    strict?: boolean;
   };
 
 interface Warnings {
@@ -85,6 +87,7 @@ async function beamform(
   );
   await Promise.all(checks);
   if (!beamformer) throw new Error('it holds no bursts');
+  for (const { message } of summary.findings()) warn(message);
   if (summary.bursts > 0 && summary.detected === 0) {
     const problem = `no mobile was detected in ${summary.bursts} bursts`;
     // A daemon that heard nobody is replayed faithfully all the same.
@@ -142,6 +145,7 @@ async function replay(paths: string[], flags: ReplayFlags): Promise<void> {
     (capture) => beamform(capture, flags, override, heard),
     warn,
   );
+  if (flags.strict && heard.warnings.length > 0) process.exitCode = 1;
 }
 
 export function register(program: Command): void {
@@ -156,10 +160,12 @@ export function register(program: Command): void {
     )
     .option('--report <file>', 'also write plots to one self-contained HTML file')
     .addOption(forceOption())
+    .addOption(strictOption())
     .addOption(
       new Option('--to <endpoint>', "send the bursts to a daemon's uplink instead").conflicts([
         'format',
         'report',
+        'strict',
         ...BEAMFORMER_ONLY,
       ]),
     )

@@ -62,5 +62,6 @@ export function spacingFinding(array: ArraySettings): Finding | undefined {
       'so a mobile outside that range is reported at a wrong azimuth, and beams have grating lobes'
     : `the element spacing makes downlink angles ambiguous within the sector: ${pair} look ` +
       'alike, so a beam to one has a grating lobe at the other';
-  return { code: 'ambiguous_spacing', message };
+  const remedy = 'bring the elements closer, or narrow the scan (scan_deg)';
+  return { code: 'ambiguous_spacing', message: `${message}; ${remedy}` };
 }

@@ -104,24 +104,27 @@ export function describeBranch(branch: BranchHealth): string {
   return `element ${antenna} is ${state}: ${evidence}`;
 }
 
-const CHECK_CABLE = 'check the antenna, cable and receiver, or do without by exclude_antennas';
-const FAULTS = [
-  { state: 'dead', code: 'dead_branch', remedy: CHECK_CABLE },
-  { state: 'weak', code: 'weak_branch', remedy: CHECK_CABLE },
-  { state: 'clipping', code: 'clipping', remedy: 'lower the receive gain' },
-] as const;
+/** From the share of each branch's samples that lie on a rail. */
+export function clippingFinding(shares: readonly number[]): Finding | undefined {
+  const elements = shares.flatMap((share, k) => (share >= CLIPPING_SHARE ? [k] : []));
+  if (elements.length === 0) return undefined;
+  const state = elements.length === 1 ? 'is clipping:' : 'are clipping: up to';
+  const evidence = `${percent(Math.max(...shares))} of samples on a rail`;
+  const message = `${describeElements(elements)} ${state} ${evidence}; lower the receive gain`;
+  return { code: 'clipping', message, elements };
+}
 
-/** One finding for each kind of fault. */
+/** One finding for each kind of fault among these branches. */
 export function branchFindings(branches: readonly BranchHealth[]): Finding[] {
-  return FAULTS.flatMap(({ state, code, remedy }) => {
+  const shares = new Array<number>(Math.max(-1, ...branches.map(({ antenna }) => antenna)) + 1).fill(0);
+  for (const { antenna, clippedShare } of branches) shares[antenna] = clippedShare;
+  const faint = (['dead', 'weak'] as const).flatMap((state): Finding[] => {
     const faulty = branches.filter((branch) => branch.state === state);
     if (faulty.length === 0) return [];
-    const elements = faulty.map(({ antenna }) => antenna);
-    const worst = Math.max(...faulty.map(({ clippedShare }) => clippedShare));
-    const what =
-      state === 'clipping' && faulty.length > 1
-        ? `${describeElements(elements)} are clipping: up to ${percent(worst)} of samples on a rail`
-        : faulty.map(describeBranch).join(', and ');
-    return [{ code, message: `${what}; ${remedy}`, elements }];
+    const remedy = 'check the antenna, cable and receiver, or leave it out with exclude_antennas';
+    const message = `${faulty.map(describeBranch).join(', and ')}; ${remedy}`;
+    return [{ code: `${state}_branch`, message, elements: faulty.map(({ antenna }) => antenna) }];
   });
+  const clipping = clippingFinding(shares);
+  return clipping ? [...faint, clipping] : faint;
 }

@@ -46,13 +46,13 @@ class BranchRails {
   /** The least value but zero, which is one code. */
   #step = Infinity;
 
-  add(samples: Float32Array | Int16Array, first: number, width: number, scale: number): void {
+  add(samples: Float32Array, first: number, width: number): void {
     const top = this.#top;
     const bottom = this.#bottom;
     let step = this.#step;
     for (let at = first; at < samples.length; at += width) {
-      const i = scale * samples[at];
-      const q = scale * samples[at + 1];
+      const i = samples[at];
+      const q = samples[at + 1];
       const sizeI = Math.abs(i);
       const sizeQ = Math.abs(q);
       if (!(sizeI + sizeQ < Infinity)) continue;
@@ -80,10 +80,9 @@ export class RailMeter {
   }
 
   /** Takes [sample][antenna][I, Q]. */
-  add(samples: Float32Array | Int16Array): void {
+  add(samples: Float32Array): void {
     const width = 2 * this.#branches.length;
-    const scale = samples instanceof Int16Array ? 1 / 32768 : 1;
-    this.#branches.forEach((branch, k) => branch.add(samples, 2 * k, width, scale));
+    this.#branches.forEach((branch, k) => branch.add(samples, 2 * k, width));
     this.#samples += samples.length / width;
   }
 

@@ -1,9 +1,12 @@
 /** Goes through a whole capture to find what is in it and what looks wrong. */
-import { addClipped, branchFinding, branchHealth } from '../findings/branch-health.js';
+import { spacingFinding } from '../findings/ambiguity.js';
+import { branchFindings, branchHealth } from '../findings/branch-health.js';
+import { RailMeter } from '../findings/clipping.js';
 import { toDb } from '../array/decibels.js';
-import type { BeamformerOptions } from '../beamformer/options.js';
+import { type BeamformerOptions, resolveSettings } from '../beamformer/options.js';
 import { type Finding, findingOf } from '../findings/finding.js';
 import { fixed } from '../text/table.js';
+import { listed } from '../text/words.js';
 import type { Capture, Fact } from '../captures/capture.js';
 import { CaptureClock } from '../captures/samples/clock.js';
 import { type Replayed, replayCapture } from './run.js';
@@ -11,7 +14,6 @@ import { ReplaySummary } from './summary.js';
 
 /** DC that is less than this far below a branch's level is worth a word. */
 const DC_MARGIN_DB = 10;
-const VALUES_LISTED = 12;
 const LOW_DETECTION = 0.05;
 
 export interface BranchReading {
@@ -24,7 +26,7 @@ export interface BranchReading {
 export interface Examination {
   readonly facts: Fact[];
   readonly branches: BranchReading[];
-  readonly findings: Finding[];
+  findings: Finding[];
 }
 
 async function examineSamples(
@@ -33,7 +35,8 @@ async function examineSamples(
   onProgress: () => void,
 ): Promise<void> {
   const { antennas } = capture.info;
-  const [sumI, sumQ, energy, clipped] = [0, 1, 2, 3].map(() => new Float64Array(antennas));
+  const [sumI, sumQ, energy] = [0, 1, 2].map(() => new Float64Array(antennas));
+  const rails = new RailMeter(antennas);
   let [count, damaged] = [0, 0];
   for await (const { samples } of capture.samples()) {
     for (let at = 0, k = 0; at < samples.length; at += 2, k = k + 1 === antennas ? 0 : k + 1) {
@@ -47,23 +50,22 @@ async function examineSamples(
       sumQ[k] += q;
       energy[k] += i * i + q * q;
     }
-    addClipped(clipped, samples);
+    rails.add(samples);
     count += samples.length / (2 * antennas);
     onProgress();
   }
   const dcEnergy = sumI.map((i, k) => (i * i + sumQ[k] ** 2) / count);
   const varying = energy.map((total, k) => total - dcEnergy[k]);
-  for (const branch of branchHealth({ samples: count, energy: varying, clipped })) {
-    const { antenna, powerDb, clippedShare } = branch;
+  const branches = branchHealth({ samples: count, energy: varying, clipped: rails.clipped() });
+  found.findings.push(...branchFindings(branches));
+  for (const { antenna, powerDb, clippedShare } of branches) {
     const dcDb = toDb(dcEnergy[antenna] / count);
     found.branches.push({ levelDb: powerDb, dcDb, clippedShare });
-    const fault = branchFinding(branch);
-    if (fault) found.findings.push(fault);
   }
   const offset = found.branches.flatMap((b, k) => (b.dcDb > b.levelDb - DC_MARGIN_DB ? [k] : []));
   // The framer takes the DC out of a stream.
   if (offset.length > 0 && capture.info.kind !== 'stream') {
-    const message = `DC is within ${DC_MARGIN_DB} dB of the signal on element ${listed(offset)}`;
+    const message = `DC is within ${DC_MARGIN_DB} dB of the signal on element ${listed(offset)}; remove it in the front end, or measure it with \`beamd calibrate\``;
     found.findings.push({ code: 'dc_offset', message, elements: offset });
   }
   if (damaged > 0) {
@@ -72,10 +74,23 @@ async function examineSamples(
   }
 }
 
-function listed(values: Iterable<number>): string {
-  const sorted = [...values].sort((a, b) => a - b);
-  const more = sorted.length - VALUES_LISTED;
-  return sorted.slice(0, VALUES_LISTED).join(', ') + (more > 0 ? ` and ${more} more` : '');
+/**
+ * All the samples show clipping best. The bursts of a mobile show best whether a low level is a
+ * fault, or a null in its multipath.
+ */
+function merged(ofSamples: Finding[], ofBursts: Finding[], isMobile: boolean): Finding[] {
+  const isLevel = ({ code }: Finding): boolean => code === 'dead_branch' || code === 'weak_branch';
+  const kept = ofSamples.filter((finding) => !(isMobile && isLevel(finding)));
+  return [...kept, ...ofBursts.filter(({ code }) => !kept.some((each) => each.code === code))];
+}
+
+/** Settings that make no array are among the findings already. */
+function spacingFindings(options: BeamformerOptions): Finding[] {
+  try {
+    return [spacingFinding(resolveSettings(options)) ?? []].flat();
+  } catch {
+    return [];
+  }
 }
 
 /** Too few detections, with the cause where the capture can tell it. */
@@ -88,9 +103,10 @@ export function undetected(capture: Capture, symptom: string): Finding {
 async function examineBursts(
   capture: Capture,
   override: (stated: BeamformerOptions) => BeamformerOptions,
-  { facts, findings }: Examination,
+  found: Examination,
   onProgress: () => void,
 ): Promise<void> {
+  const { facts, findings } = found;
   const [summary, clock] = [new ReplaySummary(), new CaptureClock()];
   const seen = { timeslot: new Set<number>(), tsc: new Set<number>(), arfcn: new Set<number>() };
   const take = (step: Replayed): undefined => {
@@ -117,10 +133,10 @@ async function examineBursts(
     ...lists.filter(([, values]) => values !== ''),
     ...(capture.measured?.().facts ?? []),
   );
+  found.findings = merged(findings, summary.findings(), detected > 0);
   if (detected >= LOW_DETECTION * bursts) return;
-  findings.push(
-    undetected(capture, `a mobile was detected in only ${detected} of ${bursts} bursts`),
-  );
+  const symptom = `a mobile was detected in only ${detected} of ${bursts} bursts`;
+  found.findings.push(undetected(capture, symptom));
 }
 
 /** Never throws for what is in the samples: that goes into `findings`. */
@@ -136,6 +152,7 @@ export async function examineCapture(
     found.findings.push(findingOf(error)),
   );
   await examineBursts(capture, override, found, () => onProgress((1 + capture.progress()) / 2));
+  found.findings.push(...spacingFindings(override(capture.info.beamformer)));
   // Both passes meet the same damage in a file.
   return { ...found, findings: [...new Map(found.findings.map((f) => [f.message, f])).values()] };
 }

@@ -37,6 +37,7 @@ export async function replayCapture(
     beamformers.get(sector) ?? start(sector, capture.info.beamformer);
   const step = (bursts: CapturedBursts): Promise<unknown> | undefined => {
     const beamformer = of(bursts.sector);
+    for (const key in bursts.raised) beamformer.raise(key, bursts.raised[key]);
     return take({ bursts, weights: beamformer.process(bursts.batch), beamformer });
   };
   if (!capture.events) {

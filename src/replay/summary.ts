@@ -1,5 +1,7 @@
 /** What a replay did for each channel, in constant memory. */
 import { wrapDeg } from '../array/geometry.js';
+import type { Beamformer } from '../beamformer/beamformer.js';
+import { type Finding, identityOf } from '../findings/finding.js';
 import { BeamState } from '../wire/batches.js';
 import { SLOT_SECONDS } from '../gsm/frames.js';
 import { bufferOf } from '../captures/bytes/byte-source.js';
@@ -8,6 +10,8 @@ import { valueAt } from '../wire/burst-samples.js';
 import type { Replayed } from './run.js';
 
 const MAX_CHANNELS = 20_000;
+/** As often as the daemon asks. */
+const FINDINGS_EVERY_SECONDS = 0.25;
 const BINS_A_DEGREE = 10;
 
 export class ChannelSummary {
@@ -89,6 +93,9 @@ export class ReplaySummary {
   #lastSeconds = -Infinity;
   readonly #sectors = new Map<string, Map<number, ChannelSummary>>();
   #channels = 0;
+  readonly #findings = new Map<string, Finding>();
+  /** Each sector's latest beamformer, and when it was last asked for its findings. */
+  readonly #asked = new Map<string, { beamformer: Beamformer; seconds: number }>();
 
   add(step: Replayed, seconds: Float64Array): void {
     const { bursts, weights } = step;
@@ -96,6 +103,7 @@ export class ReplaySummary {
     if (seconds.length === 0) return;
     this.#firstSeconds = Math.min(this.#firstSeconds, seconds[0]);
     this.#lastSeconds = Math.max(this.#lastSeconds, seconds[seconds.length - 1]);
+    this.#askIfDue(step, seconds[seconds.length - 1]);
     if (bursts.batch.kind === 'calibration') return void (this.calibrationBursts += seconds.length);
     let channels = this.#sectors.get(bursts.sector);
     if (!channels) this.#sectors.set(bursts.sector, (channels = new Map<number, ChannelSummary>()));
@@ -121,6 +129,27 @@ export class ReplaySummary {
     return [...this.#sectors.values()].flatMap((channels) =>
       [...channels.values()].sort((a, b) => a.channel - b.channel),
     );
+  }
+
+  /** All that held at any time, each as it last read. */
+  findings(): Finding[] {
+    for (const [sector, { beamformer }] of this.#asked) this.#ask(sector, beamformer);
+    return [...this.#findings.values()];
+  }
+
+  #askIfDue({ bursts: { sector }, beamformer }: Replayed, seconds: number): void {
+    const last = this.#asked.get(sector);
+    if (last?.beamformer === beamformer && seconds - last.seconds < FINDINGS_EVERY_SECONDS) return;
+    if (last) this.#ask(sector, last.beamformer);
+    this.#asked.set(sector, { beamformer, seconds });
+  }
+
+  #ask(sector: string, beamformer: Beamformer): void {
+    const where = this.#asked.size > 1 ? `sector ${sector}: ` : '';
+    for (const finding of beamformer.findings()) {
+      const named = { ...finding, message: where + finding.message };
+      this.#findings.set(`${sector} ${identityOf(finding)}`, named);
+    }
   }
 
   #compare({ weights }: Replayed, published: Published): void {

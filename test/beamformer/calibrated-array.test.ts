@@ -1,6 +1,5 @@
 /** The engine against arrays that are worked out here, on both links. */
 import { describe, expect, test } from 'vitest';
-import { branchHealth } from '../../src/findings/branch-health.js';
 import type { Calibration, Complex, LinkCalibration } from '../../src/array/calibration.js';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { type BeamformerOptions, ESTIMATORS } from '../../src/beamformer/options.js';
@@ -87,7 +86,7 @@ test('DC that would hide a weak mobile is taken out', () => {
   expect(errorWith(undefined)).toBeGreaterThan(10);
 });
 
-test('branch totals name dead, weak and clipping elements', () => {
+test('the bursts name dead, weak and clipping elements', () => {
   const chains = planeWave(0).with(1, [0, 0]).with(4, [0.2, 0]).with(6, [40, 0]);
   const batch = receive(new Random(4), { response: planeWave(10), chains });
   const samples = Int16Array.from(batch.samples, (x) =>
@@ -95,7 +94,7 @@ test('branch totals name dead, weak and clipping elements', () => {
   );
   const beamformer = new Beamformer();
   beamformer.process({ ...batch, sampleFormat: 'ci16', samples });
-  const health = branchHealth(beamformer.branchTotals());
+  const health = beamformer.branches();
   expect(health.map(({ state }) => state).join()).toBe('ok,dead,ok,ok,weak,ok,clipping,ok');
   expect(health[0].powerDb).toBeCloseTo(20 * Math.log10(0.05), 0);
 });

@@ -15,7 +15,7 @@ test('names dead, weak and clipping elements with the evidence', () => {
     'element 1 is dead: no signal at all',
     'element 3 is weak: 12.0 dB below the others',
     'element 5 is dead: 35.0 dB below the others',
-    'element 7 is clipping: 12.5% of samples at full scale',
+    'element 7 is clipping: 12.5% of samples on a rail',
   ]);
 });
 
@@ -28,12 +28,4 @@ test('one of two radios switched off is seen', () => {
   expect(states([-20, -20, -20, -20, -60, -60, -60, -60]).join()).toBe(
     'ok,ok,ok,ok,dead,dead,dead,dead',
   );
-});
-
-test('judges only the samples since the earlier totals', () => {
-  const earlier = sums([-20, -20]);
-  const totals = { samples: 1100, energy: [11, 10], clipped: [0, 0] };
-  expect(branchHealth(totals).map(({ state }) => state)).toEqual(['ok', 'ok']);
-  expect(branchHealth(totals, earlier).map(({ state }) => state)).toEqual(['ok', 'dead']);
-  expect(branchHealth(earlier, earlier)).toEqual([]);
 });

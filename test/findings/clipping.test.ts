@@ -2,7 +2,6 @@ import { expect, test } from 'vitest';
 import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { fitSource } from '../../src/calibration/source-fit.js';
 import { fileCapture } from '../../src/captures/samples/file-capture.js';
-import { branchHealth } from '../../src/findings/branch-health.js';
 import { examineCapture } from '../../src/replay/examine.js';
 
 const [ANTENNAS, BURSTS, LENGTH] = [3, 20, 36];
@@ -36,7 +35,7 @@ function live(samples: Float32Array) {
   const channel = [...Array(BURSTS).keys()];
   const labels = { channel, frameNumber: [0], timeslot: [0], tsc: [0] };
   beamformer.process({ antennas: ANTENNAS, sampleFormat: 'cf32', samples, ...labels });
-  return branchHealth(beamformer.branchTotals());
+  return beamformer.branches();
 }
 
 test.each<[string, number, (x: number) => number, number[]]>([
@@ -47,6 +46,11 @@ test.each<[string, number, (x: number) => number, number[]]>([
   ['floats held within ±1', 1.1, (x) => Math.max(-1, Math.min(1, x)), [2]],
   ['16 bits overdriven', 1.05, bits(16), [2]],
   ['12 bits at the upper rail', 0.6, (x) => bits(12)(x + 0.5), [2]],
+  ['a clean tone at full scale', 1, Number, []],
+  ['a clean tone of 40 codes', 40 / 2048, bits(12), []],
+  ['a clean tone of 200 codes', 200 / 2048, bits(12), []],
+  ['12 bits in the low end of int16', 1.2, (x) => bits(12)(x) / 16, [2]],
+  ['14 bits as rescaled floats', 1.1, (x) => 371.3 * bits(14)(x), [2]],
   ['8 bits at the upper rail', 0.6, (x) => bits(8)(x + 0.5), [2]],
 ])('inspect, calibrate and a live feed agree on %s', async (_, amplitude, converter, expected) => {
   const samples = tone(amplitude, converter);

@@ -9,11 +9,12 @@ function rowsOf(column: ArrayLike<number>, from: number, to: number): number[] {
 
 /** The rows from `from` up to `to`, whose samples are a view of the whole's. */
 function partOf(whole: CapturedBursts, from: number, to: number): CapturedBursts {
-  const { sector, batch, trueAzimuthDeg } = whole;
+  const { sector, batch, trueAzimuthDeg, raised } = whole;
   if (to - from === batch.channel.length) return whole;
   const burstBytes = batch.samples.byteLength / batch.channel.length;
   return {
     sector,
+    raised,
     trueAzimuthDeg: trueAzimuthDeg && rowsOf(trueAzimuthDeg, from, to),
     batch: {
       ...batch,
