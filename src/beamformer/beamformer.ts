@@ -12,11 +12,7 @@ import { engineConfig } from './engine-config.js';
 import { type CalibrationStatus, LiveCalibration } from '../calibration/live-calibration.js';
 import { engineAddon, type NativeChannel, type NativeEngine } from './native.js';
 import { type BeamformerOptions, type BeamformerSettings, resolveSettings } from './options.js';
-import type {
-  BeamformerCounters,
-  ChannelDetail,
-  ChannelSnapshot,
-} from './snapshots.js';
+import type { BeamformerCounters, ChannelDetail, ChannelSnapshot } from './snapshots.js';
 
 function snapshotOf<T extends NativeChannel>(
   channel: T,

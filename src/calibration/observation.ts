@@ -96,7 +96,14 @@ export async function observeBursts(
         if (!wanted(batch, row)) continue;
         const tsc = kind === 'normal' ? valueAt(batch.tsc, row) : undefined;
         const [samples, arfcn] = [burstSamples(batch, row), valueAt(batch.arfcn, row)];
-        yield { samples, samplesPerSymbol, firstSymbol, tsc, arfcn, streamRateHz: batch.streamRateHz };
+        yield {
+          samples,
+          samplesPerSymbol,
+          firstSymbol,
+          tsc,
+          arfcn,
+          streamRateHz: batch.streamRateHz,
+        };
       }
     }
   }

@@ -22,7 +22,8 @@ import { integerIn, numberIn } from './flags/values.js';
 import { formatFacts } from './replay/summary.js';
 import { strictOption } from './shared/strict.js';
 
-type InspectFlags = BeamformerFlags & CaptureFlags & { azimuth?: number; channel?: number; format: 'table' | 'json'; strict?: boolean };
+type InspectFlags = BeamformerFlags &
+  CaptureFlags & { azimuth?: number; channel?: number; format: 'table' | 'json'; strict?: boolean };
 
 interface Inspection extends Examination {
   /** What the reader had to say. */
@@ -132,7 +133,11 @@ export function register(program: Command): void {
     .command('inspect')
     .description('say what a capture holds and what looks wrong with it')
     .argument('<capture...>', 'anything that `beamd replay` reads')
-    .addOption(new Option('--format <format>', 'for people, or one JSON object').choices(['table', 'json']).default('table'))
+    .addOption(
+      new Option('--format <format>', 'for people, or one JSON object')
+        .choices(['table', 'json'])
+        .default('table'),
+    )
     .addOption(strictOption())
     .option(
       '--azimuth <deg>',

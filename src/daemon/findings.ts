@@ -16,7 +16,8 @@ export function findingsWatch(hub: Hub): Feature {
     const now = new Map(sector.beamformer.findings().map((each) => [identityOf(each), each]));
     logged.set(sector, now);
     for (const [identity, { code, elements }] of before) {
-      if (!now.has(identity)) hub.log.info({ sector: sector.name, code, elements }, `${code} no longer holds`);
+      if (!now.has(identity))
+        hub.log.info({ sector: sector.name, code, elements }, `${code} no longer holds`);
     }
     for (const [identity, { code, elements, message }] of now) {
       if (!before.has(identity)) hub.log.warn({ sector: sector.name, code, elements }, message);

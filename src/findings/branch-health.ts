@@ -99,8 +99,7 @@ export function describeBranch(branch: BranchHealth): string {
   if (state === 'ok') return `element ${antenna} is healthy`;
   let evidence = `${(-relativeDb).toFixed(1)} dB below the others`;
   if (powerDb === SILENCE_DB) evidence = 'no signal at all';
-  if (state === 'clipping')
-    evidence = `${percent(clippedShare)} of samples on a rail`;
+  if (state === 'clipping') evidence = `${percent(clippedShare)} of samples on a rail`;
   return `element ${antenna} is ${state}: ${evidence}`;
 }
 
@@ -116,7 +115,9 @@ export function clippingFinding(shares: readonly number[]): Finding | undefined 
 
 /** One finding for each kind of fault among these branches. */
 export function branchFindings(branches: readonly BranchHealth[]): Finding[] {
-  const shares = new Array<number>(Math.max(-1, ...branches.map(({ antenna }) => antenna)) + 1).fill(0);
+  const shares = new Array<number>(
+    Math.max(-1, ...branches.map(({ antenna }) => antenna)) + 1,
+  ).fill(0);
   for (const { antenna, clippedShare } of branches) shares[antenna] = clippedShare;
   const faint = (['dead', 'weak'] as const).flatMap((state): Finding[] => {
     const faulty = branches.filter((branch) => branch.state === state);

@@ -28,7 +28,14 @@ const MAJORITY = 0.75;
 const SAME: Link = { mirrored: false, lateSymbols: 0 };
 
 /** The share of power that b has in common with a, `lag` samples before. `turn` −1 mirrors b. */
-function coherence(x: Float32Array, width: number, a: number, b: number, lag: number, turn: number): number {
+function coherence(
+  x: Float32Array,
+  width: number,
+  a: number,
+  b: number,
+  lag: number,
+  turn: number,
+): number {
   let re = 0;
   let im = 0;
   let powerA = 0;
@@ -48,7 +55,13 @@ function coherence(x: Float32Array, width: number, a: number, b: number, lag: nu
   return (re * re + im * im) / (powerA * powerB) || 0;
 }
 
-function linkOf(x: Float32Array, width: number, a: number, b: number, mostLag: number): Link | undefined {
+function linkOf(
+  x: Float32Array,
+  width: number,
+  a: number,
+  b: number,
+  mostLag: number,
+): Link | undefined {
   let peak = coherence(x, width, a, b, 0, 1);
   if (peak >= IN_STEP) return SAME;
   let lag = 0;
@@ -72,7 +85,12 @@ function linkOf(x: Float32Array, width: number, a: number, b: number, mostLag: n
  * The links between neighbours in `used`, undefined where two share nothing. The window is at one
  * sample a symbol and has no DC. Where no link shows at once, only `thorough` looks for a delay.
  */
-export function linksOf(window: Float32Array, antennas: number, used: readonly number[], thorough: boolean): (Link | undefined)[] {
+export function linksOf(
+  window: Float32Array,
+  antennas: number,
+  used: readonly number[],
+  thorough: boolean,
+): (Link | undefined)[] {
   const at = (i: number, mostLag: number): Link | undefined =>
     linkOf(window, 2 * antennas, used[i], used[i + 1], mostLag);
   const near = used.slice(1).map((_, i) => at(i, -1));
@@ -116,7 +134,11 @@ function describeDelay(symbols: number, sampleRateHz?: number): string {
 }
 
 /** The elements that are out of step with the largest group, or of two such with the earlier. */
-export function delayFinding(chain: readonly Link[], used: readonly number[], sampleRateHz?: number): Finding | undefined {
+export function delayFinding(
+  chain: readonly Link[],
+  used: readonly number[],
+  sampleRateHz?: number,
+): Finding | undefined {
   const groups: { symbols: number; elements: number[] }[] = [];
   chain.forEach(({ lateSymbols: symbols }, i) => {
     const group = groups.find((each) => Math.abs(each.symbols - symbols) < LEAST_DELAY_SYMBOLS);
@@ -142,7 +164,11 @@ export function delayFinding(chain: readonly Link[], used: readonly number[], sa
 }
 
 /** The same for bursts that are all at hand. */
-export function checkDelays(bursts: readonly TrainingBurst[], antennas: number, used: readonly number[]): Finding | undefined {
+export function checkDelays(
+  bursts: readonly TrainingBurst[],
+  antennas: number,
+  used: readonly number[],
+): Finding | undefined {
   const links = bursts.map((burst) =>
     linksOf(removeDc(windowOf(burst.samples, antennas, burst), antennas), antennas, used, true),
   );

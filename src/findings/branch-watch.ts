@@ -1,7 +1,12 @@
 /** Judges the receive branches by a sample of the bursts: levels, clipping, I and Q, and delays. */
 import { WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
 import { removeDc } from '../array/training-taps.js';
-import { type BranchHealth, branchFindings, branchHealth, withoutMultipath } from './branch-health.js';
+import {
+  type BranchHealth,
+  branchFindings,
+  branchHealth,
+  withoutMultipath,
+} from './branch-health.js';
 import { chainOf, delayFinding, type Link, linksOf } from './branch-links.js';
 import { RailMeter } from './clipping.js';
 import type { Finding } from './finding.js';
@@ -84,7 +89,9 @@ export class BranchWatch {
       this.#clippedShares = this.#rails.clipped().map((count) => count / samples);
     }
     if (isFull) this.#rails = new RailMeter(this.antennas);
-    const energy = this.#energies[0].map((_, k) => this.#energies.reduce((sum, each) => sum + each[k], 0));
+    const energy = this.#energies[0].map((_, k) =>
+      this.#energies.reduce((sum, each) => sum + each[k], 0),
+    );
     const clipped = this.#clippedShares.map((share) => share * samples);
     return withoutMultipath(branchHealth({ samples, energy, clipped }), this.#energies);
   }
@@ -97,7 +104,11 @@ export class BranchWatch {
     const shape = { samplesPerSymbol: 1, firstSymbol: WINDOW_FIRST_BIT };
     const bursts = this.#witnesses.map((burst) => ({ ...burst, ...shape }));
     const named = mirroredByTraining(bursts, this.antennas, this.#alive);
-    const finding = swappedOn(named?.length ? named : mirrored, this.#alive, Boolean(named?.length));
+    const finding = swappedOn(
+      named?.length ? named : mirrored,
+      this.#alive,
+      Boolean(named?.length),
+    );
     if (named?.length) this.#swap = { split, finding };
     return finding;
   }

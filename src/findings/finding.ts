@@ -38,7 +38,8 @@ const BENDS_BEAMS: readonly FindingCode[] = ['branch_delay', 'iq_swapped', 'retu
 export const bendsBeams = ({ code }: Finding): boolean => BENDS_BEAMS.includes(code);
 
 /** The same for as long as a finding holds, although the figures in its message change. */
-export const identityOf = ({ code, elements = [] }: Finding): string => `${code} ${elements.join()}`;
+export const identityOf = ({ code, elements = [] }: Finding): string =>
+  `${code} ${elements.join()}`;
 
 /** A finding that stops the work. */
 export class FindingError extends Error {

@@ -128,7 +128,11 @@ function mirroredAgainstOthers(
 }
 
 /** Unless it is `certain` which of the two groups is the wrong one, the smaller is named. */
-export function swappedOn(group: readonly number[], used: readonly number[], certain: boolean): Finding {
+export function swappedOn(
+  group: readonly number[],
+  used: readonly number[],
+  certain: boolean,
+): Finding {
   if (group.length === used.length) return SWAPPED_ON_ALL;
   const isNamed = certain || group.length <= used.length / 2;
   const elements = isNamed ? group : used.filter((k) => !group.includes(k));
@@ -153,5 +157,7 @@ export function checkIqOrder(
   const byTraining = mirroredByTraining(training, antennas, used);
   const elements = byTraining ?? mirroredAgainstOthers(stretches, antennas, used);
   const certain = byTraining !== undefined;
-  return elements.length === 0 ? { certain } : { finding: swappedOn(elements, used, certain), certain };
+  return elements.length === 0
+    ? { certain }
+    : { finding: swappedOn(elements, used, certain), certain };
 }

@@ -1,6 +1,13 @@
 /** Why one burst was not detected: it tries each mistake that a front end is likely to make. */
 import { energyOf, removeDc } from '../array/training-taps.js';
-import { signsOf, TRAINING_BITS, TRAINING_FIRST_BIT, TRAINING_SEQUENCES, WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
+import {
+  signsOf,
+  TRAINING_BITS,
+  TRAINING_FIRST_BIT,
+  TRAINING_SEQUENCES,
+  WINDOW_FIRST_BIT,
+  WINDOW_SYMBOLS,
+} from '../gsm/bursts.js';
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
 
 export interface MissCause {
@@ -103,7 +110,11 @@ function fitOnTime(z: Float64Array, tsc: number): number {
  * `window` is 36 symbols of [antenna][I, Q], and loses its DC. 'quiet' means that it holds no
  * signal, and undefined a signal that no mistake explains, such as an interferer's.
  */
-export function causeOfMiss(window: Float32Array, antennas: number, tsc: number): MissCause | 'quiet' | undefined {
+export function causeOfMiss(
+  window: Float32Array,
+  antennas: number,
+  tsc: number,
+): MissCause | 'quiet' | undefined {
   const energy = energyOf(window);
   if (!(energy > 0 && energy < Infinity)) return 'quiet';
   const dcShare = 1 - energyOf(removeDc(window, antennas)) / energy;
@@ -120,8 +131,9 @@ export function causeOfMiss(window: Float32Array, antennas: number, tsc: number)
   for (let size = SLACK_SYMBOLS + 1; size <= MOST_SYMBOLS; size++) {
     for (const late of [size, -size]) attempt('timing', late, fitAt(z, tsc, late));
   }
-  for (let size = LEAST_OFFSET_KHZ; size <= MOST_OFFSET_KHZ; size += size < 8 ? 1 : 2) {
-    for (const khz of [size, -size]) attempt('offset', khz, fitOnTime(derotated(y, 1000 * khz), tsc));
+  for (let size = LEAST_OFFSET_KHZ; size <= MOST_OFFSET_KHZ; size += size < 10 ? 1 : 2) {
+    for (const khz of [size, -size])
+      attempt('offset', khz, fitOnTime(derotated(y, 1000 * khz), tsc));
   }
   for (let other = 0; other < SIGNS.length; other++) attempt('tsc', other, fitOnTime(z, other));
   const isDc = asLabelled >= CLEAR_FIT && dcShare >= LEAST_DC_SHARE;

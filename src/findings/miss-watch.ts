@@ -9,15 +9,16 @@ import { describeCause, type MissCause } from './miss-cause.js';
 const slotOf = (channel: number): number => Math.imul(channel, 0x9e3779b1) >>> 20;
 const SLOTS = 4096;
 
-/** A mobile in DTX is heard once in 26 frames, so each detection forgives that many misses. */
-const FORGIVEN = 26;
+/** Misses add up on a channel that has fewer than one burst in three detected. */
+const FORGIVEN = 2;
+/** A mobile in DTX is heard once in 26 frames. */
 const SUSPECT_MISSES = 28;
-/** A mobile that was heard a moment ago may be in a fade, under another cell's with another TSC. */
+/** A mobile that was heard a moment ago may be in a fade, under another cell's. */
 const OUTLASTS_A_FADE = 200;
-const MOST_MISSES = 255;
+const MOST_MISSES = 63;
 
 /** Frames that pay for looking at one burst, with a signal in it or without. */
-const FRAMES_A_LOOK = { quiet: 2, signal: 16 };
+const FRAMES_A_LOOK = { quiet: 3, signal: 16 };
 const MOST_CREDIT_FRAMES = 128;
 const VOTES_NEEDED = 5;
 const VOTES_AGAINST = 3;
@@ -34,10 +35,15 @@ interface Case {
 
 /** Timing and offset are estimates, which differ a little from burst to burst. */
 const agree = (a: MissCause, b: MissCause): boolean =>
-  a.kind === b.kind && Math.abs(a.value - b.value) <= { tsc: 0, swapped: 0, dc: 0, timing: 1, offset: 2 }[a.kind];
+  a.kind === b.kind &&
+  Math.abs(a.value - b.value) <= { tsc: 0, swapped: 0, dc: 0, timing: 1, offset: 2 }[a.kind];
+
+/** Another cell's mobile can look like these, so they count only while ours is never heard. */
+const mayBeInterferer = ({ kind }: MissCause): boolean => kind !== 'offset' && kind !== 'dc';
 
 export class MissWatch {
   readonly #misses = new Uint8Array(SLOTS);
+  readonly #missesInARow = new Uint8ClampedArray(SLOTS);
   /** Suspects take turns: a channel that has had its turn bears the round's number. */
   readonly #turns = new Uint8Array(SLOTS);
   #round = 1;
@@ -53,27 +59,32 @@ export class MissWatch {
   see(answers: WeightBatch, look: (row: number) => MissCause | 'quiet' | undefined): void {
     const { channel, detected, frameNumber } = answers;
     const misses = this.#misses;
+    const inARow = this.#missesInARow;
     for (let row = 0; row < channel.length; row++) {
       if (frameNumber[row] !== this.#frameNumber) this.#advance(frameNumber[row]);
       const slot = slotOf(channel[row]);
       const count = misses[slot];
       if (detected[row]) {
-        if (count > 0) misses[slot] = Math.max(0, count - FORGIVEN);
+        misses[slot] = Math.max(0, count - FORGIVEN);
+        inARow[slot] = 0;
         continue;
       }
-      if (count < MOST_MISSES) misses[slot] = count + 1;
+      misses[slot] = Math.min(MOST_MISSES, count + 1);
+      inARow[slot]++;
       if (count < SUSPECT_MISSES || !this.#isDue(channel[row])) continue;
       const found = look(row);
       this.#paidUntil += FRAMES_A_LOOK[found === 'quiet' ? 'quiet' : 'signal'];
       if (found === 'quiet') continue;
-      const mayBeFading = answers.state[row] === BeamState.hold && count < OUTLASTS_A_FADE;
-      this.#weigh(channel[row], found?.kind === 'tsc' && mayBeFading ? undefined : found);
+      const needed = answers.state[row] === BeamState.hold ? OUTLASTS_A_FADE : SUSPECT_MISSES;
+      const isPremature = found && mayBeInterferer(found) && inARow[slot] < needed;
+      this.#weigh(channel[row], isPremature ? undefined : found);
     }
   }
 
   finding(): Finding | undefined {
     const causes = this.#cases.flatMap(({ cause, channels }) => {
-      const missed = [...channels].filter((each) => this.#misses[slotOf(each)] >= SUSPECT_MISSES);
+      const misses = mayBeInterferer(cause) ? this.#missesInARow : this.#misses;
+      const missed = [...channels].filter((each) => misses[slotOf(each)] >= SUSPECT_MISSES);
       const where = `${missed.length === 1 ? 'channel' : 'channels'} ${listed(missed)}`;
       return missed.length === 0 ? [] : [`on ${where}, ${describeCause(cause)}`];
     });
@@ -90,7 +101,8 @@ export class MissWatch {
     const now = (this.#now += Math.abs(frames));
     this.#paidUntil = Math.max(this.#paidUntil, now - MOST_CREDIT_FRAMES);
     if (this.#followed && now - this.#followed.since > FOLLOW_FRAMES) this.#followed = undefined;
-    if (this.#cases.length > 0) this.#cases = this.#cases.filter(({ seenAt }) => now - seenAt <= HOLD_FRAMES);
+    if (this.#cases.length > 0)
+      this.#cases = this.#cases.filter(({ seenAt }) => now - seenAt <= HOLD_FRAMES);
   }
 
   #isDue(channel: number): boolean {

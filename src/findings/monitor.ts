@@ -64,7 +64,8 @@ export class Monitor {
   reconfigure(settings: MonitoredSettings): void {
     const before = this.#settings;
     [this.#settings, this.#ofSettings] = [settings, undefined];
-    if (settings.antennas === before.antennas && usedBy(settings).join() === usedBy(before).join()) return;
+    if (settings.antennas === before.antennas && usedBy(settings).join() === usedBy(before).join())
+      return;
     this.#branches = new BranchWatch(settings.antennas, usedBy(settings));
     this.#window = new Float32Array(2 * settings.antennas * WINDOW_SYMBOLS);
     Object.assign(this.#sample, { count: 0, framesApart: 0, skip: 0 });
@@ -76,7 +77,8 @@ export class Monitor {
   }
 
   findings(): Finding[] {
-    const isUnlabelled = this.#unlabelledFrame !== undefined && this.#settings.beaconArfcns.length > 0;
+    const isUnlabelled =
+      this.#unlabelledFrame !== undefined && this.#settings.beaconArfcns.length > 0;
     return [
       ...this.#raised.values(),
       ...this.#branches.findings,
@@ -116,17 +118,27 @@ export class Monitor {
   }
 
   /** Takes the answers to a batch. `windowAt` gives a row's window as the search saw it. */
-  review(batch: BurstBatch, layout: BurstLayout, answers: WeightBatch, windowAt: (row: number) => Float32Array): void {
+  review(
+    batch: BurstBatch,
+    layout: BurstLayout,
+    answers: WeightBatch,
+    windowAt: (row: number) => Float32Array,
+  ): void {
     if (layout.bursts === 0 || layout.kind === 'calibration') return;
     this.#noteLabels(batch, answers.frameNumber[layout.bursts - 1]);
     if (layout.kind !== 'normal') return;
-    this.#misses.see(answers, (row) => causeOfMiss(windowAt(row), batch.antennas, valueAt(batch.tsc, row)!));
+    this.#misses.see(answers, (row) =>
+      causeOfMiss(windowAt(row), batch.antennas, valueAt(batch.tsc, row)!),
+    );
   }
 
   #noteLabels({ arfcn, downlinkArfcn }: BurstBatch, frameNumber: number): void {
     const last = this.#unlabelledFrame;
     if (!arfcn?.length && !downlinkArfcn?.length) this.#unlabelledFrame = frameNumber;
-    else if (last !== undefined && Math.abs(frameDifference(frameNumber, last)) > ONE_SECOND_FRAMES) {
+    else if (
+      last !== undefined &&
+      Math.abs(frameDifference(frameNumber, last)) > ONE_SECOND_FRAMES
+    ) {
       this.#unlabelledFrame = undefined;
     }
   }
@@ -138,9 +150,17 @@ export class Monitor {
     const first = isNormal
       ? (WINDOW_FIRST_BIT - firstSymbol) * samplesPerSymbol
       : (samplesPerBurst - WINDOW_SYMBOLS) >> 1;
-    readSamples(batch, row * samplesPerBurst + first, isNormal ? samplesPerSymbol : 1, this.#window);
+    readSamples(
+      batch,
+      row * samplesPerBurst + first,
+      isNormal ? samplesPerSymbol : 1,
+      this.#window,
+    );
     this.#branches.sampleRateHz = batch.streamRateHz;
-    const isHeard = this.#branches.see(this.#window, isNormal ? valueAt(batch.tsc, row) : undefined);
+    const isHeard = this.#branches.see(
+      this.#window,
+      isNormal ? valueAt(batch.tsc, row) : undefined,
+    );
     this.#settleTrust();
     return isHeard;
   }

@@ -4,7 +4,12 @@ import type { BurstBatch } from './batches.js';
  * Fills `out`, [sample][antenna][I, Q] where full scale is 1, with every `step`th sample of a
  * checked batch from sample `first` on.
  */
-export function readSamples(batch: BurstBatch, first: number, step: number, out: Float32Array): Float32Array {
+export function readSamples(
+  batch: BurstBatch,
+  first: number,
+  step: number,
+  out: Float32Array,
+): Float32Array {
   const { buffer, byteOffset, byteLength } = batch.samples;
   const view = new DataView(buffer, byteOffset, byteLength);
   const isFloat = batch.sampleFormat === 'cf32';
@@ -19,7 +24,8 @@ export function readSamples(batch: BurstBatch, first: number, step: number, out:
 
 /** A copy of one whole burst. */
 export function burstSamples(batch: BurstBatch, row: number): Float32Array {
-  const values = batch.samples.byteLength / batch.channel.length / (batch.sampleFormat === 'cf32' ? 4 : 2);
+  const values =
+    batch.samples.byteLength / batch.channel.length / (batch.sampleFormat === 'cf32' ? 4 : 2);
   return readSamples(batch, (row * values) / (2 * batch.antennas), 1, new Float32Array(values));
 }
 

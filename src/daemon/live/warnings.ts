@@ -32,7 +32,12 @@ function* calibrationWarnings(sector: Sector): Generator<string> {
 const sentence = (text: string): string =>
   `${text[0].toUpperCase()}${text.slice(1)}${text.endsWith('.') ? '' : '.'}`;
 
-export function warningsOf(sector: Sector, findings: readonly Finding[], recent: Counts, channels: number): string[] {
+export function warningsOf(
+  sector: Sector,
+  findings: readonly Finding[],
+  recent: Counts,
+  channels: number,
+): string[] {
   const full = channels >= sector.beamformer.settings.maxChannels;
   return [
     ...findings.map(({ message }) => message),

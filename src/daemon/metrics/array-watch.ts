@@ -13,7 +13,10 @@ const REFUSALS_TO_WARN = 4;
 const faultsOf = ({ beamformer }: Sector): BranchHealth[] =>
   beamformer
     .branches()
-    .filter(({ state, antenna }) => state !== 'ok' && !beamformer.settings.excludeAntennas.includes(antenna));
+    .filter(
+      ({ state, antenna }) =>
+        state !== 'ok' && !beamformer.settings.excludeAntennas.includes(antenna),
+    );
 
 const describeShift = ({ antenna, phaseDeg, gainDb }: BranchShift): string =>
   `element ${antenna} by ${phaseDeg.toFixed(0)}° and ${gainDb.toFixed(1)} dB`;
