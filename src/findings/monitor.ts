@@ -100,7 +100,7 @@ export class Monitor {
   }
 
   /** Samples a checked batch before it is answered, and marks the rows that it `distrusts`. */
-  sample(batch: BurstBatch, layout: BurstLayout, { frameNumber, doubtful }: WeightBatch): void {
+  sample(batch: BurstBatch, layout: BurstLayout, { frameNumber }: WeightBatch): void {
     const sample = this.#sample;
     for (let row = 0; row < layout.bursts; row++) {
       sample.burstsSince++;
@@ -113,7 +113,6 @@ export class Monitor {
         sample.frameNumber = frameNumber[row];
         sample.burstsSince = 0;
       }
-      if (this.distrusts) doubtful[row] = 1;
     }
   }
 

@@ -19,7 +19,9 @@ import { type Span, Waveform } from './waveform.js';
 
 export interface SimulatedBatch {
   /** Frame by frame, and within a frame in the order of the scenario's mobiles. */
-  readonly batch: Required<Omit<BurstBatch, 'downlinkArfcn'>> & { readonly samples: Float32Array };
+  readonly batch: Required<Omit<BurstBatch, 'downlinkArfcn' | 'streamRateHz'>> & {
+    readonly samples: Float32Array;
+  };
   /** Row for row. */
   readonly truth: readonly BurstTruth[];
 }
