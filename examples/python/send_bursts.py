@@ -51,6 +51,7 @@ def main() -> None:
                 frame_number=[frame],
                 timeslot=[2],
                 tsc=[0],
+                new_call=[frame == 0],  # Whoever had channel 1 before is gone.
                 samples=burst_window(args.azimuth),
             )
             socket.send(batch.SerializeToString())

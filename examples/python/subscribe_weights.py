@@ -24,6 +24,10 @@ def rows(socket: zmq.Socket) -> Iterator[dict]:
                 "frame_number": batch.frame_number[row],
                 "state": weight_pb2.BeamState.Name(state).removeprefix("BEAM_STATE_").lower(),
                 "azimuth_deg": batch.azimuth_deg[row] if steered else None,
+                "gain_db": batch.gain_db[row] if steered else None,
+                # power_db is 0 for a doubtful beam, so it is always safe to apply.
+                "power_db": batch.power_db[row],
+                "doubtful": batch.doubtful[row],
                 # Element k transmits complex(*weights[k]) * s(t), with no conjugate.
                 "weights": weights[row * batch.antennas : (row + 1) * batch.antennas],
             }

@@ -44,6 +44,7 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
                         InstanceMethod("setReceiveChains", &EngineBinding::set_receive_chains),
                         InstanceMethod("process", &EngineBinding::process),
                         InstanceMethod("window", &EngineBinding::window),
+                        InstanceMethod("sectorWeights", &EngineBinding::sector_weights),
                         InstanceMethod("beamsDeg", &EngineBinding::beams_deg),
                         InstanceMethod("downlinkResponse", &EngineBinding::downlink_response),
                         InstanceMethod("channels", &EngineBinding::channels),
@@ -52,6 +53,8 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
                         InstanceMethod("pin", &EngineBinding::pin),
                         InstanceMethod("release", &EngineBinding::release),
                         InstanceMethod("releaseIdle", &EngineBinding::release_idle),
+                        InstanceMethod("distrust", &EngineBinding::distrust),
+                        InstanceMethod("arrayFit", &EngineBinding::array_fit),
                         InstanceMethod("counters", &EngineBinding::counters)});
   }
 
@@ -74,6 +77,15 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
     return baseband_of(info.Env(), rows, kWindowSymbols, engine_.pipeline().config().antennas());
   }
 
+  Napi::Float32Array values_of(Napi::Env env, const Weights& weights) {
+    const float* first = weights.values.data();
+    return typed_array(env, std::vector(first, first + 2 * engine_.pipeline().config().antennas()));
+  }
+
+  Napi::Value sector_weights(const Info& info) {
+    return values_of(info.Env(), engine_.pipeline().weight_maker().sector());
+  }
+
   Napi::Value beams_deg(const Info& info) {
     return typed_array(info.Env(), engine_.pipeline().grid().azimuths_deg());
   }
@@ -90,7 +102,9 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
     object["state"] = static_cast<int>(channel.answer.state);
     object["azimuthDeg"] = channel.answer.azimuth_deg;
     object["levelDb"] = channel.answer.level_db;
-    object["powerDb"] = channel.weights.power_db;
+    object["powerDb"] = channel.answer.power_db;
+    object["gainDb"] = channel.answer.gain_db;
+    object["doubtful"] = channel.answer.doubtful;
     object["confidenceDb"] = channel.answer.confidence_db;
     object["spreadDeg"] = channel.answer.spread_deg;
     object["bursts"] = channel.history.bursts();
@@ -117,9 +131,7 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
     const Channel* channel = engine_.channels().find(id_at(info));
     if (channel == nullptr) return info.Env().Undefined();
     Napi::Object object = describe(info.Env(), *channel);
-    const float* weights = channel->weights.values.data();
-    object["weights"] = typed_array(
-        info.Env(), std::vector(weights, weights + 2 * engine_.pipeline().config().antennas()));
+    object["weights"] = values_of(info.Env(), channel->weights);
     object["criterionDb"] = typed_array(info.Env(), engine_.criterion_db(*channel));
     return object;
   }
@@ -136,7 +148,23 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
     return Napi::Boolean::New(info.Env(), engine_.channels().remove(id_at(info)));
   }
 
-  void release_idle(const Info& /*info*/) { engine_.channels().remove_unpinned(); }
+  void release_idle(const Info& /*info*/) { engine_.release_idle(); }
+
+  void distrust(const Info& info) { engine_.distrust(info[0].As<Napi::Boolean>()); }
+
+  Napi::Value array_fit(const Info& info) {
+    const ArrayFit fit = engine_.array_fit();
+    Napi::Object object = Napi::Object::New(info.Env());
+    object["misfit"] = fit.misfit;
+    object["certain"] = fit.certain;
+    object["mobiles"] = fit.mobiles;
+    object["fading"] = fit.fading;
+    object["misfitting"] = fit.misfitting;
+    object["fit"] = fit.fit;
+    object["phasesDeg"] = typed_array(info.Env(), fit.phases_deg);
+    if (fit.outside_deg) object["outsideDeg"] = *fit.outside_deg;
+    return object;
+  }
 
   Napi::Value counters(const Info& info) {
     const Counters& counters = engine_.counters();

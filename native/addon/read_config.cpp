@@ -77,6 +77,7 @@ Config read_config(const Napi::Object& object) {
   config.max_channels = read_int(object["maxChannels"]);
   config.expiry_frames = read_int(object["expiryFrames"]);
   config.broadened_sector = read_choice<bool>(object["sectorBeam"], {"element", "broadened"});
+  config.sector_when_doubtful = read_choice<bool>(object["whenDoubtful"], {"steer", "sector"});
   config.hysteresis_db = read_number(object["hysteresisDb"]);
   if (const Napi::Value bits = object["phaseBits"]; !bits.IsUndefined()) {
     config.phase_bits = read_int(bits);

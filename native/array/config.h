@@ -56,6 +56,7 @@ struct Config {
   int max_channels = 1;
   int expiry_frames = 1;
   bool broadened_sector = false;
+  bool sector_when_doubtful = false;
   double hysteresis_db = 0;
   int phase_bits = 0;  // 0: not quantized
 

@@ -18,13 +18,16 @@ enum Column : std::uint8_t {
   kTsc,
   kUplinkCarrier,
   kDownlinkCarrier,
+  kNewCall,
   kState,
   kDetected,
+  kDoubtful,
   kAzimuthDeg,  // floats from here on
   kPowerDb,
   kConfidenceDb,
   kLevelDb,
   kSpreadDeg,
+  kGainDb,
   kColumns
 };
 

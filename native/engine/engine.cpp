@@ -15,7 +15,7 @@ constexpr double kLeastGainSimilarity = 0.89;
 Engine::Engine(Config config) { configure(std::move(config)); }
 
 void Engine::configure(Config config) {
-  auto next = std::make_unique<Pipeline>(std::move(config), channels_, counters_);
+  auto next = std::make_unique<Pipeline>(std::move(config), channels_, counters_, trust_);
   const int antennas = next->config().antennas();
   const bool continues = pipeline_ && next->continues(*pipeline_);
   padded_burst_.resize(2 * sizeof(float) * antennas * kMaxBurstSamples + kOverreadBytes);
@@ -41,11 +41,17 @@ void Engine::set_receive_chains(std::span<const Complex> gains,
   if (similarity(same, change, config.antennas()) < kLeastGainSimilarity) forget_all();
 }
 
+void Engine::release_idle() {
+  channels_.remove_unpinned();
+  trust_.lapse();
+}
+
 void Engine::forget_all() {
+  trust_.forget();
   channels_.for_each([&](Channel& channel) {
     channel.forget();
     channel.history.release();
-    pipeline_->answer(channel, false);
+    pipeline_->answer(channel);
   });
 }
 
@@ -90,12 +96,12 @@ void Engine::process_row(const Batch& batch, std::size_t row, const std::byte* s
   }
   if (channel == nullptr) {
     batch.at(kDetected, row) = 0;
-    write_row(batch, row, {}, pipeline_->weight_maker().sector());
+    const Weights& sector = pipeline_->weight_maker().sector();
+    write_row(batch, row, {.power_db = sector.power_db}, sector);
     return;
   }
-  const bool heard = pipeline_->receive(*channel, label, samples, batch.format);
-  pipeline_->answer(*channel, heard);
-  batch.at(kDetected, row) = heard ? 1 : 0;
+  if (value(kNewCall) != 0) channel->begin_call();
+  batch.at(kDetected, row) = pipeline_->process(*channel, label, samples, batch.format) ? 1 : 0;
   write_row(batch, row, channel->answer, channel->weights);
 }
 
@@ -105,30 +111,31 @@ void Engine::write_row(const Batch& batch, std::size_t row, const Answer& answer
   const auto state = static_cast<std::uint32_t>(answer.state);
   ++counters_.states[state];
   batch.at(kState, row) = state;
+  batch.at(kDoubtful, row) = answer.doubtful ? 1 : 0;
   batch.at(kAzimuthDeg, row) = std::bit_cast<std::uint32_t>(answer.azimuth_deg);
-  batch.at(kPowerDb, row) = std::bit_cast<std::uint32_t>(weights.power_db);
+  batch.at(kPowerDb, row) = std::bit_cast<std::uint32_t>(answer.power_db);
   batch.at(kConfidenceDb, row) = std::bit_cast<std::uint32_t>(answer.confidence_db);
   batch.at(kLevelDb, row) = std::bit_cast<std::uint32_t>(answer.level_db);
   batch.at(kSpreadDeg, row) = std::bit_cast<std::uint32_t>(answer.spread_deg);
+  batch.at(kGainDb, row) = std::bit_cast<std::uint32_t>(answer.gain_db);
   copy_weights(weights.values.data(), antennas, &batch.at(kColumns, row * 2 * antennas));
 }
 
 bool Engine::activate(std::uint32_t id, std::optional<float> azimuth_deg) {
   Channel* channel = channels_.find_or_add(id, kNoFrame);
   if (channel == nullptr) return false;
-  *channel = {};
-  channel->last.channel = id;
+  channel->begin_call();
   channel->direction.known = azimuth_deg.has_value();
   channel->direction.azimuth_deg = azimuth_deg.value_or(0);
-  pipeline_->answer(*channel, false);
+  pipeline_->answer(*channel);
   return true;
 }
 
 bool Engine::pin(std::uint32_t id, std::optional<float> azimuth_deg) {
   Channel* channel = azimuth_deg ? channels_.find_or_add(id, kNoFrame) : channels_.find(id);
   if (channel == nullptr) return !azimuth_deg;
-  channel->pinned_deg = azimuth_deg;
-  pipeline_->answer(*channel, false);
+  if (std::exchange(channel->pinned_deg, azimuth_deg) != azimuth_deg) channel->gain = {};
+  pipeline_->answer(*channel);
   return true;
 }
 

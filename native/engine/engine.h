@@ -31,6 +31,13 @@ class Engine {
   bool activate(std::uint32_t id, std::optional<float> azimuth_deg);
   bool pin(std::uint32_t id, std::optional<float> azimuth_deg);
 
+  // Ends every call that is not pinned, for when frames have stopped coming.
+  void release_idle();
+
+  // While set, every beam that rests on the uplink is doubtful.
+  void distrust(bool distrusted) { trust_.distrust(distrusted); }
+  ArrayFit array_fit() { return trust_.report(channels_, pipeline_->wave_fit()); }
+
   // The criterion in dB at each beam, at that beam's best timing. Empty with no bursts.
   [[nodiscard]] std::vector<float> criterion_db(const Channel& channel) const;
   [[nodiscard]] int first_tap(const Channel& channel) const;
@@ -46,6 +53,7 @@ class Engine {
 
   ChannelTable channels_;
   Counters counters_;
+  Trust trust_;
   std::unique_ptr<Pipeline> pipeline_;
   std::vector<Complex> receive_gains_;
   std::vector<std::byte> padded_burst_;

@@ -1,6 +1,7 @@
 #include "engine/pipeline.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace beamd {
 namespace {
@@ -8,12 +9,17 @@ namespace {
 // Up to this many histories fit in the processor's cache, so prefetching would only cost time.
 constexpr std::size_t kCachedChannels = 512;
 
+// The checks take a call's first bursts, and then ever fewer, down to one in this many frames. It
+// is prime to GSM's multiframes, and long enough for a moving mobile to fade anew.
+constexpr int kSampleFrames = 19;
+
 }  // namespace
 
-Pipeline::Pipeline(Config config, ChannelTable& channels, Counters& counters)
+Pipeline::Pipeline(Config config, ChannelTable& channels, Counters& counters, Trust& trust)
     : config_(validated(std::move(config))),
       channels_(channels),
       counters_(counters),
+      trust_(trust),
       kernels_(search_kernels(config_.simd)),
       uplink_(config_, config_.uplink),
       downlink_(config_, config_.downlink),
@@ -26,6 +32,8 @@ Pipeline::Pipeline(Config config, ChannelTable& channels, Counters& counters)
       detector_(config_, uplink_, reader_),
       tap_fit_(config_, reader_),
       plain_search_(config_, uplink_, grid_, config_.detect ? &detector_ : nullptr),
+      gain_meter_(config_, uplink_),
+      wave_fit_(config_, uplink_, grid_),
       peaks_(grid_.lanes()) {
   if (config_.estimator != Estimator::kMdp) {
     whitened_search_.emplace(config_, uplink_, grid_, config_.detect ? &detector_ : nullptr,
@@ -49,35 +57,60 @@ bool Pipeline::continues(const Pipeline& other) const {
          config_.excluded_antennas == old.excluded_antennas;
 }
 
-bool Pipeline::receive(Channel& channel, const BurstLabel& label, const std::byte* samples,
+bool Pipeline::process(Channel& channel, const BurstLabel& label, const std::byte* samples,
                        const BurstFormat& format) {
+  const bool access = format.kind == BurstKind::kAccess;
+  note(channel, label, access);
+  if (channels_.size() > kCachedChannels) channel.history.prefetch(shape_);
+
+  Window window = access ? reader_.access_burst(samples, format)
+                         : reader_.normal_burst(samples, format, label.tsc);
+  const CarrierBeams& beams = uplink_beams_.on(label.uplink_carrier);
+  Evidence evidence = examine(access ? Direction{} : channel.direction, window, beams);
+  if (!evidence.detected && evidence.holds_signal && !access) {
+    window = reader_.as_8psk(window);
+    evidence = examine(channel.direction, window, beams);
+    evidence.usable = true;
+  }
+  // An access burst opens a call or a handover: whoever had the channel before is gone.
+  if (evidence.detected &&
+      (access || (config_.detect && channel.move.is_elsewhere(evidence, channel.history,
+                                                              channel.direction, grid_, shape_)))) {
+    channel.forget();
+  }
+  if (sicr_) sicr_->note(channel, access);
+  if (evidence.detected) {
+    add(channel, window, beams, evidence);
+  } else {
+    ++(evidence.usable ? counters_.undetected : counters_.unusable);
+  }
+  steer(channel, evidence.detected);
+  if (evidence.detected) sample(channel, window, beams, evidence);
+  vouch(channel);
+  return evidence.detected;
+}
+
+void Pipeline::note(Channel& channel, const BurstLabel& label, bool access) {
   channel.last = label;
+  trust_.advance(label.frame, config_.expiry_frames);
   if (channel.heard_frame == kNoFrame) channel.heard_frame = label.frame;
-  if (frames_apart(label.frame, channel.heard_frame) > config_.expiry_frames) {
+  const int last_tsc = std::exchange(channel.tsc, access ? kNoTsc : label.tsc);
+  const bool other_tsc = config_.detect && !access && last_tsc != kNoTsc && last_tsc != label.tsc;
+  if (other_tsc || frames_apart(label.frame, channel.heard_frame) > config_.expiry_frames) {
     channel.forget();
     channel.heard_frame = label.frame;
   }
-  if (channels_.size() > kCachedChannels) channel.history.prefetch(shape_);
+  channel.move.note(label.timeslot);
+}
 
-  const bool access = format.kind == BurstKind::kAccess;
-  const Window window = access ? reader_.access_burst(samples, format)
-                               : reader_.normal_burst(samples, format, label.tsc);
-  const CarrierBeams& beams = uplink_beams_.on(label.uplink_carrier);
-  const Evidence evidence = examine(access ? Direction{} : channel.direction, window, beams);
-  // An access burst opens a call or a handover: whoever had the channel before is gone.
-  if (access && evidence.detected) channel.forget();
-  if (sicr_) sicr_->note(channel, access);
-  if (!evidence.detected) {
-    ++(evidence.usable ? counters_.undetected : counters_.unusable);
-    return false;
-  }
-  channel.heard_frame = label.frame;
+void Pipeline::add(Channel& channel, const Window& window, const CarrierBeams& beams,
+                   const Evidence& evidence) {
+  channel.heard_frame = channel.last.frame;
   channel.timing = evidence.timing;
   choose_direction(channel, channel.history.add(kernels_, shape_, evidence, peaks_.data()));
-  if (sicr_)
-    sicr_->add(channel, window, beams.steering(grid_.lane_of(channel.direction.beam)),
-               evidence.noise);
-  return true;
+  if (!sicr_) return;
+  sicr_->add(channel, window, beams.steering(grid_.lane_of(channel.direction.beam)),
+             evidence.noise);
 }
 
 Evidence Pipeline::examine(const Direction& last, const Window& window, const CarrierBeams& beams) {
@@ -120,21 +153,27 @@ float Pipeline::refined_azimuth(const History& history, int beam) const {
   return static_cast<float>(grid_.interpolate(beam, {level(0), level(1), level(2)}));
 }
 
-void Pipeline::answer(Channel& channel, bool heard) {
+void Pipeline::answer(Channel& channel) {
+  steer(channel, false);
+  vouch(channel);
+}
+
+void Pipeline::publish(const Weights& weights, Channel& channel) const {
+  channel.weights.power_db = weights.power_db;
+  copy_weights(weights.values.data(), uplink_.antennas(), channel.weights.values.data());
+}
+
+void Pipeline::steer(Channel& channel, bool heard) {
   const Direction& direction = channel.direction;
   const int carrier = channel.last.downlink_carrier;
-  const auto publish = [&](const Weights& weights) {
-    channel.weights.power_db = weights.power_db;
-    copy_weights(weights.values.data(), uplink_.antennas(), channel.weights.values.data());
-  };
   if (beacons_[carrier] || !(direction.known || channel.pinned_deg)) {
     channel.answer = {};
     channel.drop_solution();
-    publish(weight_maker_.sector());
+    publish(weight_maker_.sector(), channel);
     return;
   }
   channel.answer = {BeamState::kHold, direction.azimuth_deg, direction.confidence_db,
-                    direction.level_db, 0};
+                    direction.level_db};
   if (channel.pinned_deg) {
     channel.answer.state = BeamState::kTracking;
     channel.answer.azimuth_deg = *channel.pinned_deg;
@@ -147,8 +186,49 @@ void Pipeline::answer(Channel& channel, bool heard) {
   if (channel.pinned_deg || config_.refine || direction.beam == kNoBeam) {
     weight_maker_.steer(channel.answer.azimuth_deg, carrier, channel.weights);
   } else {
-    publish(weight_maker_.beam(direction.beam, carrier));
+    publish(weight_maker_.beam(direction.beam, carrier), channel);
   }
+}
+
+void Pipeline::sample(Channel& channel, const Window& window, const CarrierBeams& beams,
+                      const Evidence& evidence) {
+  const BurstLabel& label = channel.last;
+  const int gap = channel.wave.is_settled() ? kSampleFrames : channel.wave.samples - 3;
+  if (frames_apart(label.frame, channel.sampled_frame) < gap) return;
+  channel.sampled_frame = label.frame;
+  // Without detection the search takes noise too, which says nothing of the beam or the array.
+  if (!config_.detect &&
+      !detector_.in_plain_beam(window, beams.steering(evidence.lane), evidence.timing)) {
+    return;
+  }
+  if (wave_fit_.add(channel.wave, window, evidence.timing, beams, label.uplink_carrier)) {
+    trust_.judge(channel.wave, label.frame);
+  }
+  if (channel.answer.state == BeamState::kSector) return;
+  MeasuredGain& gain = channel.gain;
+  const bool is_first = gain.beam.empty();
+  // The downlink fades by itself, so the beam is tried on a burst that has had no part in it.
+  if (!is_first) gain_meter_.add(gain, window, evidence);
+  gain.beam.resize(stride_for(uplink_.antennas()));
+  const int beam = channel.direction.beam;
+  weight_maker_.uplink_equivalent(channel.weights, beam, label.downlink_carrier,
+                                  beams.steering(grid_.lane_of(beam)), gain.beam.data());
+  if (is_first) gain_meter_.add(gain, window, evidence);
+}
+
+void Pipeline::vouch(Channel& channel) {
+  Answer& answer = channel.answer;
+  answer.power_db = channel.weights.power_db;
+  if (answer.state == BeamState::kSector) return;
+  answer.gain_db = channel.gain.db;
+  if (!trust_.doubts(channel)) return;
+  if (config_.sector_when_doubtful) {
+    answer = {};
+    channel.drop_solution();
+    publish(weight_maker_.sector(), channel);
+  }
+  answer.doubtful = true;
+  answer.power_db = 0;
 }
 
 bool Pipeline::steer_by_sicr(Channel& channel) {

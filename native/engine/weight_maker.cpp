@@ -9,6 +9,8 @@ namespace beamd {
 namespace {
 
 constexpr int kSectorEdgeDeg = 60;
+// An element with less than this share of the array's power hears too little to divide by.
+constexpr float kDeafElement = 1e-3F;
 
 double gain_towards(const Response& w, const Response& response, int antennas) {
   Complex field = 0;
@@ -149,6 +151,27 @@ std::vector<Weights> WeightMaker::build(int carrier) const {
     steer(grid_.azimuths_deg()[beam], carrier, beams[beam]);
   }
   return beams;
+}
+
+// The downlink channel is taken to be h·d/u, for the taps h and the two links' responses d and u.
+// The field Σ weights·h·d/u is then vᴴh with v = conj(weights·d/u).
+void WeightMaker::uplink_equivalent(const Weights& weights, int beam, int carrier,
+                                    const float* steering, float* out) {
+  const auto& responses = responses_.get(downlink_.representative(carrier), [this](int c) {
+    std::vector<Response> all;
+    for (const double azimuth_deg : grid_.azimuths_deg()) all.push_back(response(azimuth_deg, c));
+    return all;
+  });
+  // The steering has unit norm, so it is u/√N.
+  const float norm = 1 / std::sqrt(static_cast<float>(downlink_.antennas_in_use()));
+  for (int k = 0; k < downlink_.antennas(); ++k) {
+    const std::complex<float> sent(weights.values[2 * k], weights.values[2 * k + 1]);
+    const std::complex<float> u(steering[2 * k], steering[2 * k + 1]);
+    const auto v = std::conj(sent * std::complex<float>(responses[beam][k])) * u *
+                   (norm / std::max(std::norm(u), kDeafElement));
+    out[2 * k] = v.real();
+    out[2 * k + 1] = v.imag();
+  }
 }
 
 Response WeightMaker::response(double azimuth_deg, int carrier) const {

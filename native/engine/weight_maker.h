@@ -42,6 +42,11 @@ class WeightMaker {
   // the elements, at unit transmit power.
   Response realize(const Response& w, Weights& weights) const;
 
+  // The uplink beam that gains on a mobile's taps what `weights` gain on its downlink, given that
+  // the mobile lies near one of the grid's beams, whose uplink `steering` is given.
+  void uplink_equivalent(const Weights& weights, int beam, int carrier, const float* steering,
+                         float* out);
+
   // The manifold times the gains of the transmit chains.
   [[nodiscard]] Response response(double azimuth_deg, int carrier) const;
 
@@ -57,6 +62,7 @@ class WeightMaker {
   Response corrections_{};
   Weights sector_;
   PerCarrier<std::vector<Weights>> tables_;
+  PerCarrier<std::vector<Response>> responses_;
 };
 
 }  // namespace beamd

@@ -16,7 +16,13 @@ class BurstDetector {
   // For a unit-norm beam of the grid. `timing` is the first of the three strongest taps in it.
   bool in_plain_beam(const Window& window, const float* steering, int timing) {
     const BeamFit fit = fit_cell(window, steering, timing);
+    beam_power_ = fit.power;
     return fit.explained >= kSureShare * fit.power || is_likely(window, steering, fit);
+  }
+
+  // Whether the beam that `in_plain_beam` last saw holds more than noise would put there.
+  [[nodiscard]] bool saw_signal(const Window& window) const {
+    return beam_power_ >= kSignalOverNoise * (window.power - beam_power_) * per_other_beam_;
   }
 
   // For weights that were adapted to this very burst, which flatters the fit.
@@ -26,6 +32,9 @@ class BurstDetector {
  private:
   // Neither noise nor data nor another training sequence fits this share of a beam's power.
   static constexpr float kSureShare = 0.92F;
+
+  // The strongest beam of noise has this many times the power of the others in few bursts.
+  static constexpr float kSignalOverNoise = 2;
 
   struct Bases {
     CellBasis cell;
@@ -57,6 +66,7 @@ class BurstDetector {
   int stride_;
   float per_other_beam_;
   float noise_share_;
+  float beam_power_ = 0;
   std::array<std::unique_ptr<Bases>, kSequences> bases_;
   Aligned<float> sequences_;  // [bit][sequence]
   Aligned<float> signal_;

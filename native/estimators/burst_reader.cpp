@@ -31,7 +31,14 @@ BurstReader::BurstReader(const Config& config, ReceiveChains& chains)
       chains_(chains),
       stride_(stride_for(config.antennas())),
       taps_(2 * kTaps * stride_),
-      access_rows_(kAccessRows * stride_) {
+      access_rows_(kAccessRows * stride_),
+      psk_rows_(kPaddedWindowRows * stride_) {
+  // 8-PSK sends the same training signs in the same pulse, but turns by 3π/8 a symbol where GMSK
+  // turns by π/2 (3GPP TS 45.004, 3.4). So rows derotated for GMSK have gone π/8 too far.
+  for (int row = 0; row < kWindowSymbols; ++row) {
+    const std::complex<float> turn(std::polar(1.0, row * std::numbers::pi / 8));
+    psk_turns_.insert(psk_turns_.end(), {turn.real(), turn.imag()});
+  }
   for (int tsc = 0; tsc < kTrainingSequences; ++tsc) {
     trainings_[tsc] = training_from(&config.training_signs[tsc * kTrainingBits], kTrainingBits);
   }
@@ -48,6 +55,12 @@ Window BurstReader::finish(float energy, int sequence) {
     return {nullptr, nullptr, sequence, 0};
   kernels_.correlate(chains_.rows(), trainings_[sequence], stride_, taps_.data());
   return {chains_.rows(), taps_.data(), sequence, energy * (1.0F / kWindowSymbols)};
+}
+
+Window BurstReader::as_8psk(const Window& gmsk) {
+  kernels_.turn_window(gmsk.rows, psk_turns_.data(), stride_, psk_rows_.data());
+  kernels_.correlate(psk_rows_.data(), trainings_[gmsk.sequence], stride_, taps_.data());
+  return {psk_rows_.data(), taps_.data(), gmsk.sequence, gmsk.power};
 }
 
 Window BurstReader::access_burst(const std::byte* samples, const BurstFormat& format) {

@@ -31,6 +31,9 @@ class BurstReader {
     return finish(chains_.load(samples, format, kWindowFirstBit), tsc);
   }
 
+  // The window that `normal_burst` has just given, read as 8-PSK.
+  Window as_8psk(const Window& gmsk);
+
   // Finds the sync sequence, however late it is, and centres the window on it.
   Window access_burst(const std::byte* samples, const BurstFormat& format);
 
@@ -46,6 +49,8 @@ class BurstReader {
   std::array<std::array<Training, 2>, kAccessSequences> access_halves_{};
   Aligned<float> taps_;
   Aligned<float> access_rows_;
+  Aligned<float> psk_turns_;
+  Aligned<float> psk_rows_;
 };
 
 }  // namespace beamd

@@ -17,9 +17,13 @@ struct Evidence {
   // The cells' rough size. The history stores logarithms relative to it, which reach from 2^-39
   // to 2^20 times this. A smaller cell is rounded up, and a larger one must not occur.
   float scale = 0;
-  int timing = 0;   // of the strongest cell
+  int lane = 0;     // of the strongest cell
+  int timing = 0;   // of the same
   float level = 0;  // the mobile's power at one element
   float noise = 0;  // at one element; only the whitened search estimates it
+  float floor = 0;  // what a cell holds with no signal at all
+  // For a burst that was not detected: whether it holds more than noise.
+  bool holds_signal = false;
 };
 
 struct HistoryShape {

@@ -24,7 +24,10 @@ Evidence PlainSearch::examine(const Window& window, const CarrierBeams& beams) {
   const bool detected =
       detector_ == nullptr || detector_->in_plain_beam(window, beams.steering(lane), timing);
   // The window's power is known early, so the history need not wait for the strongest cell.
-  return {true, detected, cells_.data(), window.power, timing, power * per_antenna_};
+  Evidence evidence{true, detected, cells_.data(),       window.power,
+                    lane, timing,   power * per_antenna_};
+  evidence.holds_signal = !detected && detector_->saw_signal(window);
+  return evidence;
 }
 
 }  // namespace beamd

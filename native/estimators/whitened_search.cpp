@@ -86,7 +86,26 @@ Evidence WhitenedSearch::examine(const Window& window, const CarrierBeams& beams
     detected = detector_->in_adapted_beam(window, whitened_.data(), sender.timing, expected);
   }
   const float level = ratio / (free_rows * gains_[lane] * in_use_);
-  return {true, detected, cells_.data(), cells_[lane], sender.timing, level, noise};
+  return {true,
+          detected,
+          cells_.data(),
+          cells_[lane],
+          lane,
+          sender.timing,
+          level,
+          noise,
+          1,
+          !detected && is_coloured()};
+}
+
+// The sum of the squared eigenvalues is tr²/N for a white covariance. Estimated from few samples,
+// that of noise exceeds this by a share of about N/27; twice as much takes a signal of −5 dB.
+bool WhitenedSearch::is_coloured() const {
+  const float sum = trace(covariance_.data(), antennas_);
+  // In double, because the squares of the largest usable powers overflow a float.
+  double squares = 0;
+  for (const double part : covariance_) squares += part * part;
+  return squares / sum / sum * in_use_ > 1 + 2 * in_use_ / 27;
 }
 
 int WhitenedSearch::find_timing(const Window& window, float noise) {

@@ -23,6 +23,8 @@ class WhitenedSearch {
   int find_timing(const Window& window, float noise);
   // Fills `cells_` and `gains_` from `inverse_`, and returns the best lane.
   int scan(const CarrierBeams& beams);
+  // Whether `covariance_` holds more than white noise.
+  [[nodiscard]] bool is_coloured() const;
 
   const SearchKernels& search_;
   const MatrixKernels<float>& matrices_;

@@ -46,6 +46,18 @@ BEAMD_INLINE Floats pair_sum(Floats value) {
   }
 }
 
+inline void tap_powers(const float* taps, const float* steering, int stride, float* in_beam,
+                       float* total) {
+  for (int tap = 0; tap < kTaps; ++tap, taps += stride) {
+    const Floats y = pair_sum(beam_outputs<1>(taps, steering, stride));
+    Floats power{};
+    for (int lane = 0; lane < stride; lane += kLanes)
+      power += load(taps + lane) * load(taps + lane);
+    in_beam[tap] = y[0] * y[0] + y[1] * y[1];
+    total[tap] = lane_sum(power);
+  }
+}
+
 BEAMD_INLINE BeamFit fit_beam_rows(const float* rows, const float* steering, int stride,
                                    const CellBasis& basis) {
   Floats power{};

@@ -93,6 +93,15 @@ inline float load_window(const RawRows& in, const InputMap& map, int stride, flo
                      : load_any_window<false>(in, map, stride, window);
 }
 
+inline void turn_window(const float* window, const float* factors, int stride, float* out) {
+  for (int row = 0; row < kWindowSymbols; ++row) {
+    for (int at = row * stride; at < (row + 1) * stride; at += kLanes) {
+      const Floats z = load(window + at);
+      store(out + at, z * factors[2 * row] + times_j(z) * factors[2 * row + 1]);
+    }
+  }
+}
+
 // taps[l] += Σ signs[q]·rows[l + q] for q < kCount, loading each row once.
 template <int kCount, typename Row>
 BEAMD_INLINE void slide(Floats (&taps)[kTaps], const float* signs, Row row) {

@@ -7,8 +7,8 @@
 
 namespace beamd::BEAMD_SIMD {
 
-extern const SearchKernels kSearchKernels = {decimate,    load_window,  correlate, scan,
-                                             sum_taps,    whiten_cells, fit_beam,  beam_signal,
-                                             update_sums, masked_max};
+extern const SearchKernels kSearchKernels = {decimate,    load_window, turn_window,  correlate,
+                                             scan,        sum_taps,    whiten_cells, fit_beam,
+                                             beam_signal, tap_powers,  update_sums,  masked_max};
 
 }  // namespace beamd::BEAMD_SIMD

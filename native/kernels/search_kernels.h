@@ -104,6 +104,8 @@ struct SearchKernels {
                    float* out);
   // Out: 36 rows through `map`. Returns their summed power.
   float (*load_window)(const RawRows& in, const InputMap& map, int stride, float* window);
+  // In: 36 rows. Out: each times its own of 36 factors, which are [re, im] pairs.
+  void (*turn_window)(const float* window, const float* factors, int stride, float* out);
   // In: 36 rows. Out: 11 rows.
   void (*correlate)(const float* window, const Training& training, int stride, float* taps);
   // Out: |aᴴ·row|², [count][lanes]. A mirrored table takes at most 11 rows.
@@ -117,6 +119,9 @@ struct SearchKernels {
   BeamFit (*fit_beam)(const float* rows, const float* steering, int stride, const CellBasis& basis);
   // In: 40 rows. Out: steeringᴴ·row for each, as [re, im] pairs.
   void (*beam_signal)(const float* window, const float* steering, int stride, float* out);
+  // In: 11 rows. Out, for each: |steeringᴴ·row|², and |row|².
+  void (*tap_powers)(const float* taps, const float* steering, int stride, float* in_beam,
+                     float* total);
   // Returns the lane of the largest sum.
   int (*update_sums)(const SumUpdate& update);
   // The largest of `values` where `mask` is all ones, or 0.

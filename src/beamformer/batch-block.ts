@@ -17,8 +17,8 @@ import { type BurstLayout, KINDS, outOfRange } from '../wire/layout.js';
 /** Stands in the engine's carrier columns for "no ARFCN". */
 export const BAND_MIDDLE = ARFCN_COUNT;
 
-const INPUT_COLUMNS = 6;
-const RESULT_COLUMNS = 7;
+const INPUT_COLUMNS = 7;
+const RESULT_COLUMNS = 9;
 
 const IN_BAND = new Map(
   BAND_NAMES.map((band) => [
@@ -77,6 +77,7 @@ export function packColumns(batch: BurstBatch, layout: BurstLayout, band: Band):
   } else {
     block.copyWithin(5 * n, 4 * n, 5 * n);
   }
+  if (batch.newCall?.length) copyColumn(block, 6 * n, n, 'new_call', batch.newCall, 1);
   return block;
 }
 
@@ -92,11 +93,13 @@ export function resultsOf(block: Uint32Array, bursts: number, antennas: number):
     timeslot: new Uint32Array(buffer, 2 * stride, bursts),
     state: new Uint32Array(buffer, results, bursts),
     detected: new Uint32Array(buffer, results + stride, bursts),
-    azimuthDeg: new Float32Array(buffer, results + 2 * stride, bursts),
-    powerDb: new Float32Array(buffer, results + 3 * stride, bursts),
-    confidenceDb: new Float32Array(buffer, results + 4 * stride, bursts),
-    levelDb: new Float32Array(buffer, results + 5 * stride, bursts),
-    spreadDeg: new Float32Array(buffer, results + 6 * stride, bursts),
+    doubtful: new Uint32Array(buffer, results + 2 * stride, bursts),
+    azimuthDeg: new Float32Array(buffer, results + 3 * stride, bursts),
+    powerDb: new Float32Array(buffer, results + 4 * stride, bursts),
+    confidenceDb: new Float32Array(buffer, results + 5 * stride, bursts),
+    levelDb: new Float32Array(buffer, results + 6 * stride, bursts),
+    spreadDeg: new Float32Array(buffer, results + 7 * stride, bursts),
+    gainDb: new Float32Array(buffer, results + 8 * stride, bursts),
     weights: new Float32Array(buffer, results + RESULT_COLUMNS * stride, 2 * antennas * bursts),
   };
 }

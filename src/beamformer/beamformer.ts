@@ -5,6 +5,7 @@ import { layoutOf } from '../wire/layout.js';
 import { BeamState, type BurstBatch, stateName, type WeightBatch } from '../wire/batches.js';
 import { flatten } from '../array/complex.js';
 import { requireInFront } from '../array/mirror-image.js';
+import type { ArrayFit } from '../findings/array-misfit.js';
 import type { BranchHealth } from '../findings/branch-health.js';
 import type { Finding } from '../findings/finding.js';
 import { Monitor } from '../findings/monitor.js';
@@ -23,6 +24,7 @@ function snapshotOf<T extends NativeChannel>(
     state: stateName(channel.state),
     azimuthDeg: steered ? channel.azimuthDeg : null,
     levelDb: steered && channel.bursts > 0 ? channel.levelDb : null,
+    gainDb: channel.gainDb === 0 ? null : channel.gainDb,
     arfcn: channel.arfcn === BAND_MIDDLE ? null : channel.arfcn,
     downlinkArfcn: channel.downlinkArfcn === BAND_MIDDLE ? null : channel.downlinkArfcn,
   };
@@ -87,7 +89,9 @@ export class Beamformer {
       this.#applyReceiveChains();
     }
     this.#monitor.review(batch, layout, answers, (row) => this.calibratedWindow(batch, row));
-    return answers;
+    return layout.bursts > 0
+      ? answers
+      : { ...answers, sectorWeights: this.#engine.sectorWeights() };
   }
 
   /** What is wrong now with the signal, the array or the settings. docs/findings.md has the codes. */
@@ -165,6 +169,11 @@ export class Beamformer {
     const size = batch.samples.byteLength / layout.bursts;
     const burst = bytesOf(batch.samples).subarray(row * size, (row + 1) * size);
     return this.#engine.window(burst, ...formatOf(batch, layout));
+  }
+
+  /** @internal How well the mobiles' signals fit a direction. It visits every channel. */
+  arrayFit(): ArrayFit {
+    return this.#engine.arrayFit();
   }
 
   /** @internal */

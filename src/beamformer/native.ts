@@ -1,5 +1,6 @@
 /** The engine's part of the addon. native/addon/ is the other side of each type. */
 import { type Addon, addon } from '../addon/load.js';
+import type { ArrayFit } from '../findings/array-misfit.js';
 import type { BeamformerCounters, ChannelDetail } from './snapshots.js';
 import type { NativeFormat } from './batch-block.js';
 import type { EngineConfig } from './engine-config.js';
@@ -9,6 +10,7 @@ export interface NativeChannel extends Omit<ChannelDetail, 'state' | 'weights' |
   readonly state: number;
   readonly azimuthDeg: number;
   readonly levelDb: number;
+  readonly gainDb: number;
   readonly arfcn: number;
   readonly downlinkArfcn: number;
 }
@@ -19,6 +21,7 @@ export interface NativeEngine {
   /** `block` holds the columns of batch-block.ts; the engine fills in the results. */
   process(block: Uint32Array, samples: Uint8Array, bursts: number, ...format: NativeFormat): void;
   window(burst: Uint8Array, ...format: NativeFormat): Float32Array;
+  sectorWeights(): Float32Array;
   beamsDeg(): Float64Array;
   downlinkResponse(azimuthDeg: number, carrier: number): Float64Array;
   channels(limit: number): NativeChannel[];
@@ -28,6 +31,9 @@ export interface NativeEngine {
   pin(id: number, azimuthDeg: number): boolean;
   release(id: number): boolean;
   releaseIdle(): void;
+  /** While true, every beam that rests on the uplink is doubtful. */
+  distrust(distrusted: boolean): void;
+  arrayFit(): ArrayFit;
   counters(): BeamformerCounters;
 }
 

@@ -108,6 +108,10 @@ export const settingFields = {
     .enum(['element', 'broadened'])
     .default('element')
     .describe('The sector-wide weights: one element, or a broadened beam over all.'),
+  whenDoubtful: z
+    .enum(['steer', 'sector'])
+    .default('steer')
+    .describe('What a doubtful channel gets: its beam at full power, or the sector-wide weights.'),
   hysteresisDb: z
     .number()
     .min(0)

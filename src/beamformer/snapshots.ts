@@ -11,6 +11,10 @@ export interface ChannelSnapshot {
   readonly powerDb: number;
   readonly confidenceDb: number;
   readonly spreadDeg: number;
+  /** The measured gain. Null in state `sector`, and until a burst has shown it. */
+  readonly gainDb: number | null;
+  /** The beam is not to be trusted, and `powerDb` is 0. */
+  readonly doubtful: boolean;
   /** Bursts now in the average. */
   readonly bursts: number;
   readonly pinned: boolean;

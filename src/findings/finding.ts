@@ -2,8 +2,8 @@
 
 export type FindingCode =
   | 'ambiguous_spacing'
-  | 'carrier_offset'
   | 'array_misfit'
+  | 'carrier_offset'
   | 'branch_delay'
   | 'clipping'
   | 'damaged_samples'

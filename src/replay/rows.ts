@@ -23,6 +23,8 @@ function rowOf({ bursts, weights }: Replayed, seconds: Float64Array, row: number
     confidence_db: weights.confidenceDb[row],
     level_db: steered ? weights.levelDb[row] : null,
     spread_deg: weights.spreadDeg[row],
+    gain_db: steered ? weights.gainDb[row] : null,
+    doubtful: weights.doubtful[row] === 1,
   };
 }
 

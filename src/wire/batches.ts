@@ -34,6 +34,8 @@ export interface BurstBatch {
   readonly arfcn?: Column;
   /** The carrier that the weights will go out on. Absent or empty means `arfcn`. */
   readonly downlinkArfcn?: Column;
+  /** 1 where the channel starts anew, as after `activate`, else 0. Absent or empty means none. */
+  readonly newCall?: Column;
   /** [burst][sample][antenna][I, Q], plain baseband, little-endian, at any alignment. */
   readonly samples: ArrayBufferView;
   /** @internal The rate of the stream that the bursts were cut from. It is not on the wire. */
@@ -70,8 +72,14 @@ export interface WeightBatch {
   readonly spreadDeg: Float32Array;
   /** 1 where the burst held the mobile's signal and entered the average, else 0. */
   readonly detected: Uint32Array;
+  /** What the beam gains over the mean element on the mobile's uplink. 0 where not measured. */
+  readonly gainDb: Float32Array;
+  /** 1 where the beam is not to be trusted, and `powerDb` is then 0. Else 0. */
+  readonly doubtful: Uint32Array;
   /** [burst][antenna][I, Q], unit norm. Element k transmits `weights[k] · s(t)`. */
   readonly weights: Float32Array;
+  /** The sector-wide weights, [antenna][I, Q]. Only in the answer to a batch of no bursts. */
+  readonly sectorWeights?: Float32Array;
 }
 
 export type RefusalReason = 'antennas' | 'sample_format' | 'size' | 'range';

@@ -35,12 +35,13 @@ export function encodeBursts(batch: BurstBatch, envelope: OutgoingEnvelope = {})
     arfcn: asRepeated(batch.arfcn),
     tsc: asRepeated(batch.tsc),
     downlinkArfcn: asRepeated(batch.downlinkArfcn),
+    newCall: asRepeated<boolean>(batch.newCall),
     samples: bytesOf(batch.samples),
   }).finish();
 }
 
-/** Six columns of the longest batch, unpacked, with a two-byte tag and a five-byte value each. */
-const MAX_COLUMN_BYTES = 6 * MAX_BATCH_BURSTS * 7 + 1024;
+/** Room for the columns of the longest batch, even unpacked, with a tag before each value. */
+const MAX_COLUMN_BYTES = 42 * MAX_BATCH_BURSTS + 1024;
 
 /** A byte of a column decodes to eight, so columns that are too long are refused unread. */
 class ColumnLimitedReader extends protobuf.Reader {
@@ -52,16 +53,25 @@ class ColumnLimitedReader extends protobuf.Reader {
   }
 
   override uint32s(column?: number[]): number[] {
-    const start = this.pos;
-    this.#allowUpTo(Math.min(this.uint32() + start, this.len));
-    this.pos = start;
+    this.#allowColumn();
     return super.uint32s(column);
+  }
+
+  override bools(column?: boolean[]): boolean[] {
+    this.#allowColumn();
+    return super.bools(column);
   }
 
   override bytes(): Uint8Array {
     const samples = super.bytes();
     this.#sampleBytes += samples.length;
     return samples;
+  }
+
+  #allowColumn(): void {
+    const start = this.pos;
+    this.#allowUpTo(Math.min(this.uint32() + start, this.len));
+    this.pos = start;
   }
 
   #allowUpTo(end: number): void {
@@ -111,6 +121,7 @@ export function batchOf(parsed: ParsedBursts): BurstBatch {
     tsc: parsed.tsc,
     arfcn: parsed.arfcn,
     downlinkArfcn: parsed.downlinkArfcn,
+    newCall: parsed.newCall.map(Number),
     samples: parsed.samples,
   };
 }

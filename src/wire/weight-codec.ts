@@ -38,6 +38,9 @@ export function encodeWeights(batch: WeightBatch, envelope: OutgoingEnvelope = {
     levelDb: asRepeated(batch.levelDb),
     spreadDeg: asRepeated(batch.spreadDeg),
     detected: asRepeated<boolean>(batch.detected),
+    gainDb: asRepeated(batch.gainDb),
+    doubtful: asRepeated<boolean>(batch.doubtful),
+    sectorWeights: batch.sectorWeights && bytesOf(batch.sectorWeights),
   };
   return beamd.v1.WeightBatch.encode(message, writer.reset()).finish();
 }
@@ -50,10 +53,16 @@ export function decodeWeights(bytes: Uint8Array): WeightMessage {
     if (column.length === rows) return column;
     throw new WireError(`${name}: expected ${rows} entries, got ${column.length}`);
   };
-  const weightBytes = 8 * rows * parsed.antennas;
-  if (parsed.weights.length !== weightBytes) {
-    throw new WireError(`weights: expected ${weightBytes} bytes, got ${parsed.weights.length}`);
-  }
+  // Release 0.1.0 did not send these columns, and its recordings lack them.
+  const orZeros = (name: string, column: (number | boolean)[]): number[] =>
+    column.length > 0 ? full(name, column).map(Number) : new Array<number>(rows).fill(0);
+  const weightsOf = (name: string, given: Uint8Array, count: number): Float32Array => {
+    const expected = 8 * count * parsed.antennas;
+    // Copied, because decoded bytes lie at any offset.
+    if (given.length === expected) return new Float32Array(new Uint8Array(given).buffer);
+    throw new WireError(`${name}: expected ${expected} bytes, got ${given.length}`);
+  };
+  const weights = weightsOf('weights', parsed.weights, rows);
   return {
     sector: parsed.sector,
     sequence: fromLong(parsed.sequence),
@@ -70,8 +79,12 @@ export function decodeWeights(bytes: Uint8Array): WeightMessage {
       levelDb: new Float32Array(full('level_db', parsed.levelDb)),
       spreadDeg: new Float32Array(full('spread_deg', parsed.spreadDeg)),
       detected: new Uint32Array(full('detected', parsed.detected).map(Number)),
-      // Copied, because decoded bytes lie at any offset.
-      weights: new Float32Array(new Uint8Array(parsed.weights).buffer),
+      gainDb: new Float32Array(orZeros('gain_db', parsed.gainDb)),
+      doubtful: new Uint32Array(orZeros('doubtful', parsed.doubtful)),
+      weights,
+      ...(parsed.sectorWeights.length > 0 && {
+        sectorWeights: weightsOf('sector_weights', parsed.sectorWeights, 1),
+      }),
     },
   };
 }

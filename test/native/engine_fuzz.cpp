@@ -129,8 +129,13 @@ void send_batch(Input& input, Engine& engine, int frame) {
   Batch batch{block, std::span(samples).subspan(misalignment), bursts, format};
   for (std::size_t row = 0; row < bursts; ++row) {
     const int tsc = within(input, 0, 3);
-    const int values[] = {within(input, 0, 6), frame, 0, tsc, within(input, 0, 2),
-                          within(input, 0, 2)};
+    const int values[] = {within(input, 0, 6),
+                          frame,
+                          0,
+                          tsc,
+                          within(input, 0, 2),
+                          within(input, 0, 2),
+                          within(input, 0, 15) == 0 ? 1 : 0};
     for (int column = kChannel; column < kState; ++column) {
       batch.at(static_cast<Column>(column), row) = mostly(input, values[column]);
     }

@@ -38,6 +38,7 @@ test('any BurstBatch survives a round trip', () => {
     kind: fc.constantFrom('normal', 'access', 'calibration'),
     ...{ channel: column, frameNumber: column, timeslot: column },
     ...{ tsc: column, arfcn: column, downlinkArfcn: column },
+    newCall: fc.array(fc.nat(1)),
     samples: fc.uint8Array().map((bytes) => Buffer.from(bytes)),
   });
   fc.assert(
@@ -63,6 +64,7 @@ test('any WeightBatch survives a round trip, bit for bit', () => {
           timeslot: whole(),
           state: whole(4),
           detected: whole(1),
+          doubtful: whole(1),
         },
         ...{
           azimuthDeg: real(),
@@ -70,6 +72,7 @@ test('any WeightBatch survives a round trip, bit for bit', () => {
           confidenceDb: real(),
           levelDb: real(),
           spreadDeg: real(),
+          gainDb: real(),
         },
         weights: real(2 * rows * antennas),
       });
@@ -95,6 +98,7 @@ test('the field numbers and types are those of the contract, as protoc reads the
     arfcn: [4],
     tsc: [5],
     downlinkArfcn: [6],
+    newCall: [1],
   };
   const shape = { antennas: 8, samplesPerSymbol: 4, samplesPerBurst: 600, firstSymbol: -2 };
   const bursts = {
@@ -106,7 +110,7 @@ test('the field numbers and types are those of the contract, as protoc reads the
   } as const;
   expect(raw(encodeBursts(bursts, envelope)).join(' ')).toBe(
     '1: "A" 2: 1099511627776 3: 8 4: 2 5: 4 6: 600 7: 3 8: 1 9: "\\001" 10: "\\002" 11: "\\003" ' +
-      '12: "\\004" 13: "\\005" 14: "\\007" 15: 0x00000000000000ff 16: "\\006"',
+      '12: "\\004" 13: "\\005" 14: "\\007" 15: 0x00000000000000ff 16: "\\006" 17: "\\001"',
   );
   const [whole, real] = [
     (n: number) => Uint32Array.of(n),
@@ -122,10 +126,12 @@ test('the field numbers and types are those of the contract, as protoc reads the
     },
     ...{ azimuthDeg: real(1), powerDb: real(2), confidenceDb: real(3), weights: real(4) },
     ...{ levelDb: real(5), spreadDeg: real(6), detected: whole(1) },
+    ...{ gainDb: real(7), doubtful: whole(1) },
   };
   expect(raw(encodeWeights(weights, envelope)).join(' ').replaceAll('\\000\\000\\000', '+')).toBe(
     '1: "A" 2: 1099511627776 3: 1 4: 0x00000000000000ff 5: "\\001" 6: "\\002" 7: "\\003" 8: "\\004" ' +
-      '9: "\\001+" 10: "\\002+" 11: "\\003+" 12: "\\004+" 13: "\\005+" 14: "\\006+" 15: "\\001"',
+      '9: "\\001+" 10: "\\002+" 11: "\\003+" 12: "\\004+" 13: "\\005+" 14: "\\006+" 15: "\\001" ' +
+      '16: "\\007+" 17: "\\001"',
   );
 });
 

@@ -24,6 +24,7 @@ function partOf(whole: CapturedBursts, from: number, to: number): CapturedBursts
       tsc: batch.tsc && rowsOf(batch.tsc, from, to),
       arfcn: batch.arfcn && rowsOf(batch.arfcn, from, to),
       downlinkArfcn: batch.downlinkArfcn && rowsOf(batch.downlinkArfcn, from, to),
+      newCall: batch.newCall && rowsOf(batch.newCall, from, to),
       samples: bufferOf(batch.samples).subarray(from * burstBytes, to * burstBytes),
     },
   };

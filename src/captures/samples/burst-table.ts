@@ -21,8 +21,9 @@ const COLUMN_TYPES = {
   kind: '<i2',
   samples_per_symbol: '<i2',
   first_symbol: '<i2',
+  new_call: '<i2',
 };
-const ROW_BYTES = 26;
+const ROW_BYTES = 28;
 
 export type ColumnName = keyof typeof COLUMN_TYPES;
 export const COLUMN_NAMES = Object.keys(COLUMN_TYPES) as ColumnName[];
@@ -91,6 +92,7 @@ export function formatBurstRows(batch: BurstBatch, trueAzimuthDeg?: ArrayLike<nu
     at = rows.writeInt16LE(BURST_KINDS.indexOf(kind), at);
     at = rows.writeInt16LE(samplesPerSymbol, at);
     at = rows.writeInt16LE(firstSymbol, at);
+    at = rows.writeInt16LE(valueAt(batch.newCall, row) ?? 0, at);
   }
   return rows;
 }

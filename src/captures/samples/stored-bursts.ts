@@ -78,6 +78,7 @@ function batchColumns(
     tsc: options.tsc === undefined ? (take(columns.tsc) ?? [0]) : [options.tsc],
     arfcn: options.arfcn === undefined ? carrier(columns.arfcn) : [options.arfcn],
     downlinkArfcn: carrier(columns.downlink_arfcn),
+    newCall: take(columns.new_call),
   };
 }
 
