@@ -113,7 +113,7 @@ void Sicr::renew_models(Channel& channel) {
   state.solved_carrier = kNoCarrier;
   translator_.fit(signal_method_, state.signal, state.uplink_scale, channel.direction.azimuth_deg);
   // The white part of the mobile's own taps is the noise in their estimate.
-  state.signal.parametric.white = state.signal.rays.white = 0;
+  state.signal.parametric.white = 0;
   if (config_.nulling == Nulling::kRcsWin) {
     translator_.fit(translator_.method(), state.interference, state.uplink_scale, std::nullopt);
   }

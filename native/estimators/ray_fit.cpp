@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "array/scale_steps.h"
+#include "estimators/cluster.h"
 
 namespace beamd {
 namespace {
@@ -12,6 +13,10 @@ constexpr int kCandidatesPerBeam = 3;
 
 // A ray that would explain less than this share of what the first did is not worth having.
 constexpr double kLeastShare = 1e-3;
+
+// Rays are not told apart by what lies this far below their power: no array is calibrated that
+// well.
+constexpr double kLeastWhiteShare = 1e-2;
 
 std::vector<double> candidates_of(const BeamGrid& grid) {
   const int count = (kCandidatesPerBeam * grid.beams()) | 1;
@@ -39,7 +44,11 @@ RayFit::RayFit(const MatrixKernels<double>& kernels, const Manifold& uplink,
       products_(std::max(padded_, kMaxRays) * stride_),
       powers_(padded_),
       explained_(padded_),
-      overlaps_(kMaxRays * padded_) {}
+      overlaps_(kMaxRays * padded_),
+      received_(kMaxRays * stride_),
+      changes_(received_),
+      inverse_(kernels, size_),
+      matrix_(zero_matrix<double>(size_)) {}
 
 const RayFit::Table& RayFit::table(Tables& tables, const Manifold& manifold, double scale) {
   const long step = step_of(manifold, scale);
@@ -120,14 +129,39 @@ Rays RayFit::fit(const double* measured, double uplink_scale) {
   return rays;
 }
 
-void RayFit::downlink_covariance(const Rays& rays, double downlink_scale, double* out) {
+// With A and B the rays' responses on the two links and P their powers, P·Aᴴ·(A·P·Aᴴ + white)⁻¹
+// estimates each ray's amplitude in a signal. The result is I + (B − A) times that. Where the rays
+// explain everything it gives Zetterberg (2.49), and unlike a sum of that and the remainder it
+// cannot make a power negative.
+const double* RayFit::compensation(const Rays& rays, double uplink_scale, double downlink_scale) {
+  const Table& uplink = table(uplink_tables_, uplink_, uplink_scale);
   const Table& downlink = table(downlink_tables_, downlink_, downlink_scale);
-  double* scaled = products_.data();
+  double directed = 0;
   for (int i = 0; i < rays.count; ++i) {
-    const double* response = &downlink.responses[rays.candidates[i] * stride_];
-    kernels_.blend(std::sqrt(rays.powers[i]), response, 0, response, stride_, scaled + i * stride_);
+    const double* from = &uplink.responses[rays.candidates[i] * stride_];
+    const double* to = &downlink.responses[rays.candidates[i] * stride_];
+    // A response's common phase is free. The one nearest to the uplink's changes the least.
+    Complex overlap = 0;
+    for (int k = 0; k < 2 * size_; k += 2) {
+      overlap += Complex(from[k], from[k + 1]) * Complex(to[k], -to[k + 1]);
+    }
+    const Complex turn = std::norm(overlap) > 0 ? overlap / std::sqrt(std::norm(overlap)) : 1;
+    const double factor[] = {turn.real(), turn.imag()};
+    const double amplitude = std::sqrt(rays.powers[i]);
+    double* change = &changes_[i * stride_];
+    kernels_.multiply(to, 1, stride_, factor, 2, 1, change);
+    kernels_.blend(amplitude, change, -amplitude, from, stride_, change);
+    kernels_.blend(amplitude, from, 0, from, stride_, &received_[i * stride_]);
+    directed += rays.powers[i];
   }
-  kernels_.outer_sum(scaled, scaled, rays.count, size_, stride_, out);
+  double* matrix = matrix_.data();
+  kernels_.outer_sum(received_.data(), received_.data(), rays.count, size_, stride_, matrix);
+  const bool solved = inverse_.invert(matrix, std::max(rays.white, kLeastWhiteShare * directed));
+  const int count = solved ? rays.count : 0;
+  inverse_.apply(received_.data(), count, products_.data());
+  kernels_.outer_sum(changes_.data(), products_.data(), count, size_, stride_, matrix);
+  add_white(downlink_, 1, matrix);
+  return matrix;
 }
 
 }  // namespace beamd

@@ -25,8 +25,9 @@ class RayFit {
 
   Rays fit(const double* measured, double uplink_scale);
 
-  // Sets the covariance of the rays, without the white noise. Zetterberg (2.49).
-  void downlink_covariance(const Rays& rays, double downlink_scale, double* out);
+  // The matrix that turns each ray's uplink response into its downlink response, and leaves what
+  // the rays do not explain as it is. It holds until the next call.
+  const double* compensation(const Rays& rays, double uplink_scale, double downlink_scale);
 
  private:
   struct Table {
@@ -56,6 +57,10 @@ class RayFit {
   Aligned<double> powers_;
   Aligned<double> explained_;
   Aligned<double> overlaps_;  // [ray][candidate]
+  Aligned<double> received_;  // a row for each ray, as is the next
+  Aligned<double> changes_;
+  Inverse<double> inverse_;
+  Matrix<double> matrix_;
 };
 
 }  // namespace beamd

@@ -1,6 +1,7 @@
 #include "estimators/spread_fit.h"
 
 #include <algorithm>
+#include <limits>
 
 namespace beamd {
 namespace {
@@ -17,6 +18,18 @@ constexpr double kLeastPowerShare = 1e-3;
 
 // A cluster whose response is less like the start's than this lies in another lobe.
 constexpr double kSameLobe = 0.2;
+
+bool is_settled(const Cluster& a, const Cluster& b) {
+  return std::abs(a.azimuth_deg - b.azimuth_deg) <= kSettledDeg &&
+         std::abs(a.spread_deg - b.spread_deg) <= kSettledDeg;
+}
+
+ClusterModel halfway(const ClusterModel& a, const ClusterModel& b) {
+  return {
+      {(a.cluster.azimuth_deg + b.cluster.azimuth_deg) / 2,
+       (a.cluster.spread_deg + b.cluster.spread_deg) / 2, (a.cluster.power + b.cluster.power) / 2},
+      (a.white + b.white) / 2};
+}
 
 }  // namespace
 
@@ -63,21 +76,45 @@ void SpreadFit::follow(const double* measured, double scale, double start_deg,
   const double growth = mean_power / (cluster.power + model.white);
   cluster.power *= growth;
   model.white *= growth;
-  int steps = 0;
-  while (++steps <= kMostSteps && step(measured, scale, mean_power, model)) {
+
+  const double floor = kWeightFloor * mean_power;
+  double least = std::numeric_limits<double>::infinity();
+  std::optional<ClusterModel> trial = model;
+  for (int steps = 0; trial && steps < kMostSteps; ++steps) {
+    const double found = misfit(measured, scale, floor, *trial);
+    if (found < least) {
+      const bool settled = steps > 0 && is_settled(trial->cluster, cluster);
+      least = found;
+      model = *trial;
+      trial = settled ? std::nullopt : step(measured, mean_power, model);
+    } else if (is_settled(trial->cluster, cluster)) {
+      return;
+    } else {
+      trial = halfway(model, *trial);
+    }
   }
 }
 
-bool SpreadFit::step(const double* measured, double scale, double mean_power, ClusterModel& model) {
-  Cluster& cluster = model.cluster;
+double SpreadFit::misfit(const double* measured, double scale, double floor,
+                         const ClusterModel& model) {
+  const Cluster& cluster = model.cluster;
   const int numbers = size_ * stride_;
   const ClusterSlopes slopes{slopes_[2].data(), slopes_[3].data()};
   cluster_covariance(manifold_, scale, {cluster.azimuth_deg, cluster.spread_deg, 1},
                      slopes_[0].data(), &slopes);
   kernels_.blend(cluster.power, slopes_[0].data(), model.white, slopes_[1].data(), numbers,
                  model_.data());
-  if (!weight_.invert(model_.data(), kWeightFloor * mean_power)) return false;
+  if (!weight_.invert(model_.data(), floor)) return std::numeric_limits<double>::infinity();
+  double determinant = 1;
+  for (int k = 0; k < size_; ++k) determinant *= weight_.pivot(k) / floor;
+  return std::log(determinant) + kernels_.dot(weight_.data(), measured, numbers) +
+         floor * trace(weight_.data(), size_);
+}
 
+std::optional<ClusterModel> SpreadFit::step(const double* measured, double mean_power,
+                                            ClusterModel model) {
+  Cluster& cluster = model.cluster;
+  const int numbers = size_ * stride_;
   // The measurement as a sum of the four slopes: the factors are the power, the white power, and
   // the power times each step.
   double gram[kUnknowns * kUnknowns];
@@ -94,8 +131,8 @@ bool SpreadFit::step(const double* measured, double scale, double mean_power, Cl
     // Two elements cannot tell spread from noise, nor can any line at its end.
     gram[i * (kUnknowns + 1)] *= 1 + 1e-6;
   }
-  if (!solve_normal_equations(gram, kUnknowns, factors, 1)) return false;
-  if (!std::isfinite(factors[0] + factors[1] + factors[2] + factors[3])) return false;
+  if (!solve_normal_equations(gram, kUnknowns, factors, 1)) return std::nullopt;
+  if (!std::isfinite(factors[0] + factors[1] + factors[2] + factors[3])) return std::nullopt;
 
   const Cluster before = cluster;
   cluster.power = std::clamp(factors[0], kLeastPowerShare * mean_power, 2 * mean_power);
@@ -108,8 +145,7 @@ bool SpreadFit::step(const double* measured, double scale, double mean_power, Cl
                           factors[3] / cluster.power / (kRadiansPerDegree * kRadiansPerDegree);
   cluster.spread_deg = std::min(
       {std::sqrt(std::max(variance, 0.0)), before.spread_deg + kMostStepDeg, kMostSpreadDeg});
-  return std::abs(cluster.azimuth_deg - before.azimuth_deg) > kSettledDeg ||
-         std::abs(cluster.spread_deg - before.spread_deg) > kSettledDeg;
+  return model;
 }
 
 }  // namespace beamd

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "array/beam_grid.h"
 #include "estimators/cluster.h"
 
@@ -22,8 +24,11 @@ class SpreadFit {
  private:
   static constexpr int kUnknowns = 4;
 
-  // One Gauss-Newton step. Returns false once the steps have become small.
-  bool step(const double* measured, double scale, double mean_power, ClusterModel& model);
+  // Sets the slopes and the weight at a model, and returns how badly it fits: the measurement's
+  // negative log-likelihood, which the steps descend. Infinite if the model is singular.
+  double misfit(const double* measured, double scale, double floor, const ClusterModel& model);
+  // One Gauss-Newton step from the model that `misfit` saw last, if one can be taken.
+  std::optional<ClusterModel> step(const double* measured, double mean_power, ClusterModel model);
 
   const MatrixKernels<double>& kernels_;
   const Manifold& manifold_;

@@ -53,15 +53,12 @@ void Translator::to_downlink(Translation method, const Covariance& covariance, d
     add_white(downlink_, covariance.parametric.white, out);
     return;
   }
-  if (method == Translation::kRays) {
-    ray_fit_.downlink_covariance(covariance.rays, downlink_scale, out);
-    add_white(downlink_, covariance.rays.white, out);
-    return;
-  }
   std::ranges::copy(covariance.measured, out);
   if (method == Translation::kMatched) return;
   // Zetterberg (2.47)
-  const double* matrix = compensation(uplink_scale, downlink_scale).data();
+  const double* matrix = method == Translation::kRays
+                             ? ray_fit_.compensation(covariance.rays, uplink_scale, downlink_scale)
+                             : compensation(uplink_scale, downlink_scale).data();
   kernels_.multiply(matrix, size, stride, out, stride, size, product_.data());
   kernels_.outer_sum(product_.data(), matrix, size, size, stride, out);
 }
