@@ -16,7 +16,7 @@ const coordinateM = z.number().min(-10).max(10);
 /** The ranges of the settings that a calibration stores too. */
 export const arrayFields = {
   band: z.enum(BAND_NAMES),
-  spacingM: z.number().min(0.01).max(1),
+  spacingM: z.number().min(0.001).max(1),
   spacingWavelengths: z.number().min(0.1).max(2),
   positionsM: z
     .array(z.tuple([coordinateM, coordinateM]))

@@ -20,7 +20,7 @@ export const BAND_MIDDLE = ARFCN_COUNT;
 const INPUT_COLUMNS = 7;
 const RESULT_COLUMNS = 9;
 
-const IN_BAND = new Map(
+const IN_BAND = new Map<Band, Uint8Array>(
   BAND_NAMES.map((band) => [
     band,
     Uint8Array.from({ length: ARFCN_COUNT }, (_, arfcn) => (carrierOf(band, arfcn) ? 1 : 0)),

@@ -10,7 +10,7 @@ import {
   DEFAULT_TRANSMIT_RANGE_DB,
   transmitGainProblem,
 } from '../calibration/transmit-gains.js';
-import { carrierOf, DEFAULT_BAND, describeArfcns } from '../gsm/bands.js';
+import { type Band, carrierOf, DEFAULT_BAND, describeArfcns, isFreeBand } from '../gsm/bands.js';
 
 export const ESTIMATORS = ['mdp', 'mdp-irc', 'sicr', 'generalized-sicr'] as const;
 export type Estimator = (typeof ESTIMATORS)[number];
@@ -136,9 +136,16 @@ const fieldsSchema = z.strictObject(settingFields);
 type Fields = z.output<typeof fieldsSchema>;
 
 /** What a caller gives. Everything has a default. */
-export type BeamformerOptions = z.input<typeof fieldsSchema> & { calibration?: Calibration };
+export type BeamformerOptions = Omit<z.input<typeof fieldsSchema>, 'band'> & {
+  band?: Band;
+  calibration?: Calibration;
+};
 /** The same with the defaults filled in. Plain data, and valid as options again. */
-export type BeamformerSettings = Fields & { antennas: number; calibration?: Calibration };
+export type BeamformerSettings = Omit<Fields, 'band'> & {
+  antennas: number;
+  band: Band;
+  calibration?: Calibration;
+};
 
 const antennasOf = (fields: Fields): number =>
   fields.antennas ?? fields.positionsM?.length ?? DEFAULT_ANTENNAS;
@@ -185,7 +192,9 @@ export const settingsSchema = fieldsSchema.superRefine((fields, context) => {
 /** Checks options and fills in the defaults. Throws a `RangeError` that names the setting. */
 export function resolveSettings(options: BeamformerOptions = {}): BeamformerSettings {
   const { calibration, ...fields } = withCalibratedArray(options);
-  const parsed = settingsSchema.safeParse(fields);
+  // Only captures have such a band, so the schema, which is also the file's, does not know it.
+  const free = isFreeBand(fields.band) ? { band: fields.band } : undefined;
+  const parsed = settingsSchema.safeParse(free ? { ...fields, band: undefined } : fields);
   if (!parsed.success) {
     const problems = parsed.error.issues.map(({ path, message }) =>
       path.length > 0 ? `${path.join('.')}: ${message}` : message,
@@ -193,7 +202,7 @@ export function resolveSettings(options: BeamformerOptions = {}): BeamformerSett
     throw new RangeError(problems.join('; '));
   }
   const antennas = antennasOf(parsed.data);
-  if (!calibration) return { ...parsed.data, antennas };
+  if (!calibration) return { ...parsed.data, ...free, antennas };
   if (calibration.antennas !== antennas) {
     throw new RangeError(
       `calibration: expected one for ${antennas} antennas, got one for ${calibration.antennas}`,
@@ -201,7 +210,7 @@ export function resolveSettings(options: BeamformerOptions = {}): BeamformerSett
   }
   const { excludeAntennas, transmitRangeDb } = parsed.data;
   checkCalibration(calibration, excludeAntennas);
-  const settings = { ...parsed.data, antennas, calibration };
+  const settings = { ...parsed.data, ...free, antennas, calibration };
   const problem =
     arrayMismatch(settings) ??
     transmitGainProblem(calibration.transmit?.branchGains, excludeAntennas, transmitRangeDb);

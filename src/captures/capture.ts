@@ -7,7 +7,7 @@ import type { BeamformerOptions } from '../beamformer/options.js';
 import type { Band } from '../gsm/bands.js';
 import type { Site } from './formats/soundings/route.js';
 
-export const CAPTURE_KINDS = ['bursts', 'stream', 'impulse-response'] as const;
+export const CAPTURE_KINDS = ['bursts', 'stream', 'impulse-response', 'snapshots'] as const;
 export type CaptureKind = (typeof CAPTURE_KINDS)[number];
 
 export interface SoundingOptions {
@@ -41,6 +41,9 @@ export interface CaptureOptions extends GpsOptions {
   readonly firstSymbol?: number;
   readonly arfcn?: number;
   readonly band?: Band;
+  /** Of snapshots: the carrier received, and the one that weights are for. */
+  readonly frequencyHz?: number;
+  readonly downlinkFrequencyHz?: number;
   /** Exchange I and Q, for a receiver that inverts the spectrum. */
   readonly swapIq?: boolean;
   /** Another TSC may be stronger than `tsc`, so that is no reason to refuse the file. */

@@ -20,6 +20,8 @@ import { type SampleFile, sideBySide } from './samples/sample-file.js';
 import { fileMetaFile, hasFileMeta } from './formats/radios/file-meta.js';
 import { KRAKEN_MAGIC, krakenFile } from './formats/radios/kraken.js';
 import { WAV_MAGIC, wavFile } from './formats/radios/wav.js';
+import { recordingBlocks } from './formats/snapshots/blocks.js';
+import { asSnapshots } from './formats/snapshots/capture.js';
 import { diskFolder, tarArchive, zipArchive } from './formats/sigmf/folder.js';
 import {
   metaOfDataset,
@@ -34,6 +36,8 @@ const HDF5_MAGIC = '\x89HDF\r\n\x1a\n';
 const MAT73_HEADER_BYTES = 512;
 const TAR_MAGIC_AT = 257;
 
+const TEXT = /^[\t\r\n -~]{512}/;
+
 /** First bytes that would otherwise be taken for raw samples. */
 const NOT_READ: readonly [start: RegExp, advice: string][] = [
   [/^\xfd7zXZ/, 'it is compressed with xz; run `unxz` on it first'],
@@ -42,7 +46,7 @@ const NOT_READ: readonly [start: RegExp, advice: string][] = [
   [/^RIFX....WAVE/s, 'it is a big-endian WAV file; save it as an ordinary one'],
   [/^(# Created by Octave|Octave-1-)/, "it is in Octave's own format; save it with `save -v7`"],
   [/^version https:\/\/git-lfs/, 'it is a Git LFS pointer; fetch the file with `git lfs pull`'],
-  [/^[\t\r\n -~]{512}/, 'it is text; save the samples as raw IQ, SigMF, .npy or .mat'],
+  [TEXT, 'it is text; CSV needs --kind snapshots, and GSM raw IQ, SigMF, .npy or .mat'],
 ];
 
 /** The format's name and its arrays, or undefined where it is no file of arrays. */
@@ -62,6 +66,9 @@ async function arraysIn(
   }
   if (['\0\x01IM', '\x01\0MI'].includes(head.slice(MAT_HEADER_BYTES - 4, MAT_HEADER_BYTES))) {
     return ['MATLAB level 5', await mat5Arrays(source, files, options)];
+  }
+  if (options.kind === 'snapshots' && (/\.(csv|tsv|txt)(\.gz)?$/i.test(path) || TEXT.test(head))) {
+    return ['CSV', (await import('./formats/snapshots/csv.js')).csvArrays(path, source, options)];
   }
   if (isMatlab) throw new Error('the MATLAB file is cut short within its header');
   if (/\.mat$/i.test(path)) throw new Error('expected MATLAB level 5 or 7.3; use `save -v7`');
@@ -186,6 +193,15 @@ export async function openSampleFile(
   };
 }
 
+async function recordingCapture(
+  paths: string[],
+  options: CaptureOptions,
+): Promise<Omit<Capture, 'close'>> {
+  const recording = (await import('./formats/mcap/open.js')).openRecordingCapture(paths, options);
+  if (options.kind !== 'snapshots') return recording;
+  return asSnapshots(recording, () => recordingBlocks(recording), options);
+}
+
 /**
  * Several paths are the antennas of one capture, in order, or the files of one recording. The
  * caller closes the capture.
@@ -202,7 +218,7 @@ export async function openCapture(
   const files = new OpenFiles();
   try {
     const capture = isRecording(paths[0])
-      ? (await import('./formats/mcap/open.js')).openRecordingCapture(paths, known)
+      ? await recordingCapture(paths, known)
       : fileCapture(await openSampleFile(manifest?.paths ?? paths, files, known), known);
     const info = manifest?.describe(capture.info) ?? capture.info;
     const described = { ...capture, info, close: () => files.close() };

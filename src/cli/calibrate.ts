@@ -1,7 +1,6 @@
 /** `beamd calibrate`: a calibration file from a capture, from measured tables, or from both. */
 import { type Command, Option } from 'commander';
 import { spacingFinding } from '../findings/ambiguity.js';
-import type { Calibration } from '../array/calibration.js';
 import { tellingAzimuthDeg } from '../calibration/wiring.js';
 import { MAX_CHANNEL } from '../wire/batches.js';
 import {
@@ -9,7 +8,7 @@ import {
   type BeamformerSettings,
   resolveSettings,
 } from '../beamformer/options.js';
-import { formatCalibration, parseCalibration, readCalibrationFile } from '../calibration/file.js';
+import { formatCalibration, parseCalibration } from '../calibration/file.js';
 import {
   countedTwice,
   type LinkName,
@@ -30,22 +29,23 @@ import { describeContents, formatFit } from '../calibration/report.js';
 import type { Capture } from '../captures/capture.js';
 import { offCarrierWarning } from '../captures/samples/carrier.js';
 import { observeInjected, observeSource, observeTone } from '../replay/observe.js';
-import { configSchema, optionsOf } from '../daemon/config/schema.js';
 import { printable } from '../text/table.js';
-import { readYamlFile } from '../text/yaml-file.js';
+import { addBeamformerFlags, type BeamformerFlags } from './flags/beamformer.js';
 import {
-  addBeamformerFlags,
-  type BeamformerFlags,
-  withBeamformerFlags,
-} from './flags/beamformer.js';
-import { addCaptureFlags, type CaptureFlags, printWarning, withCapture } from './flags/capture.js';
+  addCaptureFlags,
+  type CaptureFlags,
+  printWarning,
+  settingsOverride,
+  withCapture,
+} from './flags/capture.js';
+import { addConfigFlags, configuredSector } from './flags/config.js';
 import { integerIn, numberIn } from './flags/values.js';
 import { checkOutputPath, forceOption, writeOutputFile } from './shared/output-file.js';
 import { UsageError } from './shared/usage-error.js';
 
 const LINKS = ['receive', 'transmit'] as const;
 /** The beamformer's other flags are taken, so that those of `serve` can be pasted, but not listed. */
-const ARRAY_FLAGS = /^(antennas|band|spacing-.*|exclude-antennas|calibration|transmit-range-db)$/;
+const ARRAY_FLAGS = /^(antennas|band|spacing-.*|scan|exclude-antennas|calibration|transmit-range-db)$/;
 
 type TableFlags = Partial<Record<`${LinkName}${'Gains' | 'Coupling' | 'Manifold'}`, string>>;
 
@@ -57,7 +57,6 @@ interface OwnFlags {
   reference?: string;
   channel?: number;
   maxStrayDb?: number;
-  config?: string;
   json?: boolean;
   force?: boolean;
 }
@@ -89,16 +88,6 @@ function checkCall(paths: string[], flags: CalibrateFlags): void {
   }
 }
 
-/** The array of a configuration file, without the calibration that it names: that may be `--out`. */
-function configuredArray({ config, sector }: CalibrateFlags): BeamformerOptions | undefined {
-  if (!config) return undefined;
-  const file = readYamlFile(config, configSchema);
-  const chosen = file.sectors.filter(({ name }) => name === (sector ?? name));
-  if (chosen.length === 1) return optionsOf(file, chosen[0]);
-  const names = file.sectors.map(({ name }) => name).join(', ');
-  throw new UsageError(`${config}: choose a sector with --sector: ${names}`);
-}
-
 /** An earlier file's transmit gains may be about to be replaced, so `finish` judges them. */
 const settingsOf = (options: BeamformerOptions): BeamformerSettings =>
   resolveSettings({ ...options, transmitRangeDb: ANY_TRANSMIT_RANGE_DB });
@@ -123,19 +112,16 @@ function withAllTables(options: BeamformerOptions, flags: CalibrateFlags): Beamf
 async function measure(
   paths: string[],
   flags: CalibrateFlags,
-  given: { array?: BeamformerOptions; antennas?: number; calibration?: Calibration },
+  given: { override: (stated: BeamformerOptions) => BeamformerOptions; antennas?: number },
 ): Promise<[BeamformerSettings, Measurement]> {
   const { azimuth, reference, loopback } = flags;
   const read = <T>(files: string[], use: (capture: Capture) => Promise<T>): Promise<T> =>
-    withCapture(files, { ...flags, antennas: given.antennas }, (capture) => {
+    withCapture(files, { ...flags, antennas: given.antennas, override: given.override }, (capture) => {
       checkOutputPath(flags.out, { force: flags.force, inputs: capture.info.paths });
       return use(capture);
     });
   const [plain, source, injected] = await read(paths, async (capture) => {
-    const { antennas, beamformer } = capture.info;
-    const stated = { ...beamformer, calibration: given.calibration };
-    const array = given.array && { ...given.array, antennas, calibration: given.calibration };
-    const options = withBeamformerFlags(array ?? stated, flags);
+    const options = given.override({ ...capture.info.beamformer, calibration: undefined });
     const known = settingsOf(options);
     if (azimuth === undefined) return [options, await observeTone(capture, known)] as const;
     const offCarrier = offCarrierWarning(known, capture.info, 'the gains hold for that frequency');
@@ -180,15 +166,14 @@ async function calibrate(paths: string[], flags: CalibrateFlags): Promise<void> 
   checkCall(paths, flags);
   const inputs = [...tablePaths(flags), ...(flags.config ? [flags.config] : [])];
   checkOutputPath(flags.out, { force: flags.force, inputs });
-  const calibration = flags.calibration ? readCalibrationFile(flags.calibration) : undefined;
-  const array = configuredArray(flags);
-  const antennas =
-    flags.antennas ?? array?.antennas ?? array?.positionsM?.length ?? calibration?.antennas;
-  if (paths.length > 0) {
-    return finish(flags, ...(await measure(paths, flags, { array, antennas, calibration })));
-  }
-  const options = withBeamformerFlags({ ...array, antennas, calibration }, flags);
-  finish(flags, withAllTables(options, flags));
+  // Without the calibration that the configuration names: that may be `--out`.
+  const { options } = await configuredSector(flags);
+  const override = await settingsOverride(flags, { options });
+  const given = override({});
+  const antennas = given.antennas ?? given.calibration?.antennas;
+  if (paths.length > 0)
+    return finish(flags, ...(await measure(paths, flags, { override, antennas })));
+  finish(flags, withAllTables({ ...given, antennas }, flags));
 }
 
 function tableOptions(link: LinkName): Option[] {
@@ -224,7 +209,6 @@ export function register(program: Command): void {
     new Option('--channel <n>', "with --azimuth: the source's channel, among several").argParser(
       integerIn(0, MAX_CHANNEL),
     ),
-    new Option('--config <file>', "take the array from a daemon's configuration"),
     new Option(
       '--max-stray-db <db>',
       `accept a poorer fit: other signals up to this level (default: ${MAX_STRAY_DB})`,
@@ -238,5 +222,5 @@ export function register(program: Command): void {
     option.hideHelp(!ARRAY_FLAGS.test(option.name()));
     if (option.name() === 'calibration') option.description = 'an earlier file to add to';
   }
-  addCaptureFlags(command).action(calibrate);
+  addCaptureFlags(addConfigFlags(command)).action(calibrate);
 }

@@ -1,6 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { BeamformerSettings } from '../beamformer/options.js';
+import {
+  type BeamformerOptions,
+  type BeamformerSettings,
+  resolveSettings,
+} from '../beamformer/options.js';
+import type { GsmBand } from '../gsm/bands.js';
 import { compareEstimators } from '../evaluation/comparison.js';
 import { failureModel } from '../evaluation/failure-model.js';
 import type { Results } from '../evaluation/results.js';
@@ -16,6 +21,7 @@ import {
 } from './evaluate/captures.js';
 import { addContenderFlags, type ContenderFlags, contendersOf } from './evaluate/contenders.js';
 import { type Format, formatResults, FORMATS } from './evaluate/output.js';
+import { configuredSector, onFreeBand } from './flags/config.js';
 import { addScenarioFlags, scenarioOf, type ScenarioFlags } from './flags/scenario.js';
 import { integerIn, listOf } from './flags/values.js';
 import { checkOutputPath, forceOption, writeOutputFile } from './shared/output-file.js';
@@ -47,28 +53,50 @@ function binsOf({ interference }: Scenario, stepDb: number): CiRange[] {
   return ciBins(Math.floor(Math.min(...ends)), Math.ceil(Math.max(...ends)), stepDb);
 }
 
+/** The scenario with another array, whose elements and coupling stay the scenario's. */
+function onArray(scenario: Scenario, options: BeamformerOptions): Scenario {
+  const settings = resolveSettings(options);
+  // The simulator takes any band, though a scenario's file can name only GSM's.
+  const array = { ...settings, band: settings.band as GsmBand };
+  return { ...scenario, array: { ...scenario.array, ...arraySettings({ array }) } };
+}
+
 /** One mobile, on the array that impulse responses were recorded with. */
 function onRecordedArray(scenario: Scenario, settings: BeamformerSettings): Scenario {
-  const array = { pattern: scenario.array.pattern, ...arraySettings({ array: settings }) };
-  return { ...scenario, array, mobiles: scenario.mobiles.slice(0, 1), samplesPerSymbol: 1 };
+  const { array } = onArray(scenario, settings);
+  const uncoupled = { ...array, coupling: undefined, couplingDb: undefined };
+  return {
+    ...scenario,
+    array: uncoupled,
+    mobiles: scenario.mobiles.slice(0, 1),
+    samplesPerSymbol: 1,
+  };
 }
 
 async function resultsOf(flags: EvaluateFlags, progress: Progress): Promise<Results> {
   if (flags.captures) return captureResults(flags, progress);
   const recorded = flags.impulseResponses ? await recordedChannel(flags, progress) : undefined;
+  const sector = await configuredSector(flags);
   const scenarios = (flags.interference ?? [undefined])
     .map((interference) =>
-      scenarioOf({ ...flags, interference } as ScenarioFlags, flags.thesis && 'thesis'),
+      scenarioOf(
+        { ...flags, interference } as ScenarioFlags,
+        flags.thesis && 'thesis',
+        sector.options,
+      ),
     )
-    .map((scenario) => (recorded ? onRecordedArray(scenario, recorded.settings) : scenario));
+    .map((scenario) =>
+      recorded
+        ? onRecordedArray(scenario, recorded.settings)
+        : onArray(scenario, { ...arraySettings(scenario), ...onFreeBand({}, flags) }),
+    );
   const [scenario] = scenarios;
   if (flags.thesis === 'failures') return failureModel(flags.runs ?? DEFAULT_TRIALS, scenario.seed);
 
   // The calibration has been taken out of recorded responses already.
-  const contenders = contendersOf(
-    recorded ? { ...flags, calibration: undefined } : flags,
-    scenario,
-  );
+  const contenders = recorded
+    ? contendersOf({ ...flags, calibration: undefined }, scenario, { options: sector.options })
+    : contendersOf(flags, scenario, sector);
   const effort: Effort = {
     runs: flags.runs ?? DEFAULT_RUNS,
     bursts: flags.bursts,
@@ -87,7 +115,13 @@ async function resultsOf(flags: EvaluateFlags, progress: Progress): Promise<Resu
 }
 
 async function evaluate(flags: EvaluateFlags): Promise<void> {
-  const inputs = [flags.scenario, flags.calibration, flags.impulseResponses, flags.captures]
+  const inputs = [
+    flags.scenario,
+    flags.config,
+    flags.calibration,
+    flags.impulseResponses,
+    flags.captures,
+  ]
     .flat()
     .filter((path) => path !== undefined);
   const output = { force: flags.force, inputs };

@@ -18,6 +18,7 @@ import {
   settingsOverride,
   withCapture,
 } from './flags/capture.js';
+import { addConfigFlags } from './flags/config.js';
 import { integerIn, numberIn } from './flags/values.js';
 import { formatFacts } from './replay/summary.js';
 import { strictOption } from './shared/strict.js';
@@ -149,5 +150,5 @@ export function register(program: Command): void {
       'with --azimuth: the channel of that source',
       integerIn(0, MAX_CHANNEL),
     );
-  addCaptureFlags(addBeamformerFlags(command)).action(inspect);
+  addCaptureFlags(addConfigFlags(addBeamformerFlags(command))).action(inspect);
 }

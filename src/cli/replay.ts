@@ -6,6 +6,7 @@ import type { Beamformer } from '../beamformer/beamformer.js';
 import type { Capture } from '../captures/capture.js';
 import { CaptureClock } from '../captures/samples/clock.js';
 import { FindingError } from '../findings/finding.js';
+import { isFreeBand } from '../gsm/bands.js';
 import { undetected } from '../replay/examine.js';
 import { playCapture } from '../replay/play.js';
 import { csvRows, jsonLines } from '../replay/rows.js';
@@ -23,10 +24,11 @@ import {
   settingsOverride,
   withCapture,
 } from './flags/capture.js';
+import { addConfigFlags } from './flags/config.js';
 import { addKeyFlags, clientKeysOf, type KeyFlags } from './flags/keys.js';
 import { numberIn } from './flags/values.js';
 import { replayReport } from '../replay/report.js';
-import { channelTable, formatFacts, replayFacts } from './replay/summary.js';
+import { channelTable, formatFacts, replayFacts, unitOf } from './replay/summary.js';
 import { checkOutputPath, forceOption, writeOutputFile } from './shared/output-file.js';
 import { strictOption } from './shared/strict.js';
 import { UsageError } from './shared/usage-error.js';
@@ -36,6 +38,7 @@ const FORMATS = ['table', 'jsonl', 'csv'] as const;
 const BEAMFORMER_ONLY = [
   ...['spacingM', 'spacingWavelengths', 'estimator', 'window', 'refine'],
   ...['nulling', 'translation', 'loading', 'excludeAntennas', 'calibration'],
+  ...['scan', 'config', 'frequency', 'downlinkFrequency'],
 ];
 
 type ReplayFlags = BeamformerFlags &
@@ -95,12 +98,25 @@ async function beamform(
     else throw new FindingError(undetected(capture, problem));
   }
   const facts = replayFacts(capture, summary, beamformer);
+  const unit = unitOf(capture);
   const channels = summary.channels();
-  const table = channelTable(channels, tracks && ((c) => tracks.of(c)?.reduction.meanDb ?? NaN));
+  const table = channelTable(
+    channels,
+    unit,
+    tracks && ((c) => tracks.of(c)?.reduction.meanDb ?? NaN),
+  );
   if (!rows)
     process.stdout.write(`${formatFacts(facts)}\n${formatTable(table.columns, table.rows)}`);
   if (!tracks) return;
-  const html = replayReport({ name: basename(paths[0]), facts, warnings, table, channels, tracks });
+  const html = replayReport({
+    name: basename(paths[0]),
+    facts,
+    warnings,
+    table,
+    channels,
+    tracks,
+    unit,
+  });
   writeOutputFile(flags.report!, html, output);
   console.error(`Wrote ${flags.report}`);
 }
@@ -109,6 +125,11 @@ async function play(capture: Capture, flags: ReplayFlags, endpoint: string): Pro
   const { connectUplink } = await import('../wire/uplink-sender.js');
   const { refusal, sectors = [] } = capture.info;
   if (refusal) throw new Error(refusal);
+  if (isFreeBand(capture.info.beamformer.band)) {
+    throw new Error(
+      `a daemon knows only GSM's carriers, and these are ${capture.info.beamformer.band}`,
+    );
+  }
   const sender = await connectUplink(endpoint, { keys: clientKeysOf(flags) });
   const progress = startProgress('playing');
   try {
@@ -152,7 +173,10 @@ export function register(program: Command): void {
   const command = program
     .command('replay')
     .description('run a capture through the beamformer, or play it into a running daemon')
-    .argument('<capture...>', 'MCAP, SigMF, raw IQ, .npy, .npz or .mat; or a file for each antenna')
+    .argument(
+      '<capture...>',
+      'MCAP, SigMF, raw IQ, .npy, .npz, .mat or CSV; or a file for each antenna',
+    )
     .addOption(
       new Option('--format <format>', 'a summary, or a row for each burst')
         .choices(FORMATS)
@@ -170,5 +194,5 @@ export function register(program: Command): void {
       ]),
     )
     .option('--speed <factor>', 'with --to: times real time (default: 1)', numberIn(0.001, 1e6));
-  addCaptureFlags(addBeamformerFlags(addKeyFlags(command))).action(replay);
+  addCaptureFlags(addConfigFlags(addBeamformerFlags(addKeyFlags(command)))).action(replay);
 }

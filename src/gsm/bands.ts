@@ -9,7 +9,13 @@ export const BAND_NAMES = [
   'dcs1800',
   'pcs1900',
 ] as const;
-export type Band = (typeof BAND_NAMES)[number];
+export type GsmBand = (typeof BAND_NAMES)[number];
+/**
+ * Any other frequencies, such as `2404-2478 MHz`, or `2404-2424/2460 MHz` with a downlink of its
+ * own. Its carriers are numbered as ARFCNs are, evenly from the lowest frequency to the highest.
+ */
+export type FreeBand = `${string} MHz`;
+export type Band = GsmBand | FreeBand;
 
 export const DEFAULT_BAND = 'dcs1800';
 
@@ -37,7 +43,7 @@ const gsm900From = (first: number): BandPlan => ({
   ],
 });
 
-const PLANS: Record<Band, BandPlan> = {
+const PLANS: Record<GsmBand, BandPlan> = {
   gsm850: { duplexHz: 45e6, runs: [[128, 251, 824.2e6]] },
   // The variants nest, so the plain name takes every carrier of P, E, R and ER-GSM.
   gsm900: gsm900From(940),
@@ -48,18 +54,48 @@ const PLANS: Record<Band, BandPlan> = {
   pcs1900: { duplexHz: 80e6, runs: [[512, 810, 1850.2e6]] },
 };
 
+export type SpanHz = readonly [lowest: number, highest: number];
+
+/** Below this, a frequency was most likely given in MHz. */
+export const FREQUENCY_RANGE_HZ: SpanHz = [1e5, 1e12];
+
+export function freeBand(uplink: SpanHz, downlink: SpanHz): FreeBand {
+  const names = [uplink, downlink].map((span) =>
+    [...new Set(span)].map((hz) => hz / 1e6).join('-'),
+  );
+  return `${[...new Set(names)].join('/')} MHz`;
+}
+
+export const isFreeBand = (band: unknown): band is FreeBand =>
+  typeof band === 'string' && /^[\d.]+(-[\d.]+)?(\/[\d.]+(-[\d.]+)?)? MHz$/.test(band);
+
+/** The number of the carrier that is nearest to a frequency, on a link of a free band. */
+export const carrierNumberIn = ([lowest, highest]: SpanHz, frequencyHz: number): number =>
+  Math.round(((ARFCN_COUNT - 1) * (frequencyHz - lowest)) / (highest - lowest || 1));
+
+function freeCarrier(band: FreeBand, number: number): Carrier {
+  const [uplinkHz, downlinkHz = uplinkHz] = band.split('/').map((span) => {
+    const [lowest, highest = lowest] = span.split('-').map(parseFloat);
+    return 1e6 * (lowest + ((highest - lowest) * number) / (ARFCN_COUNT - 1));
+  });
+  return { uplinkHz, downlinkHz };
+}
+
+const runsOf = (band: Band): BandPlan['runs'] =>
+  isFreeBand(band) ? [[0, ARFCN_COUNT - 1, NaN]] : PLANS[band].runs;
+
 /** The frequencies of an ARFCN, or undefined where the band has no such carrier. */
 export function carrierOf(band: Band, arfcn: number): Carrier | undefined {
-  const { duplexHz, runs } = PLANS[band];
-  const run = runs.find(([first, last]) => arfcn >= first && arfcn <= last);
+  const run = runsOf(band).find(([first, last]) => arfcn >= first && arfcn <= last);
   if (!run || !Number.isInteger(arfcn)) return undefined;
+  if (isFreeBand(band)) return freeCarrier(band, arfcn);
   const uplinkHz = run[2] + CARRIER_SPACING_HZ * (arfcn - run[0]);
-  return { uplinkHz, downlinkHz: uplinkHz + duplexHz };
+  return { uplinkHz, downlinkHz: uplinkHz + PLANS[band].duplexHz };
 }
 
 /** The lowest and the highest carrier of a band. */
 export function bandEdges(band: Band): readonly [Carrier, Carrier] {
-  const { runs } = PLANS[band];
+  const runs = runsOf(band);
   return [carrierOf(band, runs[0][0])!, carrierOf(band, runs[runs.length - 1][1])!];
 }
 
@@ -74,5 +110,7 @@ export function bandMiddle(band: Band): Carrier {
 
 /** A band's ARFCNs for a message, such as "975..1023 or 0..124". */
 export function describeArfcns(band: Band): string {
-  return PLANS[band].runs.map(([first, last]) => `${first}..${last}`).join(' or ');
+  return runsOf(band)
+    .map(([first, last]) => `${first}..${last}`)
+    .join(' or ');
 }

@@ -14,9 +14,13 @@ import {
 } from '../calibration/observation.js';
 import { carrierOf } from '../gsm/bands.js';
 import type { Capture, SampleBlock } from '../captures/capture.js';
+import { snapshotIn } from '../captures/formats/snapshots/windows.js';
+import { burstSamples, valueAt } from '../wire/burst-samples.js';
 import { airFrequencyHz } from '../captures/samples/carrier.js';
 
 const TONE_LAGS = [72, 96];
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
+const RECORDS_AT_A_TIME = 4096;
 
 export interface SourceChoice {
   /** Only this channel's bursts. */
@@ -46,6 +50,35 @@ function observeSamples(capture: Capture, marked: boolean): Promise<Observation>
   return observeStream(blocks(), capture.info.antennas);
 }
 
+/** The records of snapshots, or of one channel's, at their mean frequency. */
+async function observeSnapshots(
+  capture: Capture,
+  { band }: BeamformerSettings,
+  channel?: number,
+): Promise<Observation> {
+  const { antennas } = capture.info;
+  let [count, sumHz] = [0, 0];
+  async function* blocks(): AsyncGenerator<{ samples: Float32Array }> {
+    let values: number[] = [];
+    for await (const { batch } of capture.bursts()) {
+      for (let row = 0; row < batch.channel.length; row++) {
+        if (batch.channel[row] !== (channel ?? batch.channel[row])) continue;
+        sumHz += carrierOf(band, valueAt(batch.arfcn, row) ?? NaN)?.uplinkHz ?? NaN;
+        // The fit takes out the mean, which is all that a steady channel vector has.
+        const sign = (++count * GOLDEN_RATIO) % 1 < 0.5 ? 1 : -1;
+        for (const part of snapshotIn(burstSamples(batch, row))) values.push(sign * part);
+      }
+      if (values.length < 2 * antennas * RECORDS_AT_A_TIME) continue;
+      yield { samples: Float32Array.from(values) };
+      values = [];
+    }
+    yield { samples: Float32Array.from(values) };
+  }
+  const observation = await observeStream(blocks(), antennas);
+  if (count === 0 && channel !== undefined) throw new Error(`no records of channel ${channel}`);
+  return { ...observation, frequencyHz: sumHz / count || undefined };
+}
+
 /** What the capture marks as a calibration signal, if anything. */
 export async function observeInjected(
   capture: Capture,
@@ -65,9 +98,11 @@ export async function observeTone(
   settings: BeamformerSettings,
 ): Promise<Observed> {
   const injected = await observeInjected(capture, settings);
-  return (
-    injected ?? { name: capture.info.paths[0], observation: await observeSamples(capture, false) }
-  );
+  if (injected) return injected;
+  const observation = await (capture.info.kind === 'snapshots'
+    ? observeSnapshots(capture, settings)
+    : observeSamples(capture, false));
+  return { name: capture.info.paths[0], observation };
 }
 
 /** The signal that came over the air: GSM bursts where there are any, or else the raw samples. */
@@ -76,6 +111,10 @@ export async function observeSource(
   settings: BeamformerSettings,
   { channel, tsc, arfcn }: SourceChoice,
 ): Promise<Observed> {
+  if (capture.info.kind === 'snapshots') {
+    const observation = await observeSnapshots(capture, settings, channel);
+    return { name: capture.info.paths[0], observation };
+  }
   const wanted = (batch: BurstBatch, row: number): boolean =>
     !isInjected(batch) && (channel === undefined || batch.channel[row] === channel);
   const mustBeGsm = (channel ?? tsc) !== undefined;

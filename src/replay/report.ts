@@ -4,6 +4,7 @@ import type { Fact } from '../captures/capture.js';
 import { SECTION_BURSTS } from './reduction.js';
 import type { ChannelSummary } from './summary.js';
 import type { Look, Track, Tracks } from './tracks.js';
+import { FRAME_SECONDS } from '../gsm/frames.js';
 import { fixed } from '../text/table.js';
 import { counted } from '../text/words.js';
 import { type Block, type Plot, renderReport, type Section, type Table } from '../web/report.js';
@@ -12,8 +13,24 @@ const CHANNELS_PLOTTED = 8;
 const ROWS_LISTED = 500;
 const PATTERNS = 3;
 const HEAT_RANGE_DB = 20;
-const TIME = { label: 'Time (s)' };
 const AZIMUTH = { label: 'Azimuth (°)' };
+
+/** What the plots run along. Snapshots have no time, and count one frame a record. */
+const PROGRESS = {
+  burst: {
+    name: 'time',
+    label: 'Time (s)',
+    at: (seconds: number) => seconds,
+    say: (x: number) => `${fixed(x, 2)} s`,
+  },
+  record: {
+    name: 'record',
+    label: 'Record',
+    at: (seconds: number) => Math.round(seconds / FRAME_SECONDS),
+    say: (x: number) => `record ${x}`,
+  },
+};
+type Unit = keyof typeof PROGRESS;
 
 export interface ReplayResults {
   readonly name: string;
@@ -22,6 +39,7 @@ export interface ReplayResults {
   readonly table: Pick<Table, 'columns' | 'rows'>;
   readonly channels: readonly ChannelSummary[];
   readonly tracks: Tracks;
+  readonly unit: Unit;
 }
 
 interface Plotted {
@@ -29,43 +47,63 @@ interface Plotted {
   readonly track: Track;
 }
 
-function azimuthPlot(plotted: readonly Plotted[]): Plot {
+function azimuthPlot(plotted: readonly Plotted[], unit: Unit): Plot {
+  const along = PROGRESS[unit];
   const series = plotted.flatMap(({ label, track }, colour) => {
     const points = track.points.kept();
-    const x = points.map((point) => point.seconds);
+    const x = points.map((point) => along.at(point.seconds));
     const truth = points.map((point) => point.trueAzimuthDeg);
     const style = points.length < 20 ? 'line-points' : 'line';
     const beam = { label, x, y: points.map((point) => point.azimuthDeg), colour, style } as const;
     if (!truth.some(Number.isFinite)) return [beam];
     return [beam, { label: `${label}, true`, x, y: truth, colour, style: 'dashed' } as const];
   });
-  return { kind: 'lines', title: 'Azimuth against time', x: TIME, y: AZIMUTH, series };
+  return {
+    kind: 'lines',
+    title: `Azimuth against ${along.name}`,
+    x: { label: along.label },
+    y: AZIMUTH,
+    series,
+  };
 }
 
-function reductionBlocks(plotted: readonly Plotted[]): Block[] {
+function reductionBlocks(plotted: readonly Plotted[], unit: Unit): Block[] {
+  const along = PROGRESS[unit];
   const series = plotted.map(({ label, track }) => {
     const sections = track.reduction.sections.kept();
-    return { label, x: sections.map((s) => s.seconds), y: sections.map((s) => s.reductionDb) };
+    return {
+      label,
+      x: sections.map((s) => along.at(s.seconds)),
+      y: sections.map((s) => s.reductionDb),
+    };
   });
   if (series.every(({ x }) => x.length === 0)) {
-    const text = `It needs ${SECTION_BURSTS} detected bursts of one channel, and none has as many.`;
+    const text = `It needs ${SECTION_BURSTS} detected ${unit}s of one channel, and none has as many.`;
     return [{ kind: 'text', text }];
   }
   const { antennas } = plotted[0].track.reduction;
   const text =
     'How much less power a beam at the estimated azimuth needs than one element, for the same ' +
     `energy at the mobile: equation (6.52) of Zetterberg's thesis over each ${SECTION_BURSTS} ` +
-    'detected bursts. It takes the measured uplink channel for the downlink and needs no true ' +
+    `detected ${unit}s. It takes the measured uplink channel for the downlink and needs no true ` +
     'azimuth. Noise and interference in that measurement lower it.';
   const limits = [{ label: `Limit of ${counted(antennas, 'element')}`, y: toDb(antennas) }];
   const y = { label: 'Reduction (dB)' };
   return [
     { kind: 'text', text },
-    { kind: 'lines', title: 'Interference reduction against time', x: TIME, y, series, limits },
+    {
+      kind: 'lines',
+      title: `Interference reduction against ${along.name}`,
+      x: { label: along.label },
+      y,
+      series,
+      limits,
+    },
   ];
 }
 
-function heatMap(looks: readonly Look[]): Plot[] {
+function heatMap(looks: readonly Look[], unit: Unit): Plot[] {
+  const { label, at } = PROGRESS[unit];
   // A reload may change the beams, and the time axis has to rise.
   const beamsDeg = looks.at(-1)?.beamsDeg ?? [];
   let latest = -Infinity;
@@ -82,7 +120,7 @@ function heatMap(looks: readonly Look[]): Plot[] {
     {
       kind: 'heatmap',
       title: 'Power from each direction',
-      x: { ...TIME, centres: columns.map((look) => look.seconds) },
+      x: { label, centres: columns.map((look) => at(look.seconds)) },
       y: { ...AZIMUTH, centres: beamsDeg },
       value: { label: 'Against the strongest (dB)', range: [-HEAT_RANGE_DB, 0] },
       rows,
@@ -90,7 +128,8 @@ function heatMap(looks: readonly Look[]): Plot[] {
   ];
 }
 
-function patternPlot(looks: readonly Look[]): Plot[] {
+function patternPlot(looks: readonly Look[], unit: Unit): Plot[] {
+  const { at, say } = PROGRESS[unit];
   if (looks.length === 0) return [];
   const shown = new Set(
     Array.from(
@@ -98,7 +137,7 @@ function patternPlot(looks: readonly Look[]): Plot[] {
       (_, k) => looks[Math.ceil(((k + 1) * looks.length) / PATTERNS) - 1],
     ),
   );
-  const timeOf = (look: Look): string => `${fixed(look.seconds, 2)} s`;
+  const timeOf = (look: Look): string => say(at(look.seconds));
   const patterns = [...shown].map((look) => ({ label: `At ${timeOf(look)}`, ...look.pattern() }));
   const rays = [...shown]
     .filter((look) => Number.isFinite(look.trueAzimuthDeg))
@@ -111,7 +150,7 @@ function patternPlot(looks: readonly Look[]): Plot[] {
 }
 
 export function replayReport(results: ReplayResults): string {
-  const { name, facts, warnings, table, channels, tracks } = results;
+  const { name, facts, warnings, table, channels, tracks, unit } = results;
   const oneSector = channels.every(({ sector }) => sector === channels[0].sector);
   const plotted = channels
     .filter((channel) => tracks.of(channel))
@@ -133,11 +172,11 @@ export function replayReport(results: ReplayResults): string {
     overview.push({ kind: 'text', text });
   }
   const sections: Section[] = [
-    { heading: 'Azimuth', blocks: [azimuthPlot(plotted)] },
-    { heading: 'Interference reduction', blocks: reductionBlocks(plotted) },
+    { heading: 'Azimuth', blocks: [azimuthPlot(plotted, unit)] },
+    { heading: 'Interference reduction', blocks: reductionBlocks(plotted, unit) },
     ...plotted.map(({ label, track }) => ({
       heading: label,
-      blocks: [...heatMap(track.looks.kept()), ...patternPlot(track.looks.kept())],
+      blocks: [...heatMap(track.looks.kept(), unit), ...patternPlot(track.looks.kept(), unit)],
     })),
   ];
   return renderReport({

@@ -2,7 +2,8 @@
 import { Beamformer } from '../beamformer/beamformer.js';
 import type { BeamformerSettings } from '../beamformer/options.js';
 import { TAPS, TRAINING_SEQUENCES, WINDOW_SYMBOLS } from '../gsm/bursts.js';
-import type { Capture } from '../captures/capture.js';
+import type { Capture, CaptureKind } from '../captures/capture.js';
+import { snapshotIn } from '../captures/formats/snapshots/windows.js';
 import { SOUNDING_TSC, windowThrough } from '../captures/formats/soundings/records.js';
 import { trainingTaps } from '../array/training-taps.js';
 import { valueAt } from '../wire/burst-samples.js';
@@ -26,14 +27,20 @@ function deconvolve(window: Float32Array): Float32Array {
   return taps;
 }
 
+/** For windows that were made from taps. */
+const EXACT_TAPS: Partial<Record<CaptureKind, (window: Float32Array) => Float32Array>> = {
+  'impulse-response': deconvolve,
+  snapshots: snapshotIn,
+};
+
 /** The detected bursts of `channel`, or else of the channel that is detected first. */
 export async function* responsesOf(
   capture: Capture,
   settings: BeamformerSettings,
   channel?: number,
 ): AsyncGenerator<Response> {
-  const sounded = capture.info.kind === 'impulse-response';
-  const beamformer = new Beamformer({ ...settings, detect: settings.detect && !sounded });
+  const exactTaps = EXACT_TAPS[capture.info.kind];
+  const beamformer = new Beamformer({ ...settings, detect: settings.detect && !exactTaps });
   let wantedSector: string | undefined;
   for await (const { sector, batch, trueAzimuthDeg } of capture.bursts()) {
     if (sector !== (wantedSector ??= sector)) {
@@ -45,7 +52,7 @@ export async function* responsesOf(
       if (!detected[row] || batch.channel[row] !== (channel ??= batch.channel[row])) continue;
       const window = beamformer.calibratedWindow(batch, row);
       const bits = TRAINING_SEQUENCES[valueAt(batch.tsc, row)!];
-      const taps = sounded ? deconvolve(window) : trainingTaps(window, bits);
+      const taps = exactTaps?.(window) ?? trainingTaps(window, bits);
       yield { taps, trueAzimuthDeg: valueAt(trueAzimuthDeg, row) ?? NaN };
     }
   }

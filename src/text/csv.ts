@@ -94,13 +94,24 @@ export function parseCsv(text: string, source: string, required: readonly Column
   }
   const { index, delimiter } = found;
   const start = lines.slice(0, index).reduce((sum, line) => sum + line.length + 1, 0);
+  return parseRows(text.slice(start), source, delimiter, index + 1);
+}
+
+/** The table in `text`, which starts at line `fromLine`. Without `names` it starts with a header. */
+export function parseRows(
+  text: string,
+  source: string,
+  delimiter: string,
+  fromLine: number,
+  names?: readonly string[],
+): CsvTable {
   let all: CsvRow[];
   try {
-    all = splitRows(text.slice(start), delimiter, index + 1);
+    all = splitRows(text, delimiter, fromLine);
   } catch (cause) {
     throw new Error(`${source}: a cell opens with a quotation mark and never closes`, { cause });
   }
-  const header = all[0].cells;
+  const header = names ?? all[0].cells;
   const rows = all.filter(
     ({ cells }) =>
       cells.some(Boolean) &&

@@ -25,8 +25,12 @@ const COLUMN_TYPES = {
 };
 const ROW_BYTES = 28;
 
-export type ColumnName = keyof typeof COLUMN_TYPES;
+/** Snapshots may have these too. They are read, but never written. */
+const FREQUENCY_NAMES = ['frequency_hz', 'downlink_frequency_hz'] as const;
+
+export type ColumnName = keyof typeof COLUMN_TYPES | (typeof FREQUENCY_NAMES)[number];
 export const COLUMN_NAMES = Object.keys(COLUMN_TYPES) as ColumnName[];
+export const LABEL_NAMES = [...COLUMN_NAMES, ...FREQUENCY_NAMES];
 
 /** The `kind` column holds an index of this. */
 export const BURST_KINDS: readonly BurstKind[] = ['normal', 'access', 'calibration'];
@@ -65,7 +69,7 @@ export function readBurstTable(source: ByteSource): BurstTable {
         for (let to = 0, from = offset; to < bytes.length; from += rowBytes) {
           for (let k = 0; k < width; k++) bytes[to++] = rows[from + k];
         }
-        if (Object.hasOwn(COLUMN_TYPES, name)) columns[name] = decodeNumbers(bytes, type);
+        if (LABEL_NAMES.includes(name as ColumnName)) columns[name] = decodeNumbers(bytes, type);
         offset += width;
       }
       return columns;

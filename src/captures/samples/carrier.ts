@@ -1,7 +1,7 @@
 /** From a capture's centre frequency to GSM's band and ARFCN. */
 import { type BeamformerOptions, resolveSettings } from '../../beamformer/options.js';
 import { withCalibratedArray } from '../../calibration/made-for.js';
-import { ARFCN_COUNT, type Band, bandMiddle, carrierOf } from '../../gsm/bands.js';
+import { ARFCN_COUNT, type Band, bandMiddle, carrierOf, isFreeBand } from '../../gsm/bands.js';
 import type { CaptureInfo } from '../capture.js';
 
 const BANDS: readonly Band[] = ['gsm850', 'gsm900', 'dcs1800', 'pcs1900'];
@@ -37,7 +37,11 @@ export function offCarrierWarning(
   info: CaptureInfo,
   remedy: string,
 ): string | undefined {
-  if (!info.offCarrier || !(spacingM ?? positionsM)) return undefined;
+  if (isFreeBand(band) || !(spacingM ?? positionsM)) return undefined;
+  if (info.kind === 'snapshots') {
+    return `no frequency is stated, so the middle of ${band} is assumed; --frequency gives it`;
+  }
+  if (!info.offCarrier) return undefined;
   const problem = `${info.frequencyHz! / 1e6} MHz is no uplink carrier of ${band}`;
   return airFrequencyHz(info, band)
     ? `${problem}; ${remedy}`

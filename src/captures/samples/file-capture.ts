@@ -18,6 +18,8 @@ import {
 } from '../advice/claims.js';
 import { type SampleFile, storedBlocksOf } from './sample-file.js';
 import { type SampleSource, toFloats } from './sample-source.js';
+import { fileBlocks } from '../formats/snapshots/blocks.js';
+import { asSnapshots } from '../formats/snapshots/capture.js';
 import { isSounding, soundingBursts } from '../formats/soundings/sounding-bursts.js';
 import { countBursts, storedBursts, storedBurstShape } from './stored-bursts.js';
 import { streamBursts } from './stream-bursts.js';
@@ -134,7 +136,7 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Omit<Cap
     return known.swapIq ? blamingTheSwap(all) : all;
   }
 
-  return {
+  const capture: Omit<Capture, 'close'> = {
     info: {
       format: file.format,
       paths: file.paths,
@@ -175,4 +177,6 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Omit<Cap
     },
     progress: () => progress,
   };
+  if (known.kind !== 'snapshots' || refusal) return capture;
+  return asSnapshots(capture, () => fileBlocks(file), known);
 }

@@ -79,6 +79,7 @@ export async function convertCapture(
   }
   const { kind, description, sampleRateHz, frequencyHz, refusal } = capture.info;
   if (refusal) throw new Error(refusal);
+  if (kind === 'snapshots') throw new Error('snapshots are not converted: replay them as they are');
   const { beamformer = capture.info.beamformer, tsc = capture.info.tsc, force } = options;
   resolveSettings(beamformer);
   const isMcap = path.endsWith('.mcap');

@@ -21,6 +21,7 @@ import {
   settingsOverride,
   withCapture,
 } from '../flags/capture.js';
+import { addConfigFlags } from '../flags/config.js';
 import { integerIn, listOf } from '../flags/values.js';
 import { UsageError } from '../shared/usage-error.js';
 
@@ -48,7 +49,7 @@ export function addCaptureInputFlags(command: Command): Command {
     ...addCaptureFlags(new Command()).options.filter((option) => !has(option.name())),
   ];
   for (const option of options) command.addOption(option.helpGroup('Captures:'));
-  return command;
+  return addConfigFlags(command);
 }
 
 function read<T>(

@@ -7,12 +7,14 @@ import { Beamformer } from '../../beamformer/beamformer.js';
 import { type BeamformerOptions, ESTIMATORS, settingFields } from '../../beamformer/options.js';
 import { readCalibrationFile } from '../../calibration/file.js';
 import { beamformerOptions, type Contender } from '../../evaluation/runs.js';
-import type { Scenario } from '../../simulation/scenario.js';
+import { arraySettings, type Scenario } from '../../simulation/scenario.js';
 import { Simulator } from '../../simulation/simulator.js';
 import { quoted } from '../../text/decode.js';
 import { camelCase, snakeCase } from '../../text/words.js';
 import { checkValue } from '../../text/yaml-file.js';
 import { type BeamformerFlags, withBeamformerFlags } from '../flags/beamformer.js';
+import { isFreeBand } from '../../gsm/bands.js';
+import type { ConfiguredSector } from '../flags/config.js';
 import { sharedOptions } from '../flags/scenario.js';
 import { UsageError } from '../shared/usage-error.js';
 
@@ -54,17 +56,25 @@ function settingsOf(pairs: readonly string[]): BeamformerOptions {
   return Object.fromEntries(entries.map(([key, value]) => [camelCase(key), value]));
 }
 
-export function contendersOf(flags: ContenderFlags, scenario: Scenario): Contender[] {
+/** `sector` lies under the flags. The array is the scenario's in any case. */
+export function contendersOf(
+  flags: ContenderFlags,
+  scenario: Scenario,
+  sector: ConfiguredSector,
+): Contender[] {
   // An engine that cannot run is a failed run. Whatever fails below is a wrong call.
   chosenSimd();
   try {
-    const labels = [...new Set(flags.estimator ?? ['mdp'])];
+    const labels = [...new Set(flags.estimator ?? [sector.options.estimator ?? 'mdp'])];
     if (labels.length > MAX_CONTENDERS) {
       throw new Error(`--estimator: expected at most ${MAX_CONTENDERS}, got ${labels.length}`);
     }
+    const path = flags.calibration ?? sector.calibrationPath;
     const shared = {
-      ...withBeamformerFlags({}, { ...flags, estimator: undefined }),
-      ...(flags.calibration && { calibration: readCalibrationFile(flags.calibration) }),
+      ...withBeamformerFlags(sector.options, { ...flags, estimator: undefined }),
+      ...arraySettings(scenario),
+      ...(isFreeBand(scenario.array.band) && { beaconArfcns: [] }),
+      ...(path && { calibration: readCalibrationFile(path) }),
     };
     const sample = new Simulator({ ...scenario, omitSilent: false }).next().batch;
     return labels.map((label) => {

@@ -1,5 +1,5 @@
 /** The flags that set up a beamformer, shared by every command that runs one. */
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_ANTENNAS } from '../../array/geometry.js';
 import {
   type BeamformerOptions,
@@ -30,7 +30,14 @@ const FLAG_KEYS = [
 export type BeamformerFlags = Pick<BeamformerOptions, (typeof FLAG_KEYS)[number]> & {
   /** A calibration file's path. */
   calibration?: string;
+  scan?: BeamformerOptions['scanDeg'];
 };
+
+function azimuthRange(text: string): [number, number] {
+  const [lowest, highest, ...rest] = text.split(':').map(numberIn(-180, 180));
+  if (lowest < highest && rest.length === 0) return [lowest, highest];
+  throw new InvalidArgumentError('Expected the lowest and the highest azimuth, such as -180:180.');
+}
 
 export function addBeamformerFlags(command: Command): Command {
   const options = [
@@ -39,11 +46,15 @@ export function addBeamformerFlags(command: Command): Command {
     ),
     new Option('--band <band>', 'the GSM band (default: dcs1800)').choices(BAND_NAMES),
     new Option('--spacing-m <m>', 'spacing of one physical line array for both links')
-      .argParser(numberIn(0.01, 1))
+      .argParser(numberIn(0.001, 1))
       .conflicts('spacingWavelengths'),
     new Option('--spacing-wavelengths <n>', 'spacing on each link (default: 0.5)').argParser(
       numberIn(0.1, 2),
     ),
+    new Option(
+      '--scan <low:high>',
+      'the azimuths searched, such as -180:180 (default: ±90°, or less if that is ambiguous)',
+    ).argParser(azimuthRange),
     new Option('--estimator <name>', 'how weights are found (default: mdp)').choices(ESTIMATORS),
     new Option('--nulling <use>', 'what SICR nulls (default: rcs-win)').choices(NULLINGS),
     new Option('--translation <how>', 'from uplink to downlink, for SICR (default: auto)').choices(
@@ -70,10 +81,17 @@ export function addBeamformerFlags(command: Command): Command {
   return command;
 }
 
-/**
- * `base` with the flags that were given laid over it. The caller reads `--calibration`.
- * A spacing given as a flag replaces whatever shape `base` has.
- */
+/** `given` over `base`. A spacing or positions replace whatever shape `base` has. */
+export function laidOver(base: BeamformerOptions, given: BeamformerOptions): BeamformerOptions {
+  const reshaped = (given.spacingM ?? given.spacingWavelengths ?? given.positionsM) !== undefined;
+  return {
+    ...base,
+    ...(reshaped && { spacingM: undefined, spacingWavelengths: undefined, positionsM: undefined }),
+    ...given,
+  };
+}
+
+/** `base` with the flags that were given laid over it. The caller reads `--calibration`. */
 export function withBeamformerFlags(
   base: BeamformerOptions,
   flags: BeamformerFlags,
@@ -81,10 +99,8 @@ export function withBeamformerFlags(
   const given = FLAG_KEYS.filter((key) =>
     key === 'detect' ? flags.detect === false : flags[key] !== undefined,
   );
-  const reshaped = flags.spacingM !== undefined || flags.spacingWavelengths !== undefined;
-  return {
-    ...base,
-    ...(reshaped && { spacingM: undefined, spacingWavelengths: undefined, positionsM: undefined }),
+  return laidOver(base, {
     ...Object.fromEntries(given.map((key) => [key, flags[key]])),
-  };
+    ...(flags.scan && { scanDeg: flags.scan }),
+  });
 }

@@ -10,7 +10,8 @@ import { ARFCN_COUNT } from '../../gsm/bands.js';
 import { TRAINING_SEQUENCES } from '../../gsm/bursts.js';
 import { printable } from '../../text/table.js';
 import { UsageError } from '../shared/usage-error.js';
-import { type BeamformerFlags, withBeamformerFlags } from './beamformer.js';
+import { type BeamformerFlags, laidOver, withBeamformerFlags } from './beamformer.js';
+import { type ConfigFlags, type ConfiguredSector, configuredSector, onFreeBand } from './config.js';
 import { gpsOptions } from './gps.js';
 import { integerIn, listOf, numberIn } from './values.js';
 
@@ -18,8 +19,11 @@ export type CaptureFlags = Omit<
   CaptureOptions,
   'sampleRateHz' | 'interference' | 'warn' | 'settings'
 > &
+  ConfigFlags &
   Pick<BeamformerFlags, 'estimator' | 'detect' | 'spacingM' | 'spacingWavelengths'> & {
     sampleRate?: number;
+    /** In place of `settingsOverride`'s. */
+    override?: CaptureOptions['settings'];
   };
 
 /** Add the beamformer's flags too: `--antennas` and `--band` are among those. */
@@ -49,9 +53,10 @@ export function addCaptureFlags(command: Command): Command {
       integerIn(0, Number.MAX_SAFE_INTEGER),
     ),
     new Option('--variable <name>', 'the array in a .npz or .mat, or the recording in a .sigmf'),
-    new Option('--axes <names>', "an array's axes, such as burst,sample,antenna").argParser(
-      listOf((name) => name.trim().toLowerCase().replace(/s$/, '')),
-    ),
+    new Option(
+      '--axes <names>',
+      "an array's axes, such as burst,sample,antenna or 0,antenna,record",
+    ).argParser(listOf((name) => name.trim().toLowerCase().replace(/s$/, ''))),
     new Option('--sector <name>', 'the one sector to read from a recording of several'),
     new Option('--swap-iq', 'exchange I and Q, for a receiver that inverts the spectrum'),
     new Option('--no-checksum', "skip SigMF's SHA-512, which takes a pass over the file"),
@@ -78,18 +83,23 @@ export async function withCapture<T>(
     if (!heard.has(message)) onWarning(message);
     heard.add(message);
   };
-  const interference = flags.detect === false || (flags.estimator ?? 'mdp') !== 'mdp';
+  const sector = withBeamformerFlags((await configuredSector(flags)).options, flags);
+  const interference = sector.detect === false || (sector.estimator ?? 'mdp') !== 'mdp';
   let capture: Capture | undefined;
   try {
     const options = {
       ...flags,
+      antennas: sector.antennas,
+      band: sector.band,
       sampleRateHz: flags.sampleRate,
+      frequencyHz: flags.frequency,
+      downlinkFrequencyHz: flags.downlinkFrequency,
       interference,
       warn,
-      settings: await settingsOverride(flags),
+      settings: flags.override ?? (await settingsOverride(flags)),
     };
     capture = await openCapture(paths, options);
-    const isRespaced = (flags.spacingM ?? flags.spacingWavelengths) !== undefined;
+    const isRespaced = (sector.spacingM ?? sector.spacingWavelengths) !== undefined;
     const reversal = isRespaced && reversalFinding(capture.info.beamformer, 'the spacing flag');
     if (reversal) warn(reversal.message);
     return await use(capture);
@@ -102,15 +112,19 @@ export async function withCapture<T>(
   }
 }
 
-/** What the beamformer's flags make of the settings that a capture states. */
+/** The flags, over `--config`, over the settings that a capture states. */
 export async function settingsOverride(
-  flags: BeamformerFlags,
+  flags: BeamformerFlags & ConfigFlags,
+  sector?: ConfiguredSector,
 ): Promise<(stated: BeamformerOptions) => BeamformerOptions> {
-  const calibration = flags.calibration
-    ? (await import('../../calibration/file.js')).readCalibrationFile(flags.calibration)
-    : undefined;
+  const { options, calibrationPath } = sector ?? (await configuredSector(flags));
+  const path = flags.calibration ?? calibrationPath;
+  const calibration = path && (await import('../../calibration/file.js')).readCalibrationFile(path);
   return (stated) => ({
-    ...withBeamformerFlags(stated, flags),
+    ...withBeamformerFlags(laidOver(stated, options), flags),
+    ...onFreeBand(stated, flags),
+    // Only the capture knows that its DC is gone already.
+    ...(stated.subtractDc === false && { subtractDc: false }),
     ...(calibration && { calibration }),
   });
 }

@@ -1,8 +1,10 @@
 /** The flags that say what is simulated. Each one overrides the scenario's own value. */
 import { Command, InvalidArgumentError, Option } from 'commander';
+import type { BeamformerOptions } from '../../beamformer/options.js';
 import { PATTERN_NAMES } from '../../simulation/element-patterns.js';
 import { loadScenario, PRESETS } from '../../simulation/scenario-file.js';
 import {
+  arraySettings,
   CASES,
   type Drawn,
   INTERFERING_CELLS,
@@ -14,7 +16,12 @@ import {
   type Scenario,
 } from '../../simulation/scenario.js';
 import { UsageError } from '../shared/usage-error.js';
-import { addBeamformerFlags } from './beamformer.js';
+import {
+  addBeamformerFlags,
+  type BeamformerFlags,
+  laidOver,
+  withBeamformerFlags,
+} from './beamformer.js';
 import { integerIn, numberIn } from './values.js';
 
 export interface ScenarioFlags {
@@ -115,7 +122,7 @@ function setAt(target: object, [key, ...deeper]: string[], value: unknown): void
   else setAt((fields[key] ??= {}), deeper, value);
 }
 
-function overridden(scenario: Scenario, flags: ScenarioFlags): Scenario {
+function overridden(scenario: Scenario, flags: ScenarioFlags, sector: BeamformerOptions): Scenario {
   const given = flags as Record<string, unknown>;
   scenario.mobiles = Array.from({ length: flags.mobiles ?? scenario.mobiles.length }, (_, i) =>
     structuredClone(scenario.mobiles[i % scenario.mobiles.length]),
@@ -127,14 +134,11 @@ function overridden(scenario: Scenario, flags: ScenarioFlags): Scenario {
     if (path[0] !== 'mobile') setAt(scenario, path, value);
     else for (const mobile of scenario.mobiles) setAt(mobile, path.slice(1), value);
   }
-  if (given.spacingM !== undefined || given.spacingWavelengths !== undefined) {
-    for (const key of ['spacingM', 'spacingWavelengths', 'positionsM'] as const) {
-      delete scenario.array[key];
-    }
-  }
-  for (const key of ARRAY_FLAGS.filter((key) => given[key] !== undefined)) {
-    setAt(scenario.array, [key], given[key]);
-  }
+  const { antennas, band, spacingM, spacingWavelengths, positionsM } = withBeamformerFlags(
+    laidOver(arraySettings(scenario), sector),
+    flags as BeamformerFlags,
+  );
+  Object.assign(scenario.array, { antennas, band, spacingM, spacingWavelengths, positionsM });
   if (given.spread !== undefined && scenario.mobiles.every(({ model }) => !model.startsWith('g'))) {
     throw new Error(`--spread needs the model gaa or gaao, got ${scenario.mobiles[0].model}`);
   }
@@ -143,10 +147,15 @@ function overridden(scenario: Scenario, flags: ScenarioFlags): Scenario {
   return resolveScenario(scenario);
 }
 
-export function scenarioOf(flags: ScenarioFlags, preset?: keyof typeof PRESETS): Scenario {
+/** The array of a `sector` lies over the scenario's, and under the flags. */
+export function scenarioOf(
+  flags: ScenarioFlags,
+  preset?: keyof typeof PRESETS,
+  sector: BeamformerOptions = {},
+): Scenario {
   try {
     const name = flags.scenario ?? preset;
-    return overridden(name === undefined ? resolveScenario() : loadScenario(name), flags);
+    return overridden(name === undefined ? resolveScenario() : loadScenario(name), flags, sector);
   } catch (cause) {
     throw new UsageError((cause as Error).message, { cause });
   }

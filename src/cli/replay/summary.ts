@@ -8,13 +8,18 @@ import { counted } from '../../text/words.js';
 
 type Column = [title: string, cell: (channel: ChannelSummary) => string | number | null];
 
+type Unit = 'burst' | 'record';
+
+export const unitOf = ({ info }: Capture): Unit => (info.kind === 'snapshots' ? 'record' : 'burst');
+
 export function channelTable(
   channels: readonly ChannelSummary[],
+  unit: Unit,
   reductionDb?: (channel: ChannelSummary) => number,
 ): { columns: string[]; rows: (string | number | null)[][] } {
   const columns: Column[] = [
     ['channel', (c) => c.channel],
-    ['bursts', (c) => c.bursts],
+    [`${unit}s`, (c) => c.bursts],
     ['detected', (c) => c.detected],
     ['median °', (c) => fixed(c.quantileDeg(0.5), 1)],
     ['5% °', (c) => fixed(c.quantileDeg(0.05), 1)],
@@ -59,8 +64,9 @@ export function replayFacts(capture: Capture, summary: ReplaySummary, last: Beam
   const { format, kind, description, recordedSimd } = capture.info;
   const { bursts, detected, calibrationBursts, unlisted, seconds, published } = summary;
   const { tsc, facts: measured = [] } = capture.measured?.() ?? {};
+  const unit = unitOf(capture);
   const counts = [
-    `${bursts} in ${fixed(seconds, 2)} s`,
+    unit === 'record' ? String(bursts) : `${bursts} in ${fixed(seconds, 2)} s`,
     `${detected} detected`,
     calibrationBursts > 0 && `${calibrationBursts} more for calibration`,
     unlisted > 0 && `${unlisted} in channels too many to list`,
@@ -72,8 +78,8 @@ export function replayFacts(capture: Capture, summary: ReplaySummary, last: Beam
     ...(tsc === undefined ? [] : [['training sequence', `TSC ${tsc}, found in the data`] as const]),
     ...measured,
     ['array', describeArray(last)],
-    ['estimator', `${last.settings.estimator} over ${counted(last.settings.window, 'burst')}`],
-    ['bursts', counts.filter(Boolean).join(', ')],
+    ['estimator', `${last.settings.estimator} over ${counted(last.settings.window, unit)}`],
+    [`${unit}s`, counts.filter(Boolean).join(', ')],
   ];
   if (published.messages > 0)
     facts.push(['weights', describeMatch(summary, last.simd, recordedSimd)]);

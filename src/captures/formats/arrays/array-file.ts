@@ -1,37 +1,24 @@
 /** A capture among the arrays of a NumPy or MATLAB file. */
 import { type BurstTable, COLUMN_NAMES, type ColumnName } from '../../samples/burst-table.js';
-import type { CaptureOptions, Fact } from '../../capture.js';
+import type { CaptureOptions } from '../../capture.js';
 import type { SampleContent } from '../../samples/sample-file.js';
-import { chooseReading, describeAxes } from './axes.js';
+import { snapshotArray } from '../snapshots/array.js';
+import { chooseRecords } from '../snapshots/axes.js';
+import { chooseReading, describeAxes, type Reading } from './axes.js';
 import { datatypeName } from './number-types.js';
 import { pairedParts } from './paired-parts.js';
-import { arraySource, describeShape, elementsOf, type StoredArray } from './stored-array.js';
+import {
+  type ArrayReader,
+  arraySource,
+  describeShape,
+  elementsOf,
+  type StoredArray,
+} from './stored-array.js';
+import { openVector, vectorNamed, type VectorReader } from './variables.js';
 
 const SAMPLE_RATE_NAMES = ['sample_rate', 'sample_rate_hz', 'samp_rate', 'fs'];
 /** A file that holds less than this share of what its header claims is damaged, not cut short. */
 const LEAST_SHARE = 1e-3;
-
-type VectorReader = (start: number, count: number) => ArrayLike<number>;
-
-/** Reads a real scalar or vector. A scalar stands for every row. */
-async function openVector(array: StoredArray): Promise<VectorReader> {
-  const length = elementsOf(array.shape);
-  const reader = await array.open();
-  if (reader.elements < length) throw new Error(`the variable ${array.name} is cut short`);
-  const axis = array.shape.indexOf(length);
-  return (start, count) =>
-    (length === 1 ? reader.read(0, 0, 1) : reader.read(axis, start, count)).values;
-}
-
-function vectorNamed(arrays: readonly StoredArray[], ...names: string[]): StoredArray | undefined {
-  return arrays.find(
-    ({ name, shape, datatype }) =>
-      names.includes(name.toLowerCase().replace(/^.*\./, '')) &&
-      !datatype.complex &&
-      elementsOf(shape) > 0 &&
-      shape.filter((length) => length > 1).length <= 1,
-  );
-}
 
 async function scalarNamed(
   arrays: readonly StoredArray[],
@@ -58,33 +45,16 @@ async function tableOf(arrays: readonly StoredArray[]): Promise<BurstTable | und
   };
 }
 
-export async function arrayFile(
+async function sampleArray(
   arrays: readonly StoredArray[],
-  options: CaptureOptions,
+  reading: Reading,
+  reader: ArrayReader,
 ): Promise<SampleContent> {
-  const reading = chooseReading([...arrays, ...pairedParts(arrays)], options);
   const { array, axes } = reading;
-  const reader = await array.open();
-  const source = arraySource(array, reader, axes);
-  const claimed = elementsOf(array.shape);
-  const shape = describeShape(array.shape);
-  if (reader.elements < claimed) {
-    const share = `${reader.elements} of the ${claimed} values that its header claims (${shape})`;
-    if (reader.elements < claimed * LEAST_SHARE) throw new Error(`the file holds only ${share}`);
-    if (source.length === 0) {
-      throw new Error(`the file is cut short at ${share}; in its memory order nothing is whole`);
-    }
-    options.warn?.(`the file is cut short at ${share}; reading what is whole`);
-  }
-  const order = array.columnMajor ? 'column-major' : 'row-major';
-  const facts: Fact[] = [
-    ['array', `${array.name} ${shape}, ${datatypeName(array.datatype)}, ${order}`.trim()],
-    ['axes', describeAxes(reading)],
-  ];
   const hasBursts = axes.burst !== undefined;
   return {
-    source,
-    facts,
+    source: arraySource(array, reader, axes),
+    facts: [['axes', describeAxes(reading)]],
     table: await tableOf(arrays),
     stated: {
       kind: hasBursts ? 'bursts' : undefined,
@@ -94,4 +64,30 @@ export async function arrayFile(
       arfcn: await scalarNamed(arrays, 'arfcn'),
     },
   };
+}
+
+export async function arrayFile(
+  arrays: readonly StoredArray[],
+  options: CaptureOptions,
+): Promise<SampleContent> {
+  const choose = options.kind === 'snapshots' ? chooseRecords : chooseReading;
+  const reading = choose([...arrays, ...pairedParts(arrays)], options);
+  const { array } = reading;
+  const reader = await array.open();
+  const content = await ('roles' in reading
+    ? snapshotArray(arrays, reading, reader)
+    : sampleArray(arrays, reading, reader));
+  const claimed = elementsOf(array.shape);
+  const shape = describeShape(array.shape);
+  if (reader.elements < claimed) {
+    const share = `${reader.elements} of the ${claimed} values that its header claims (${shape})`;
+    if (reader.elements < claimed * LEAST_SHARE) throw new Error(`the file holds only ${share}`);
+    if (content.source.length === 0) {
+      throw new Error(`the file is cut short at ${share}; in its memory order nothing is whole`);
+    }
+    options.warn?.(`the file is cut short at ${share}; reading what is whole`);
+  }
+  const order = array.columnMajor ? 'column-major' : 'row-major';
+  const stored = `${array.name} ${shape}, ${datatypeName(array.datatype)}, ${order}`.trim();
+  return { ...content, facts: [['array', stored], ...content.facts] };
 }

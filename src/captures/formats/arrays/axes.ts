@@ -16,7 +16,8 @@ export interface Reading<T extends Described = StoredArray> {
   readonly axes: Axes;
 }
 
-function* assignments(names: readonly string[], length: number): Generator<string[]> {
+/** Every ordered choice of `length` of the names. */
+export function* assignments<T>(names: readonly T[], length: number): Generator<T[]> {
   if (length === 0) yield [];
   for (const name of length > 0 ? names : []) {
     const others = names.filter((other) => other !== name);
@@ -48,7 +49,7 @@ function isPlausible({ array, axes }: Reading<Described>, options: CaptureOption
 }
 
 /** Keeps the readings that pass each test in turn, where any does. */
-function prefer<T>(all: T[], ...tests: ((reading: T) => boolean)[]): T[] {
+export function prefer<T>(all: T[], ...tests: ((reading: T) => boolean)[]): T[] {
   return tests.reduce((kept, test) => (kept.some(test) ? kept.filter(test) : kept), all);
 }
 
@@ -79,45 +80,65 @@ function describeArray({ name, shape, datatype }: Described): string {
   return `${name} (${describeShape(shape)}, ${datatype.complex ? 'complex' : 'real'})`.trim();
 }
 
+export const describeArrays = (arrays: readonly Described[]): string =>
+  arrays.slice(0, 20).map(describeArray).join(', ');
+
 function checkAxisNames(names: readonly string[]): void {
   const known = names.every((name) => AXIS_NAMES.some((axis) => axis === name));
   if (known && new Set(names).size === names.length && names.includes('sample')) return;
   throw new Error(
-    `--axes: expected sample and any of burst, antenna and iq, each once; got ${names.join(',')}`,
+    `--axes: expected sample and any of burst, antenna and iq, each once; got ${names.join(',')}` +
+      '. With --kind snapshots, axes can be selected and flattened too',
   );
 }
 
-/** The one array and meaning of its axes that fits. Otherwise the error lists the choices. */
-export function chooseReading<T extends Described>(
+/** The one reading of the array that `--variable` names, or of any. Otherwise the error lists them. */
+export function chooseAmong<T extends Described, R extends { readonly array: T }>(
   arrays: readonly T[],
-  options: CaptureOptions,
-): Reading<T> {
-  if (options.axes) checkAxisNames(options.axes);
-  const list = (some: readonly T[]): string => some.slice(0, 20).map(describeArray).join(', ');
-  const named = arrays.filter(({ name }) => name === (options.variable ?? name) || name === '');
+  { variable }: CaptureOptions,
+  axesOf: (reading: R) => string,
+  readingsOf: (named: T[]) => R[],
+): R {
+  const named = arrays.filter(({ name }) => name === (variable ?? name) || name === '');
   if (named.length === 0) {
-    const wanted = options.variable ? `a variable "${options.variable}"` : 'an array of numbers';
-    throw new Error(`expected ${wanted}, got ${list(arrays) || 'none'}`);
+    const wanted = variable ? `a variable "${variable}"` : 'an array of numbers';
+    throw new Error(`expected ${wanted}, got ${describeArrays(arrays) || 'none'}`);
   }
+  const readings = readingsOf(named);
+  if (readings.length === 1) return readings[0];
+  const choices = readings.slice(0, 20).map((reading) => {
+    const flag = arrays.length > 1 && reading.array.name ? `--variable ${reading.array.name} ` : '';
+    return `\n  ${flag}--axes ${axesOf(reading)}   ${describeArray(reading.array)}`;
+  });
+  throw new Error(`more than one reading fits; choose with one of:${choices.join('')}`);
+}
+
+function fittingReadings<T extends Described>(named: T[], options: CaptureOptions): Reading<T>[] {
   // A real table with two columns could be I and Q, but not beside an array that is complex.
   const readings = prefer(
     named.flatMap((array) => readingsOf(array, options)),
     ({ array, axes }) => array.datatype.complex || axes.antenna !== undefined,
     (reading) => antennasOf(reading) > 1,
   );
-  if (readings.length === 1) return readings[0];
-  if (readings.length === 0) {
-    const antennas = options.antennas ?? `at most ${MAX_ANTENNAS}`;
-    throw new Error(
-      `expected complex samples (or an axis of 2 for I and Q) with an axis of ${antennas} ` +
-        `antennas and, for bursts, one of 36 symbols; got ${list(named)}. ` +
-        'Name the axes with --axes, such as --axes burst,sample,antenna, or give --antennas' +
-        (options.kind ? '' : '. Impulse responses need --kind impulse-response'),
-    );
-  }
-  const choices = readings.slice(0, 20).map((reading) => {
-    const variable = arrays.length > 1 ? `--variable ${reading.array.name} ` : '';
-    return `\n  ${variable}--axes ${describeAxes(reading)}   ${describeArray(reading.array)}`;
-  });
-  throw new Error(`more than one reading fits; choose with one of:${choices.join('')}`);
+  if (readings.length > 0) return readings;
+  const antennas = options.antennas ?? `at most ${MAX_ANTENNAS}`;
+  const kinds =
+    '. Impulse responses need --kind impulse-response, and other signals --kind snapshots';
+  throw new Error(
+    `expected complex samples (or an axis of 2 for I and Q) with an axis of ${antennas} ` +
+      `antennas and, for bursts, one of 36 symbols; got ${describeArrays(named)}. ` +
+      'Name the axes with --axes, such as --axes burst,sample,antenna, or give --antennas' +
+      (options.kind ? '' : kinds),
+  );
+}
+
+/** The one array of GSM, and meaning of its axes, that fits. */
+export function chooseReading<T extends Described>(
+  arrays: readonly T[],
+  options: CaptureOptions,
+): Reading<T> {
+  if (options.axes) checkAxisNames(options.axes);
+  return chooseAmong<T, Reading<T>>(arrays, options, describeAxes, (named) =>
+    fittingReadings(named, options),
+  );
 }

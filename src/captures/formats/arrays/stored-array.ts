@@ -64,7 +64,7 @@ export function checkShape(shape: readonly number[], elementBytes: number): void
   throw new Error(`the header claims an array of ${describeShape(shape)}; the limit is 16 TiB`);
 }
 
-function stridesOf({ shape, columnMajor }: ArrayLayout): number[] {
+export function stridesOf({ shape, columnMajor }: ArrayLayout): number[] {
   return shape.map((_, axis) =>
     elementsOf(columnMajor ? shape.slice(0, axis) : shape.slice(axis + 1)),
   );
@@ -105,7 +105,7 @@ export function interleavedReader(
 }
 
 /** How much of one axis is whole in an array that may be cut short. */
-function wholeLength(layout: ArrayLayout, axis: number, elements: number): number {
+export function wholeLength(layout: ArrayLayout, axis: number, elements: number): number {
   const missing = elementsOf(layout.shape) - elements;
   if (missing <= 0) return layout.shape[axis];
   return Math.max(0, layout.shape[axis] - Math.ceil(missing / stridesOf(layout)[axis]));
