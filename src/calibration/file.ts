@@ -8,6 +8,7 @@ import type {
 } from '../array/calibration.js';
 import { MAX_ANTENNAS } from '../array/geometry.js';
 import { arrayFields } from '../array/settings.js';
+import { type FreeBand, isFreeBand } from '../gsm/bands.js';
 import { readTextFile } from '../text/decode.js';
 import { parseJson } from '../text/json-file.js';
 import type { KeyPath } from '../text/schema-problems.js';
@@ -54,7 +55,10 @@ const linkFields = {
 
 const fields = {
   antennas: z.int().min(1).max(MAX_ANTENNAS),
-  array: z.strictObject(arrayFields).partial().optional(),
+  array: z
+    .strictObject({ ...arrayFields, band: arrayFields.band.or(z.custom<FreeBand>(isFreeBand)) })
+    .partial()
+    .optional(),
   measuredAt: instant.optional(),
   receive: z
     .strictObject({

@@ -45,7 +45,8 @@ import { UsageError } from './shared/usage-error.js';
 
 const LINKS = ['receive', 'transmit'] as const;
 /** The beamformer's other flags are taken, so that those of `serve` can be pasted, but not listed. */
-const ARRAY_FLAGS = /^(antennas|band|spacing-.*|scan|exclude-antennas|calibration|transmit-range-db)$/;
+const ARRAY_FLAGS =
+  /^(antennas|band|spacing-.*|scan|exclude-antennas|calibration|transmit-range-db)$/;
 
 type TableFlags = Partial<Record<`${LinkName}${'Gains' | 'Coupling' | 'Manifold'}`, string>>;
 
@@ -116,10 +117,14 @@ async function measure(
 ): Promise<[BeamformerSettings, Measurement]> {
   const { azimuth, reference, loopback } = flags;
   const read = <T>(files: string[], use: (capture: Capture) => Promise<T>): Promise<T> =>
-    withCapture(files, { ...flags, antennas: given.antennas, override: given.override }, (capture) => {
-      checkOutputPath(flags.out, { force: flags.force, inputs: capture.info.paths });
-      return use(capture);
-    });
+    withCapture(
+      files,
+      { ...flags, antennas: given.antennas, override: given.override },
+      (capture) => {
+        checkOutputPath(flags.out, { force: flags.force, inputs: capture.info.paths });
+        return use(capture);
+      },
+    );
   const [plain, source, injected] = await read(paths, async (capture) => {
     const options = given.override({ ...capture.info.beamformer, calibration: undefined });
     const known = settingsOf(options);

@@ -45,7 +45,10 @@ export function datatypeNamed(name: string): Datatype | undefined {
 }
 
 function isAntennaFirst(axes: readonly string[] = ['sample', 'antenna']): boolean {
-  const order = axes.filter((name) => name !== 'burst' && name !== 'iq').join();
+  const order = axes
+    .filter((name) => name !== 'burst' && name !== 'iq')
+    .join()
+    .replace('record', 'sample');
   if (order === 'sample,antenna') return false;
   if (order === 'antenna,sample' && axes[0] === 'antenna') return true;
   throw new Error(
