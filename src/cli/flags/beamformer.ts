@@ -66,7 +66,7 @@ export function addBeamformerFlags(command: Command): Command {
     new Option('--window <bursts>', 'bursts in the average (default: 21)').argParser(
       integerIn(1, 1024),
     ),
-    new Option('--refine', 'interpolate between beams (default: on, except for mdp)'),
+    new Option('--refine', 'interpolate between beams (default: on, except for mdp without --scan)'),
     new Option('--no-detect', 'count every burst, with or without the training sequence'),
     new Option('--exclude-antennas <k,k>', 'elements to leave out, counted from 0').argParser(
       listOf(integerIn(0, MAX_ANTENNAS - 1)),
@@ -100,7 +100,8 @@ export function withBeamformerFlags(
     key === 'detect' ? flags.detect === false : flags[key] !== undefined,
   );
   return laidOver(base, {
+    // A scan of one's own has none of the published beams, and a circle's are 16° apart.
+    ...(flags.scan && { scanDeg: flags.scan, refine: base.refine ?? true }),
     ...Object.fromEntries(given.map((key) => [key, flags[key]])),
-    ...(flags.scan && { scanDeg: flags.scan }),
   });
 }
