@@ -169,6 +169,24 @@ tests:
 
   - interval: 1m
     input_series:
+      - series: beamd_finding{site="north", sector="a", code="array_misfit"}
+        values: 1x3
+      - series: beamd_finding{site="north", sector="a", code="dead_branch"}
+        values: 1x3
+      - series: beamd_finding{site="north", sector="b", code="nothing_detected"}
+        values: 1 stale
+    alert_rule_test:
+      - { alertname: BeamdFinding, eval_time: 0m }
+      - alertname: BeamdFinding
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: { severity: warning, site: north, sector: a, code: array_misfit }
+            exp_annotations:
+              summary: 'north a: array_misfit'
+              action: Run "beamd ctl status" there, which gives the cause and the remedy.
+
+  - interval: 1m
+    input_series:
       - series: beamd_calibration_age_seconds{site="north", sector="a"}
         values: 86370 86430
       - series: beamd_calibration_bursts_total{site="north", sector="a", outcome="accepted"}

@@ -78,6 +78,16 @@ groups:
           summary: '{{ $labels.site }} {{ $labels.sector }}: element {{ $labels.antenna }} is {{ $labels.fault }}'
           action: Check the connectors of a weak branch, or lower the gain of one that clips. Then calibrate again.
 
+      # The two rules above cover the branches' levels, element by element.
+      - alert: BeamdFinding
+        expr: beamd_finding{code!~"dead_branch|weak_branch"} == 1
+        for: 1m
+        labels:
+          severity: warning
+        annotations:
+          summary: '{{ $labels.site }} {{ $labels.sector }}: {{ $labels.code }}'
+          action: Run "beamd ctl status" there, which gives the cause and the remedy.
+
       # A day for a file; ten minutes where calibration bursts have been coming.
       - alert: BeamdCalibrationStale
         expr: |

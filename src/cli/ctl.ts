@@ -41,6 +41,8 @@ interface ChannelReply {
   confidence_db: number;
   bursts: number;
   pinned: boolean;
+  gain_db: number | null;
+  doubtful: boolean;
 }
 
 /** The API's reply, and the same for people. */
@@ -89,7 +91,7 @@ async function list(call: ApiCall, flags: CtlFlags): Promise<Outcome> {
     );
     for (const channel of reply.channels) channels.push({ sector, ...channel });
   }
-  const figures = ['azimuth_deg', 'bearing_deg', 'level_db', 'confidence_db'] as const;
+  const figures = ['azimuth_deg', 'bearing_deg', 'level_db', 'confidence_db', 'gain_db'] as const;
   const header = [
     'sector',
     'channel',
@@ -99,11 +101,12 @@ async function list(call: ApiCall, flags: CtlFlags): Promise<Outcome> {
     ...figures,
     'bursts',
     'pinned',
+    'doubtful',
   ];
   const rows = channels.map((row) => [
     ...[row.sector, row.channel, row.state, row.timeslot, row.arfcn],
     ...figures.map((key) => fixed(row[key], 1)),
-    ...[row.bursts, yesNo(row.pinned)],
+    ...[row.bursts, yesNo(row.pinned), yesNo(row.doubtful)],
   ]);
   return [{ channels }, formatTable(header, rows)];
 }

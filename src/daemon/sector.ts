@@ -45,7 +45,9 @@ export class Sector {
     azimuth: new Histogram(evenBuckets(-90, 90, 10)),
     confidence: new Histogram(evenBuckets(0, 20, 2)),
     gain: new Histogram(evenBuckets(0, 16, 1)),
+    measuredGain: new Histogram(evenBuckets(-4, 16, 2)),
   };
+  doubtfulBursts = 0;
   readonly health: ArrayHealth;
   /** `performance.now()` when the last message that was answered arrived. */
   lastHeardMs: number | undefined;

@@ -5,6 +5,7 @@ export type FindingCode =
   | 'array_misfit'
   | 'carrier_offset'
   | 'branch_delay'
+  | 'carrier_offset'
   | 'clipping'
   | 'damaged_samples'
   | 'dc_offset'

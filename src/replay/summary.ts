@@ -17,6 +17,7 @@ const BINS_A_DEGREE = 10;
 export class ChannelSummary {
   bursts = 0;
   detected = 0;
+  doubtful = 0;
   state: number = BeamState.sector;
   /** NaN until a beam has been steered. */
   lastDeg = NaN;
@@ -24,6 +25,8 @@ export class ChannelSummary {
   #steered = 0;
   #levelDb = 0;
   #confidenceDb = 0;
+  #withGain = 0;
+  #gainDb = 0;
   #withTruth = 0;
   #squaredErrorDeg = 0;
   readonly #bins = new Map<number, number>();
@@ -47,6 +50,9 @@ export class ChannelSummary {
     this.#steered++;
     this.#levelDb += weights.levelDb[row];
     this.#confidenceDb += weights.confidenceDb[row];
+    this.doubtful += weights.doubtful[row];
+    if (weights.gainDb[row] !== 0) this.#withGain++;
+    this.#gainDb += weights.gainDb[row];
     const errorDeg = wrapDeg(azimuthDeg - (valueAt(bursts.trueAzimuthDeg, row) ?? NaN));
     if (Number.isNaN(errorDeg)) return;
     this.#withTruth++;
@@ -67,6 +73,11 @@ export class ChannelSummary {
 
   get confidenceDb(): number {
     return this.#confidenceDb / this.#steered;
+  }
+
+  /** As measured on the uplink. */
+  get gainDb(): number {
+    return this.#gainDb / this.#withGain;
   }
 
   get rmsErrorDeg(): number {

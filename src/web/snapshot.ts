@@ -20,6 +20,10 @@ export interface ChannelRow {
   readonly confidence_db: number | null;
   readonly level_db: number | null;
   readonly power_db: number | null;
+  /** Measured on the uplink. Null too until a burst has shown it. */
+  readonly gain_db: number | null;
+  /** The beam is not to be trusted, and `power_db` is 0. */
+  readonly doubtful: boolean;
   /** Only a simulation knows it. */
   readonly true_azimuth_deg?: number;
 }

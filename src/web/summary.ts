@@ -78,9 +78,10 @@ export function describeSector(snapshot: SectorSnapshot): string {
   return `${antennas}-element array${facing}, ${estimator}${simulated ? ', simulated feed' : ''}`;
 }
 
-/** The gain over one element that the estimator expects. */
-export const gainText = ({ power_db }: ChannelRow): string =>
-  fixedText(power_db === null ? null : -power_db);
+export function stateText({ state, pinned, doubtful }: ChannelRow): string {
+  if (pinned) return 'pinned';
+  return doubtful ? 'doubtful' : state;
+}
 
 export function channelColumns({ bearing_deg, simulated }: SectorSnapshot): ChannelColumn[] {
   const bearing: ChannelColumn = {
@@ -93,13 +94,13 @@ export function channelColumns({ bearing_deg, simulated }: SectorSnapshot): Chan
   };
   return [
     { heading: 'Channel', text: (row) => String(row.channel) },
-    { heading: 'State', text: (row) => (row.pinned ? 'pinned' : row.state) },
+    { heading: 'State', text: stateText },
     { heading: 'Azimuth', text: (row) => azimuthText(row.azimuth_deg) },
     ...(bearing_deg === null ? [] : [bearing]),
     ...(simulated ? [truth] : []),
     { heading: 'Confidence dB', text: (row) => fixedText(row.confidence_db) },
     { heading: 'Level dBFS', text: (row) => fixedText(row.level_db) },
-    { heading: 'Gain dB', text: gainText },
+    { heading: 'Gain dB', text: (row) => fixedText(row.gain_db) },
   ];
 }
 

@@ -9,10 +9,12 @@ import type { WeightMessage } from '../../wire/weight-codec.js';
 /** A channel's latest answer. */
 export interface Steering {
   readonly truth: BurstTruth;
-  readonly state: BeamStateName;
+  readonly state: BeamStateName | 'doubtful';
   /** NaN with the sector-wide weights. */
   readonly azimuthDeg: number;
+  /** By the simulated downlink, and as the daemon measures it on the uplink. */
   readonly gainDb: number;
+  readonly measuredDb: number;
   readonly weights: Float32Array;
 }
 
@@ -60,8 +62,9 @@ export class Scoreboard {
     sent.truth.forEach((truth, row) => {
       const { azimuthDeg, power } = answerOf(batch, row, truth);
       const weights = batch.weights.slice(2 * row * batch.antennas, 2 * (row + 1) * batch.antennas);
-      const state = stateName(batch.state[row]);
-      this.channels[truth.channel] = { truth, state, azimuthDeg, gainDb: -toDb(power), weights };
+      const state = batch.doubtful[row] ? 'doubtful' : stateName(batch.state[row]);
+      const measuredDb = batch.gainDb[row] || NaN;
+      this.channels[truth.channel] = { truth, state, azimuthDeg, gainDb: -toDb(power), measuredDb, weights };
       sums.answered++;
       if (Number.isNaN(azimuthDeg)) return;
       sums.steered++;

@@ -9,7 +9,7 @@ import type { Scoreboard, Steering, Totals } from './scoreboard.js';
 const BARS = ' ▁▂▃▄▅▆▇█';
 const EDGE_DEG = 75;
 const [LEAST_BARS, MOST_BARS] = [21, 61];
-const HEADINGS = ['mobile', 'state    ', '  true', '  beam', ' error', '    gain'];
+const HEADINGS = ['mobile', 'state    ', '  true', '  beam', ' error', '    gain', 'measured'];
 
 const withUnit = (value: number, decimals: number, unit: string): string =>
   isFinite(value) ? `${fixed(value, decimals)}${unit}` : '-';
@@ -43,13 +43,14 @@ function pattern({ truth, weights }: Steering, beamformer: Beamformer, bars: num
 
 /** With a `width`, beam patterns fill what the figures leave of it. */
 function channelLines(channels: readonly Steering[], beamformer: Beamformer, width = 0): string[] {
-  const rows = channels.map(({ truth, state, azimuthDeg, gainDb }) => [
+  const rows = channels.map(({ truth, state, azimuthDeg, gainDb, measuredDb }) => [
     truth.channel,
     state,
     ...[truth.azimuthDeg, azimuthDeg, azimuthDeg - truth.azimuthDeg].map((d) =>
       withUnit(d, 1, '°'),
     ),
     withUnit(gainDb, 1, ' dB'),
+    withUnit(measuredDb, 1, ' dB'),
   ]);
   const [heading, ...body] = formatTable(HEADINGS, rows).trimEnd().split('\n');
   const bars = Math.min(MOST_BARS, width - heading.length - 4) | 1;

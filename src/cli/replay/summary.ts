@@ -27,7 +27,9 @@ export function channelTable(
     ['last °', (c) => fixed(c.lastDeg, 1)],
     ['level dBFS', (c) => fixed(c.levelDb, 1)],
     ['confidence dB', (c) => fixed(c.confidenceDb, 1)],
+    ['gain dB', (c) => fixed(c.gainDb, 1)],
   ];
+  if (channels.some((c) => c.doubtful > 0)) columns.push(['doubtful', (c) => c.doubtful]);
   if (channels.some((c) => c.sector !== channels[0].sector)) {
     columns.unshift(['sector', (c) => c.sector]);
   }

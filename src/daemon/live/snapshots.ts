@@ -33,6 +33,8 @@ function rowOf(sector: Sector, snapshot: ChannelSnapshot): ChannelRow {
     confidence_db: steered ? rounded(snapshot.confidenceDb) : null,
     level_db: roundedOrNull(snapshot.levelDb),
     power_db: steered ? rounded(snapshot.powerDb) : null,
+    gain_db: roundedOrNull(snapshot.gainDb),
+    doubtful: snapshot.doubtful,
     true_azimuth_deg: truth === undefined ? undefined : rounded(truth),
   };
 }

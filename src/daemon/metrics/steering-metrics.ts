@@ -26,6 +26,7 @@ const HISTOGRAMS = [
     'beamd_estimated_gain_decibels',
     'For each steered burst, the estimated gain over one element: `power_db` negated.',
   ],
+  ['measuredGain', 'beamd_measured_gain_decibels', "For each steered burst, the beam's gain as measured on the uplink: `gain_db`."],
 ] as const;
 
 const CHANNEL_METRICS: readonly (readonly [
@@ -35,6 +36,7 @@ const CHANNEL_METRICS: readonly (readonly [
 ])[] = [
   ['azimuth_degrees', 'azimuth', (channel) => channel.azimuthDeg],
   ['confidence_decibels', 'confidence', (channel) => channel.confidenceDb],
+  ['gain_decibels', 'measured gain', (channel) => channel.gainDb],
   ['level_dbfs', 'uplink level at one element', (channel) => channel.levelDb],
 ];
 
@@ -75,15 +77,18 @@ export function steeringMetrics(hub: Hub): Feature {
         "Time since a mobile's burst last came, or since the sector started if none has.",
         ({ lastBurstMs, startedMs }) => (performance.now() - (lastBurstMs ?? startedMs)) / 1000,
       ),
+      sectorMetric(hub, 'bursts_doubtful_total', 'Bursts whose beam was published as `doubtful`.', ({ doubtfulBursts }) => doubtfulBursts),
       ...channelMetrics(hub),
     ],
-    onAnswer({ sector }, { state, azimuthDeg, confidenceDb, powerDb }) {
-      const { azimuth, confidence, gain } = sector.steering;
+    onAnswer({ sector }, { state, azimuthDeg, confidenceDb, powerDb, gainDb, doubtful }) {
+      const { azimuth, confidence, gain, measuredGain } = sector.steering;
       for (let row = 0; row < state.length; row++) {
+        sector.doubtfulBursts += doubtful[row];
         if (state[row] === BeamState.sector) continue;
         azimuth.observe(azimuthDeg[row]);
         confidence.observe(confidenceDb[row]);
         gain.observe(-powerDb[row]);
+        if (gainDb[row] !== 0) measuredGain.observe(gainDb[row]);
       }
     },
   };

@@ -52,6 +52,7 @@ export function mountChannelTable(
       shown.set(row.channel, element);
       if (body.rows[index] !== element) body.insertBefore(element, body.rows[index] ?? null);
       for (let i = 1; i < columns.length; i++) setText(element.cells[i], columns[i].text(row));
+      element.classList.toggle('doubtful', row.doubtful);
       element.querySelector('input')!.checked = row.channel === chosen;
     });
   };

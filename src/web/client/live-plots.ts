@@ -52,9 +52,10 @@ function levelRangeDb(now: LiveLine, history: readonly Moment[]): [number, numbe
 
 export function beamsPlot(line: LiveLine, history: readonly Moment[], chosen?: number): PolarPlot {
   const rows = rowsOf(line);
-  const beams = rows.flatMap(({ channel, state, pinned, azimuth_deg, level_db }): Ray[] => {
+  const beams = rows.flatMap((row): Ray[] => {
+    const { channel, state, pinned, doubtful, azimuth_deg, level_db } = row;
     if (azimuth_deg === null) return [];
-    const ray = { id: channel, label: String(channel), emphasis: channel === chosen };
+    const ray = { id: channel, label: `${channel}${doubtful ? '?' : ''}`, emphasis: channel === chosen };
     const mark = pinned ? 'square' : MARKS[state];
     return [{ ...ray, mark, azimuthDeg: azimuth_deg, gainDb: level_db ?? undefined }];
   });

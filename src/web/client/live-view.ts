@@ -1,7 +1,7 @@
 /** Puts a sector on the page. */
 import { azimuthText, countText, fixedText } from '../format.js';
 import type { BranchRow, LiveLine, SectorSnapshot } from '../snapshot.js';
-import { channelColumns, describeSector, gainText, readingsOf, unlistedNote } from '../summary.js';
+import { channelColumns, describeSector, readingsOf, stateText, unlistedNote } from '../summary.js';
 import { mountChannelTable } from './channel-table.js';
 import { byId, html, setText } from './dom.js';
 import type { Moment } from './history.js';
@@ -52,9 +52,8 @@ function chosenNote(line: LiveLine, chosen: number | undefined): string {
   const row = plots.rowOf(line, chosen);
   if (!row) return 'is not active';
   if (row.azimuth_deg === null) return 'has the sector-wide weights';
-  const state = row.pinned ? 'pinned' : row.state;
   const burst = `timeslot ${row.timeslot}, frame ${row.frame_number}`;
-  return `${state} at ${azimuthText(row.azimuth_deg)}, gain ${gainText(row)} dB, ${burst}`;
+  return `${stateText(row)} at ${azimuthText(row.azimuth_deg)}, measured gain ${fixedText(row.gain_db)} dB, ${burst}`;
 }
 
 export function mountLiveView(
