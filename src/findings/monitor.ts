@@ -15,17 +15,10 @@ import { BranchWatch } from './branch-watch.js';
 import { bendsBeams, type Finding } from './finding.js';
 import { causeOfMiss } from './miss-cause.js';
 import { MissWatch } from './miss-watch.js';
+import { Sampler } from './sampler.js';
 
 export type MonitoredSettings = ArraySettings & { readonly beaconArfcns: readonly number[] };
 
-/** So many bursts at the start are all looked at, which judges a short file. */
-const WHOLE_START = 24;
-/** Then one in so many frames, and sooner after one with no signal. Neither divides a multiframe. */
-const [FRAMES_APART, QUIET_FRAMES_APART] = [7, 5];
-/** For a front end whose frame number stands still. */
-const MOST_BURSTS_APART = 8191;
-/** The golden ratio's multiples visit a frame's rows evenly, however many there are. */
-const GOLDEN = 0.618034;
 const ONE_SECOND_FRAMES = 217;
 
 const NO_ARFCN: Finding = {
@@ -52,8 +45,7 @@ export class Monitor {
   #misses = new MissWatch();
   /** The latest frame with no ARFCN, while that is under a second ago. */
   #unlabelledFrame: number | undefined;
-  /** The last burst that was sampled, and when the next is due. */
-  readonly #sample = { count: 0, frameNumber: 0, framesApart: 0, burstsSince: 0, skip: 0 };
+  #sampler = new Sampler();
 
   constructor(settings: MonitoredSettings) {
     this.#settings = settings;
@@ -68,7 +60,7 @@ export class Monitor {
       return;
     this.#branches = new BranchWatch(settings.antennas, usedBy(settings));
     this.#window = new Float32Array(2 * settings.antennas * WINDOW_SYMBOLS);
-    Object.assign(this.#sample, { count: 0, framesApart: 0, skip: 0 });
+    this.#sampler = new Sampler();
     this.#settleTrust();
   }
 
@@ -100,19 +92,12 @@ export class Monitor {
   }
 
   /** Samples a checked batch before it is answered, and marks the rows that it `distrusts`. */
-  sample(batch: BurstBatch, layout: BurstLayout, { frameNumber }: WeightBatch): void {
-    const sample = this.#sample;
-    for (let row = 0; row < layout.bursts; row++) {
-      sample.burstsSince++;
-      const isSoon = (frameNumber[row] - sample.frameNumber) >>> 0 < sample.framesApart;
-      if ((!isSoon || sample.burstsSince >= MOST_BURSTS_APART) && sample.skip-- <= 0) {
-        const framesApart = this.#look(batch, layout, row) ? FRAMES_APART : QUIET_FRAMES_APART;
-        const perFrame = sample.burstsSince / (sample.framesApart || Infinity);
-        sample.skip = Math.floor(((sample.count * GOLDEN) % 1) * perFrame);
-        sample.framesApart = ++sample.count < WHOLE_START ? 0 : framesApart;
-        sample.frameNumber = frameNumber[row];
-        sample.burstsSince = 0;
-      }
+  sample(batch: BurstBatch, layout: BurstLayout, { frameNumber, doubtful }: WeightBatch): void {
+    for (let from = 0; from < layout.bursts; ) {
+      const row = this.#sampler.next(frameNumber, from);
+      if (this.distrusts) doubtful.fill(1, from, row + 1);
+      if (row < layout.bursts) this.#sampler.looked(frameNumber[row], this.#look(batch, layout, row));
+      from = row + 1;
     }
   }
 

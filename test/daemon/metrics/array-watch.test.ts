@@ -31,7 +31,7 @@ test('names faulty branches, but not one that is left out, and sees them mended'
   ]);
   expect(await daemon.metric('beamd_branch_power_dbfs', 'antenna="4"')).toBeCloseTo(-40, 0);
   await ask(receive(random, { response: planeWave(10), bursts: 500 }));
-  await logged(daemon, 'element 1 is healthy');
+  await logged(daemon, 'dead_branch no longer holds');
   expect(await daemon.scrape()).not.toMatch(/^beamd_branch_fault/m);
 });
 

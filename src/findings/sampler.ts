@@ -1,0 +1,42 @@
+/** Picks the bursts that the branches are judged by. It follows the rows, however they are batched. */
+
+/** So many bursts at the start are all picked, which judges a short file. */
+const WHOLE_START = 24;
+/** Then one in so many frames, and sooner after one with no signal. Neither divides a multiframe. */
+const [FRAMES_APART, QUIET_FRAMES_APART] = [7, 5];
+/** For a front end whose frame number stands still. */
+const MOST_BURSTS_APART = 8191;
+/** The golden ratio's multiples visit a frame's rows evenly, however many there are. */
+const GOLDEN = 0.618034;
+
+export class Sampler {
+  #picks = 0;
+  #frameNumber = 0;
+  #framesApart = 0;
+  #burstsSince = 0;
+  /** The rows to pass over once the frame is due. */
+  #skip = 0;
+
+  /** The next row to look at from `row` on, or the number of rows. Tell `looked` of each. */
+  next(frameNumbers: Uint32Array, row: number): number {
+    const from = row;
+    const latest = from + MOST_BURSTS_APART - this.#burstsSince;
+    const last = this.#frameNumber;
+    const apart = this.#framesApart;
+    for (; row < frameNumbers.length; row++) {
+      const isSoon = (frameNumbers[row] - last) >>> 0 < apart && row < latest;
+      if (!isSoon && this.#skip-- <= 0) break;
+    }
+    this.#burstsSince += row - from;
+    return row;
+  }
+
+  looked(frameNumber: number, heldSignal: boolean): void {
+    const perFrame = (this.#burstsSince + 1) / (this.#framesApart || Infinity);
+    const framesApart = heldSignal ? FRAMES_APART : QUIET_FRAMES_APART;
+    this.#skip = Math.floor(((this.#picks * GOLDEN) % 1) * perFrame);
+    this.#framesApart = ++this.#picks < WHOLE_START ? 0 : framesApart;
+    this.#frameNumber = frameNumber;
+    this.#burstsSince = 0;
+  }
+}
