@@ -53,7 +53,6 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
                         InstanceMethod("pin", &EngineBinding::pin),
                         InstanceMethod("release", &EngineBinding::release),
                         InstanceMethod("releaseIdle", &EngineBinding::release_idle),
-                        InstanceMethod("distrust", &EngineBinding::distrust),
                         InstanceMethod("arrayFit", &EngineBinding::array_fit),
                         InstanceMethod("counters", &EngineBinding::counters)});
   }
@@ -150,7 +149,6 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
 
   void release_idle(const Info& /*info*/) { engine_.release_idle(); }
 
-  void distrust(const Info& info) { engine_.distrust(info[0].As<Napi::Boolean>()); }
 
   Napi::Value array_fit(const Info& info) {
     const ArrayFit fit = engine_.array_fit();

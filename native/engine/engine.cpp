@@ -89,6 +89,7 @@ void Engine::process_row(const Batch& batch, std::size_t row, const std::byte* s
   const BurstLabel label{batch.at(kChannel, row), value(kFrameNumber),
                          value(kTimeslot),        value(kTsc),
                          value(kUplinkCarrier),   value(kDownlinkCarrier)};
+  trust_.distrust(value(kDoubtful) != 0);
   Channel* channel = nullptr;
   if (batch.format.kind != BurstKind::kCalibration) {
     channel = channels_.find_or_add(label.channel, label.frame);

@@ -34,8 +34,6 @@ class Engine {
   // Ends every call that is not pinned, for when frames have stopped coming.
   void release_idle();
 
-  // While set, every beam that rests on the uplink is doubtful.
-  void distrust(bool distrusted) { trust_.distrust(distrusted); }
   ArrayFit array_fit() { return trust_.report(channels_, pipeline_->wave_fit()); }
 
   // The criterion in dB at each beam, at that beam's best timing. Empty with no bursts.

@@ -5,7 +5,7 @@ import { layoutOf } from '../wire/layout.js';
 import { BeamState, type BurstBatch, stateName, type WeightBatch } from '../wire/batches.js';
 import { flatten } from '../array/complex.js';
 import { requireInFront } from '../array/mirror-image.js';
-import type { ArrayFit } from '../findings/array-misfit.js';
+import { type ArrayFit, arrayMisfit } from '../findings/array-misfit.js';
 import type { BranchHealth } from '../findings/branch-health.js';
 import type { Finding } from '../findings/finding.js';
 import { Monitor } from '../findings/monitor.js';
@@ -96,7 +96,9 @@ export class Beamformer {
 
   /** What is wrong now with the signal, the array or the settings. docs/findings.md has the codes. */
   findings(): Finding[] {
-    return this.#monitor.findings();
+    // Miswired or retuned branches fit no direction either, and have their own remedy.
+    const misfit = this.#monitor.distrusts ? [] : arrayMisfit(this.arrayFit());
+    return [...misfit, ...this.#monitor.findings()];
   }
 
   /** @internal Holds a finding that the bursts cannot show under `key`, until that is cleared. */

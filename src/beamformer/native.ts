@@ -31,8 +31,6 @@ export interface NativeEngine {
   pin(id: number, azimuthDeg: number): boolean;
   release(id: number): boolean;
   releaseIdle(): void;
-  /** While true, every beam that rests on the uplink is doubtful. */
-  distrust(distrusted: boolean): void;
   arrayFit(): ArrayFit;
   counters(): BeamformerCounters;
 }

@@ -33,7 +33,7 @@ export interface Finding {
   readonly elements?: readonly number[];
 }
 
-const BENDS_BEAMS: readonly FindingCode[] = ['branch_delay', 'iq_swapped', 'retuned'];
+const BENDS_BEAMS: readonly FindingCode[] = ['branch_delay', 'iq_swapped', 'retuned', 'wrong_band'];
 
 /** Whether azimuths are wrong while it holds, so that every beam is doubtful. */
 export const bendsBeams = ({ code }: Finding): boolean => BENDS_BEAMS.includes(code);
