@@ -37,10 +37,13 @@ function race(antennas: number, kind: 'normal' | 'access', empty = false): Resul
   const parts = [SEQUENCE_SIGNS.training, SEQUENCE_SIGNS.access, ...slots];
   const input = Buffer.concat(parts.map(({ buffer }) => Buffer.from(buffer)));
   const lines = String(execFileSync(PROGRAM, [`${antennas}`, `${SLOTS}`, kind], { input }));
-  return lines.trim().split('\n').map((line) => JSON.parse(line) as Result);
+  return lines
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line) as Result);
 }
 
-const coreShare = (us: number): string => (1e-4 * us / SLOT_SECONDS).toFixed(2);
+const coreShare = (us: number): string => ((1e-4 * us) / SLOT_SECONDS).toFixed(2);
 
 function grGsmRow(): string[][] {
   try {

@@ -1,6 +1,7 @@
 // Times the receivers in processor time, and prints a line of JSON for each.
 //
-// Arguments: antennas, slots, and "access" or "normal". Input: the sequences' signs, then the slots.
+// Arguments: antennas, slots, and "access" or "normal". Input: the sequences' signs, then the
+// slots.
 #include <algorithm>
 #include <cstdio>
 #include <ctime>
@@ -27,11 +28,13 @@ int main(int argc, char** argv) {
   std::vector<Contender> contenders;
   for (const auto simd : kSimdNames) {
     if (!simd_available(simd)) continue;
-    const auto ours = std::make_shared<modem::Receiver>(simd, antennas, modem::Sequences{training, sync});
-    contenders.push_back({std::string(simd), [=](const float* rows) {
-      const modem::Slot slot{rows, 2 * antennas, modem::kSlotFirstSymbol, modem::kSlotRows};
-      return (access ? ours->access_burst(slot) : ours->normal_burst(slot, 0)).ci_db;
-    }});
+    const auto ours =
+        std::make_shared<modem::Receiver>(simd, antennas, modem::Sequences{training, sync});
+    contenders.push_back(
+        {std::string(simd), [=](const float* rows) {
+           const modem::Slot slot{rows, 2 * antennas, modem::kSlotFirstSymbol, modem::kSlotRows};
+           return (access ? ours->access_burst(slot) : ours->normal_burst(slot, 0)).ci_db;
+         }});
   }
   if (!access) contenders.push_back(plain_receiver(antennas, training.data()));
 

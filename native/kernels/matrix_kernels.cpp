@@ -70,33 +70,42 @@ struct Kernels {
     combine<true>(left, inner, stride, right, {2, stride}, size, out);
   }
 
+  // A block of `mix` is this many vectors wide and outputs long, which fills the registers.
+  static constexpr int kMixVectors = kWidth < 16 ? 2 : 1;
+  static constexpr int kMixOutputs = kLanes == 16 ? 8 : 6;
+
   template <int kCount>
-  static BEAMD_INLINE void mix_block(const T* vectors, int inner, int stride, const T* factors,
-                                     Pitch pitch, T* out) {
-    for (int lane = 0; lane < stride; lane += kWidth) {
-      V sums[kCount] = {};
-      for (int i = 0; i < inner; ++i) {
-        const V v = load<V>(vectors + i * stride + lane);
+  static BEAMD_INLINE void mix_blocks(const T* vectors, int inner, int stride, const T* factors,
+                                      Pitch pitch, int count, T* out) {
+    // A block that would leave a short one after it is passed over: short ones wait for their sums.
+    for (; count == kCount || count >= kCount + kCount / 2; count -= kCount) {
+      for (int lane = 0; lane < stride; lane += kMixVectors * kWidth) {
+        V sums[kCount][kMixVectors] = {};
+        for (int i = 0; i < inner; ++i) {
+          BEAMD_UNROLL for (int n = 0; n < kCount; ++n) {
+            const T factor = factors[n * pitch.output + i * pitch.term];
+            BEAMD_UNROLL for (int v = 0; v < kMixVectors; ++v) {
+              sums[n][v] += load<V>(vectors + i * stride + lane + v * kWidth) * factor;
+            }
+          }
+        }
         BEAMD_UNROLL for (int n = 0; n < kCount; ++n) {
-          sums[n] += v * factors[n * pitch.output + i * pitch.term];
+          BEAMD_UNROLL for (int v = 0; v < kMixVectors; ++v) {
+            store(out + n * stride + lane + v * kWidth, sums[n][v]);
+          }
         }
       }
-      BEAMD_UNROLL for (int n = 0; n < kCount; ++n) store(out + n * stride + lane, sums[n]);
+      factors += kCount * pitch.output;
+      out += kCount * stride;
+    }
+    if constexpr (kCount > 1) {
+      if (count > 0) mix_blocks<kCount - 1>(vectors, inner, stride, factors, pitch, count, out);
     }
   }
 
   static void mix(const T* vectors, int inner, int stride, const T* factors, Pitch pitch, int count,
                   T* out) {
-    int n = 0;
-    for (; n + 5 <= count; n += 5) {
-      mix_block<5>(vectors, inner, stride, factors + n * pitch.output, pitch, out + n * stride);
-    }
-    for (; n + 2 <= count; n += 2) {
-      mix_block<2>(vectors, inner, stride, factors + n * pitch.output, pitch, out + n * stride);
-    }
-    if (n < count) {
-      mix_block<1>(vectors, inner, stride, factors + n * pitch.output, pitch, out + n * stride);
-    }
+    mix_blocks<kMixOutputs>(vectors, inner, stride, factors, pitch, count, out);
   }
 
   // Gaussian elimination on the columns of the matrix, with the same steps on the identity.

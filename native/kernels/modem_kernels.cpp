@@ -133,8 +133,49 @@ void equalize(const float* matched, const float* overlaps, int count, float* wor
   }
 }
 
+// tanh(log_odds / 2), by a Padé approximant that reaches 1 at 3.
+void mean_signs(const float* log_odds, int count, float* signs) {
+  for (int n = 0; n < count; n += kLanes) {
+    const Floats x = -larger(-larger(load(log_odds + n) / 2, splat(-3)), splat(-3));
+    store(signs + n, x * (27 + x * x) / (27 + 9 * x * x));
+  }
+}
+
+// Four rows at a time, each with a phasor of its own, so that none waits for the one before.
+void turn(const float* rows, int stride, int count, double phase, double step, float* out) {
+  const auto advance = [](auto& cos, auto& sin, auto step_cos, auto step_sin) {
+    const auto next_cos = cos * step_cos - sin * step_sin;
+    sin = sin * step_cos + cos * step_sin;
+    cos = next_cos;
+  };
+  const double step_cos = __builtin_cos(step);
+  const double step_sin = __builtin_sin(step);
+  double cos = __builtin_cos(phase);
+  double sin = __builtin_sin(phase);
+  double leap_cos = 1;
+  double leap_sin = 0;
+  Floats cosines[4];
+  Floats sines[4];
+  BEAMD_UNROLL for (int i = 0; i < 4; ++i) {
+    cosines[i] = splat(static_cast<float>(cos));
+    sines[i] = splat(static_cast<float>(sin));
+    advance(cos, sin, step_cos, step_sin);
+    advance(leap_cos, leap_sin, step_cos, step_sin);
+  }
+  for (int n = 0; n < count; n += 4) {
+    BEAMD_UNROLL for (int i = 0; i < 4; ++i) {
+      if (n + i == count) return;
+      for (int at = (n + i) * stride; at < (n + i + 1) * stride; at += kLanes) {
+        const Floats z = load(rows + at);
+        store(out + at, z * cosines[i] + times_j(z) * sines[i]);
+      }
+      advance(cosines[i], sines[i], static_cast<float>(leap_cos), static_cast<float>(leap_sin));
+    }
+  }
+}
+
 }  // namespace
 
-extern const ModemKernels kModemKernels = {match, equalize};
+extern const ModemKernels kModemKernels = {match, equalize, mean_signs, turn};
 
 }  // namespace beamd::BEAMD_SIMD

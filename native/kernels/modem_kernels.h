@@ -19,6 +19,12 @@ struct ModemKernels {
   // first are +1. `work` holds count·kTrellisStates floats.
   void (*equalize)(const float* matched, const float* overlaps, int count, float* work,
                    float* log_odds);
+
+  // The mean of a sign with each of these odds. `count` is a multiple of 16.
+  void (*mean_signs)(const float* log_odds, int count, float* signs);
+
+  // out[n] = rows[n]·exp(j·(phase + n·step)), for rows of [re, im] pairs. It may be done in place.
+  void (*turn)(const float* rows, int stride, int count, double phase, double step, float* out);
 };
 
 const ModemKernels& modem_kernels(std::string_view simd);

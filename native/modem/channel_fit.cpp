@@ -1,7 +1,6 @@
 #include "modem/channel_fit.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace beamd::modem {
 namespace {
@@ -10,8 +9,9 @@ constexpr int kMostRows = kBurstBits + kChannelTaps;
 constexpr int kLeastRows = 2 * kChannelTaps;
 constexpr float kTimesJ[] = {0, 1};
 // Keeps the fit solvable for signs that repeat.
-constexpr double kRidge = 1e-3;
-constexpr double kUnusedTapRidge = 1e4;
+constexpr float kRidge = 1e-3F;
+constexpr float kUnusedTapRidge = 1e4F;
+constexpr int kGramStride = 16;
 // This share of the slot's covariance guards against an interferer that the stretch does not meet.
 constexpr float kSlotShare = 0.1F;
 constexpr float kShrinkage = 1.1F;
@@ -27,16 +27,26 @@ ChannelFit::ChannelFit(std::string_view simd, int antennas)
     : kernels_(float_kernels(simd)),
       branches_(2 * antennas),
       stride_(stride_for(antennas)),
+      gram_(kChannelTaps * kGramStride),
       taps_((2 * kChannelTaps - 1) * stride_),
       weights_(kChannelTaps * stride_),
       spare_(weights_),
       turned_(weights_),
       errors_(kMostRows * stride_),
       covariance_(branches_ * stride_),
-      loaded_(covariance_),
-      root_(covariance_),
       inverse_(covariance_),
-      pivots_(branches_) {}
+      work_(stride_ * stride_),
+      root_(work_),
+      pivots_(stride_) {}
+
+bool ChannelFit::invert(Aligned<float>& matrix, int size, int stride) {
+  if (!kernels_.real_inverse_root(matrix.data(), 0, size, stride, work_.data(), root_.data(),
+                                  pivots_.data())) {
+    return false;
+  }
+  kernels_.mix(root_.data(), size, stride, root_.data(), {1, stride}, size, matrix.data());
+  return true;
+}
 
 void ChannelFit::apply(const Aligned<float>& matrix, const float* rows, float* out) const {
   kernels_.mix(matrix.data(), branches_, stride_, rows, {stride_, 1}, kChannelTaps, out);
@@ -47,48 +57,37 @@ void ChannelFit::scale(float* rows, int count, float factor) const {
 }
 
 bool ChannelFit::fit_taps(const Stretch& stretch) {
-  const float* signs = stretch.signs;
-  const float* doubts = stretch.doubts;
-  const int count = stretch.count;
-  constexpr int kSize = kChannelTaps;
-  double gram[kSize][kSize];
-  double inverse[kSize][kSize] = {};
-  // Down a diagonal, each sum differs from the one before by its ends alone.
-  for (int apart = 0; apart < kSize; ++apart) {
-    const auto product = [=](int n) {
-      return signs[n] * signs[n - apart] + (apart == 0 ? doubts[n] : 0);
-    };
-    const int whole = count / 16 * 16;
-    double sum = kernels_.dot(signs, signs - apart, whole);
-    if (apart == 0) sum = std::reduce(doubts, doubts + whole, sum);
-    for (int n = whole; n < count; ++n) sum += product(n);
-    for (int l = 0; l + apart < kSize; ++l) {
-      if (l > 0) sum += product(-l) - product(count - l);
-      gram[l][l + apart] = gram[l + apart][l] = sum;
+  const auto [rows, signs, count, low_tap, high_tap] = stretch;
+  std::array<float, kPaddedBits> own{};
+  std::copy_n(signs, count, own.begin());
+  const int padded = (count + 15) / 16 * 16;
+  doubt_ = std::max(0.0F, count - kernels_.dot(own.data(), signs, padded));
+  for (int apart = 1; apart < kChannelTaps; ++apart) {
+    // Down a diagonal, each sum differs from the one before by its ends alone.
+    float sum = kernels_.dot(own.data(), signs - apart, padded);
+    for (int l = 0; l + apart < kChannelTaps; ++l) {
+      if (l > 0) sum += signs[-l] * signs[-l - apart] - signs[count - l] * signs[count - l - apart];
+      gram_[l * kGramStride + l + apart] = gram_[(l + apart) * kGramStride + l] = sum;
     }
-    inverse[apart][apart] = 1;
   }
-  for (int l = 0; l < kSize; ++l) {
-    gram[l][l] += l < stretch.low_tap || l > stretch.high_tap ? kUnusedTapRidge : kRidge;
+  // The square of a sign is 1, however much it is in doubt.
+  for (int l = 0; l < kChannelTaps; ++l) {
+    gram_[l * (kGramStride + 1)] = count + (l < low_tap || l > high_tap ? kUnusedTapRidge : kRidge);
   }
-  if (!solve_normal_equations(gram[0], kSize, inverse[0], kSize)) return false;
-  float factors[kSize * kSize];
-  for (int i = 0; i < kSize * kSize; ++i)
-    factors[i] = static_cast<float>(inverse[i / kSize][i % kSize]);
-  for (int l = 0; l < kSize; ++l) tap_noise_[l] = factors[l * (kSize + 1)];
-  kernels_.mix(stretch.rows, count, stride_, signs, {-1, 1}, kSize, spare_.data());
-  kernels_.mix(spare_.data(), kSize, stride_, factors, {kSize, 1}, kSize, taps_.data());
+  if (!invert(gram_, kChannelTaps, kGramStride)) return false;
+  kernels_.mix(rows, count, stride_, signs, {-1, 1}, kChannelTaps, spare_.data());
+  kernels_.mix(spare_.data(), kChannelTaps, stride_, gram_.data(), {kGramStride, 1}, kChannelTaps,
+               taps_.data());
   return true;
 }
 
 void ChannelFit::measure_errors(const Stretch& stretch) {
-  const auto [rows, signs, doubts, count, low_tap, high_tap] = stretch;
+  const int count = stretch.count;
   float* errors = errors_.data();
-  kernels_.mix(taps_.data(), kChannelTaps, stride_, signs, {1, -1}, count, errors);
-  kernels_.blend(1, rows, -1, errors, count * stride_, errors);
+  kernels_.mix(taps_.data(), kChannelTaps, stride_, stretch.signs, {1, -1}, count, errors);
+  kernels_.blend(1, stretch.rows, -1, errors, count * stride_, errors);
   // Signs in doubt leave errors along the taps, which count as seven more rows.
-  const float doubt = std::reduce(doubts, doubts + count);
-  kernels_.blend(std::sqrt(doubt), taps_.data(), 0, taps_.data(), kChannelTaps * stride_,
+  kernels_.blend(std::sqrt(doubt_), taps_.data(), 0, taps_.data(), kChannelTaps * stride_,
                  errors + count * stride_);
   kernels_.mix(errors, count + kChannelTaps, stride_, errors, {1, stride_}, branches_,
                covariance_.data());
@@ -99,26 +98,20 @@ void ChannelFit::allow_for_slot(const BurstSearch& slot) {
   constexpr float kOneAndJ[] = {1, 0, 0, 1};
   for (int k = 0; k < branches_; k += 2) {
     kernels_.multiply(slot.covariance() + k / 2 * stride_, 1, stride_, kOneAndJ, 2, 2,
-                      &loaded_[k * stride_]);
+                      &work_[k * stride_]);
   }
-  kernels_.blend(1, covariance_.data(), kSlotShare / 2, loaded_.data(), branches_ * stride_,
+  kernels_.blend(1, covariance_.data(), kSlotShare / 2, work_.data(), branches_ * stride_,
                  covariance_.data());
 }
 
 bool ChannelFit::whiten(const BurstSearch& slot, int rows) {
   const float loading = slot.prior_rows(covariance_.data(), stride_ + 1, 2) / rows;
-  loaded_ = covariance_;
+  inverse_ = covariance_;
   for (int k = 0; k < branches_; ++k) {
-    float& power = loaded_[k * (stride_ + 1)];
+    float& power = inverse_[k * (stride_ + 1)];
     power += kLeastFloor * power + loading * slot.floors()[k / 2] / 2;
   }
-  if (!kernels_.real_inverse_root(loaded_.data(), 0, branches_, stride_, inverse_.data(),
-                                  root_.data(), pivots_.data())) {
-    return false;
-  }
-  kernels_.mix(root_.data(), branches_, stride_, root_.data(), {1, stride_}, branches_,
-               inverse_.data());
-  return true;
+  return invert(inverse_, branches_, stride_);
 }
 
 bool ChannelFit::fit(const Stretch& stretch, const BurstSearch& slot, bool whole) {
@@ -140,7 +133,7 @@ void ChannelFit::shrink_taps() {
     float* tap = &taps_[l * stride_];
     float* weight = &weights_[l * stride_];
     const float power = kernels_.dot(tap, weight, stride_);
-    const float noise = kShrinkage * dimensions * tap_noise_[l];
+    const float noise = kShrinkage * dimensions * gram_[l * (kGramStride + 1)];
     const float kept = power > 0 ? std::max(kLeastKept, 1 - noise / power) : 0;
     scale(tap, 1, kept);
     scale(weight, 1, kept);
@@ -161,13 +154,11 @@ bool ChannelFit::scale_weights() {
 // One Gauss-Newton step. A turn of ω adds ω·t·j·taps to the taps, t rows after the middle.
 float ChannelFit::turn_rate(const Stretch& stretch) {
   const int count = stretch.count;
-  std::array<float, kMostRows> moments;
-  float inertia = 0;
+  std::array<float, kPaddedBits> moments{};
   for (int n = 1 - kChannelTaps; n < count; ++n) {
-    const float moment = stretch.signs[n] * (n + kChannelTaps / 2 - (count - 1) / 2.0F);
-    moments[n + kChannelTaps - 1] = moment;
-    inertia += moment * moment;
+    moments[n + kChannelTaps - 1] = stretch.signs[n] * (n + kChannelTaps / 2 - (count - 1) / 2.0F);
   }
+  const float inertia = kernels_.dot(moments.data(), moments.data(), kPaddedBits);
   const int size = kChannelTaps * stride_;
   kernels_.multiply(taps_.data(), 1, size, kTimesJ, 0, 1, turned_.data());
   apply(inverse_, turned_.data(), spare_.data());

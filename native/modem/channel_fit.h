@@ -7,12 +7,13 @@
 
 namespace beamd::modem {
 
+inline constexpr int kPaddedBits = 176;
+
 // `count` rows, and the sign that meets the first tap in the first of them. The six signs before
-// it are read too. A sign that is in doubt lies between −1 and 1, and its doubt is 1 − sign².
+// them are read too, and up to 15 after. A sign that is in doubt lies between −1 and 1.
 struct Stretch {
   const float* rows;
   const float* signs;
-  const float* doubts;
   int count;
   int low_tap;  // Taps outside these two are taken as zero.
   int high_tap;
@@ -42,6 +43,8 @@ class ChannelFit {
   bool whiten(const BurstSearch& slot, int rows);
   void shrink_taps();
   bool scale_weights();
+  // Of a real symmetric matrix, in place. False unless it is positive definite.
+  bool invert(Aligned<float>& matrix, int size, int stride);
   // out = matrix·rows, for seven rows.
   void apply(const Aligned<float>& matrix, const float* rows, float* out) const;
   void scale(float* rows, int count, float factor) const;
@@ -50,9 +53,10 @@ class ChannelFit {
   int branches_;
   int stride_;
   float quality_ = 0;
-  std::array<float, kChannelTaps> tap_noise_{};  // a tap's variance over that of a row's error
+  float doubt_ = 0;      // Σ (1 − sign²)
+  Aligned<float> gram_;  // its inverse, once the taps are fitted
   Aligned<float> taps_, weights_, spare_, turned_, errors_;
-  Aligned<float> covariance_, loaded_, root_, inverse_, pivots_;
+  Aligned<float> covariance_, inverse_, work_, root_, pivots_;
 };
 
 }  // namespace beamd::modem

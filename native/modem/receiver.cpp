@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <complex>
 #include <numbers>
 #include <stdexcept>
 #include <string>
@@ -51,12 +50,6 @@ int checked_antennas(int antennas) {
   return antennas;
 }
 
-// The mean of a sign with these odds: tanh(log_odds / 2), by a Padé approximant.
-float mean_sign(float log_odds) {
-  const float x = std::min(std::max(log_odds / 2, -3.0F), 3.0F);
-  return x * (27 + x * x) / (27 + 9 * x * x);
-}
-
 // Never 0, which has no sign.
 std::int8_t soft_bit(float log_odds) {
   const float size = std::min(127.0F, std::max(1.0F, kSoftBitsPerNat * std::abs(log_odds) + 0.5F));
@@ -68,7 +61,6 @@ std::int8_t soft_bit(float log_odds) {
 Receiver::Receiver(std::string_view simd, int antennas, const Sequences& sequences)
     : kernels_(modem_kernels(simd)),
       matrices_(float_kernels(simd)),
-      stream_(stream_kernels(simd)),
       antennas_(checked_antennas(antennas)),
       stride_(stride_for(antennas)),
       rows_(antennas),
@@ -105,25 +97,21 @@ void Receiver::load(const Slot& slot) {
         std::clamp<std::int64_t>(bit, kSlotFirstSymbol, kSlotFirstSymbol + kSlotRows));
   };
   rows_.hold(within(slot.first_symbol), within(std::int64_t{slot.first_symbol} + slot.count));
-  for (int bit = rows_.first(); bit < rows_.end(); ++bit) {
-    const float* row = slot.rows + (std::ptrdiff_t{bit} - slot.first_symbol) * slot.stride;
-    float* end = std::copy_n(row, 2 * antennas_, rows_.at(bit));
-    std::fill(end, rows_.at(bit + 1), 0.0F);
+  if (rows_.end() <= rows_.first()) return;
+  const auto row = [&](int bit) {
+    return slot.rows + (std::ptrdiff_t{bit} - slot.first_symbol) * slot.stride;
+  };
+  const bool padded_as_ours = slot.stride == stride_ && 2 * antennas_ == stride_;
+  for (int bit = rows_.first(); !padded_as_ours && bit < rows_.end(); ++bit) {
+    std::fill(std::copy_n(row(bit), 2 * antennas_, rows_.at(bit)), rows_.at(bit + 1), 0.0F);
   }
-  turn_rows(pi / 2, 0);
+  turn_rows(padded_as_ours ? row(rows_.first()) : rows_.at(rows_.first()), pi / 2, 0);
 }
 
-// Takes out a turn of `radians` a row.
-void Receiver::turn_rows(double radians, double still_row) {
-  static constexpr float kNoOffset[kMaxStride] = {};
-  std::array<std::complex<float>, kSlotRows> phasors;
-  const std::complex<double> step = std::polar(1.0, -radians);
-  std::complex<double> phasor = std::polar(1.0, radians * (still_row - rows_.first()));
-  const int count = rows_.end() - rows_.first();
-  for (int n = 0; n < count; ++n, phasor *= step) phasors[n] = phasor;
-  float* first = rows_.at(rows_.first());
-  stream_.mix(first, kNoOffset, reinterpret_cast<const float*>(phasors.data()), stride_, count,
-              first);
+// Sets the rows to those at `from`, less a turn of `radians` a row.
+void Receiver::turn_rows(const float* from, double radians, double still_row) {
+  kernels_.turn(from, stride_, rows_.end() - rows_.first(), radians * (still_row - rows_.first()),
+                -radians, rows_.at(rows_.first()));
 }
 
 float Receiver::level_db(int first, int count) const {
@@ -183,9 +171,9 @@ bool Receiver::demodulate(const BurstShape& shape, const Arrival& arrival, Recep
     const int end =
         std::min({shape.end_known() + low + reach, shape.bits, rows_.end() - first_tap});
     if (end <= first) return false;
-    set_signs(shape);
-    const Stretch stretch{
-        rows_.at(first + first_tap), &signs_[first], &doubts_[first], end - first, low, high};
+    kernels_.mean_signs(log_odds_.data(), log_odds_.size(), signs_.data());
+    std::copy_n(shape.signs.begin(), shape.known, &signs_[shape.first_known]);
+    const Stretch stretch{rows_.at(first + first_tap), &signs_[first], end - first, low, high};
     const bool whole = reach == kBurstBits;
     if (!fit_.fit(stretch, search_, whole)) return false;
 
@@ -193,7 +181,7 @@ bool Receiver::demodulate(const BurstShape& shape, const Arrival& arrival, Recep
     if (!std::isfinite(turn)) return false;
     if (pass > 0) {
       const float step = std::clamp(turn, -kMostTurn, kMostTurn);
-      turn_rows(step, first_tap + (first + end - 1) / 2.0);
+      turn_rows(rows_.at(rows_.first()), step, first_tap + (first + end - 1) / 2.0);
       offset += step;
     }
     equalize(shape, first_tap, whole ? reach : kReaches[pass + 1] + kTrellisMargin);
@@ -201,13 +189,6 @@ bool Receiver::demodulate(const BurstShape& shape, const Arrival& arrival, Recep
   }
   out.offset_hz = static_cast<float>(offset * kHzPerRadian);
   return true;
-}
-
-void Receiver::set_signs(const BurstShape& shape) {
-  std::ranges::transform(log_odds_, signs_.begin(), mean_sign);
-  std::copy_n(shape.signs.begin(), shape.known, &signs_[shape.first_known]);
-  std::ranges::transform(signs_, doubts_.begin(),
-                         [](float sign) { return std::abs(1 - sign * sign); });
 }
 
 // Decides the bits within `reach` of the known ones.

@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <vector>
 
-#include "kernels/stream.h"
 #include "modem/channel_fit.h"
 
 namespace beamd::modem {
@@ -60,14 +59,12 @@ class Receiver {
   Reception receive(const Slot& slot, std::span<const BurstShape> shapes, Effort effort);
   void load(const Slot& slot);
   bool demodulate(const BurstShape& shape, const Arrival& arrival, Reception& out);
-  void turn_rows(double radians, double still_row);
+  void turn_rows(const float* from, double radians, double still_row);
   void equalize(const BurstShape& shape, int first_tap, int reach);
-  void set_signs(const BurstShape& shape);
   [[nodiscard]] float level_db(int first, int count) const;
 
   const ModemKernels& kernels_;
   const MatrixKernels<float>& matrices_;
-  const stream::Kernels& stream_;
   int antennas_;
   int stride_;
   std::vector<BurstShape> normal_, access_;
@@ -75,7 +72,8 @@ class Receiver {
   BurstSearch search_;
   ChannelFit fit_;
   Aligned<float> trellis_;
-  std::array<float, kBurstBits> log_odds_{}, signs_{}, doubts_{};
+  // For each bit, and padded for the kernels.
+  std::array<float, kPaddedBits> log_odds_{}, signs_{};
 };
 
 }  // namespace beamd::modem

@@ -1,5 +1,5 @@
-// The receiver of docs/receiver.md in plain loops, sharing no code with native/. In double it is the
-// tests' reference, and in float the benchmark's baseline. It takes only whole, finite slots.
+// The receiver of docs/receiver.md in plain loops, sharing no code with native/. In double it is
+// the tests' reference, and in float the benchmark's baseline. It takes only whole, finite slots.
 #pragma once
 
 #include <algorithm>
@@ -42,7 +42,8 @@ class PlainReceiver {
       const int low = std::max<int>(0, std::ceil(delay - first_tap - width));
       const int high = std::min<int>(6, delay - first_tap + width);
       const int first = std::max({burst.first_known + high - reach, 6, kFirstRow - first_tap});
-      const int end = std::min({end_known + low + reach, burst.bits, kFirstRow + kRows - first_tap});
+      const int end =
+          std::min({end_known + low + reach, burst.bits, kFirstRow + kRows - first_tap});
       for (int k = 0; k < 148; ++k) {
         const T x = std::clamp<T>(result.log_odds[k] / 2, -3, 3);
         signs[k] = x * (27 + x * x) / (27 + 9 * x * x);
@@ -50,7 +51,8 @@ class PlainReceiver {
       std::ranges::copy(burst.known, &signs[burst.first_known]);
       const T quality = fit(first_tap, first, end, low, high, reach == 148);
       result.ci_db = std::max<T>(-30, 10 * std::log10(quality / 2));
-      const T step = pass == 0 ? 0 : std::clamp(T(1.4) * turn_rate(first, end), -1500 / kHz, 1500 / kHz);
+      const T step =
+          pass == 0 ? 0 : std::clamp(T(1.4) * turn_rate(first, end), -1500 / kHz, 1500 / kHz);
       if (pass > 0) turn(step, first_tap + T(first + end - 1) / 2);
       result.offset_hz += step * kHz;
       const int decided = kReaches[pass + 1] + 4;
@@ -121,7 +123,8 @@ class PlainReceiver {
   }
 
   void load_and_invert(std::vector<C>& matrix, T loading) {
-    for (int k = 0; k < m; ++k) matrix[k * (m + 1)] = matrix[k * (m + 1)] * T(1 + 1e-5) + loading * floors[k];
+    for (int k = 0; k < m; ++k)
+      matrix[k * (m + 1)] = matrix[k * (m + 1)] * T(1 + 1e-5) + loading * floors[k];
     invert(matrix.data(), m);
   }
 
@@ -146,7 +149,8 @@ class PlainReceiver {
     std::ranges::fill(floors, power);
     whitener = slot;
     load_and_invert(whitener, 1e-10);
-    for (int k = 0; k < m; ++k) floors[k] = T(kRows) / (kRows - m + 1) / std::real(whitener[k * (m + 1)]);
+    for (int k = 0; k < m; ++k)
+      floors[k] = T(kRows) / (kRows - m + 1) / std::real(whitener[k * (m + 1)]);
     whitener = slot;
     load_and_invert(whitener, 1);
   }
@@ -157,7 +161,8 @@ class PlainReceiver {
     const int halves = 2 * (count - 3);
     std::fill_n(paths.begin(), halves * m, C{});
     for (int half = 0; half < halves; ++half) {
-      for (int l = 0; l < 4; ++l) add_scaled(&paths[half * m], &lags[(half / 2 + l) * m], pulses[half % 2][l], m);
+      for (int l = 0; l < 4; ++l)
+        add_scaled(&paths[half * m], &lags[(half / 2 + l) * m], pulses[half % 2][l], m);
       powers[half] = form(whitener, &paths[half * m]);
     }
     return halves;
@@ -169,7 +174,8 @@ class PlainReceiver {
       const bool inner = half > 0 && half < halves - 1;
       const T rise = inner ? powers[half] - powers[half - 1] : 1;
       const T fall = inner ? powers[half] - powers[half + 1] : 1;
-      if (powers[half] <= peak.power || std::abs(half - beside) <= 2 || rise <= 0 || fall < 0) continue;
+      if (powers[half] <= peak.power || std::abs(half - beside) <= 2 || rise <= 0 || fall < 0)
+        continue;
       peak = {half, powers[half], 1 + (half + (rise - fall) / (2 * (rise + fall))) / 2};
     }
     return peak;
@@ -185,7 +191,8 @@ class PlainReceiver {
       energy += std::real(local[k * (m + 1)]);
       excess += std::real(slot[k * (m + 1)]) / floors[k];
     }
-    for (int i = 0; i < (known + 2) * m; ++i) colour -= std::imag(std::conj(x(first)[i]) * x(first + 1)[i]);
+    for (int i = 0; i < (known + 2) * m; ++i)
+      colour -= std::imag(std::conj(x(first)[i]) * x(first + 1)[i]);
     load_and_invert(local, prior_rows(excess));
     const T share = std::min<T>(form(local, &paths[peak.half * m]) / known, 0.99);
     return share / (1 - share) / (1 + T(1.28) * std::max<T>(0, colour / energy));
@@ -197,7 +204,8 @@ class PlainReceiver {
     std::ranges::fill(lags, C{});
     for (int lag = 0; lag < count; ++lag) {
       for (std::size_t q = 0; q < burst.known.size(); ++q) {
-        add_scaled(reinterpret_cast<T*>(&lags[lag * m]), row(burst.first_known - 6 + lag + q), burst.known[q], n);
+        add_scaled(reinterpret_cast<T*>(&lags[lag * m]), row(burst.first_known - 6 + lag + q),
+                   burst.known[q], n);
       }
     }
     const int halves = path_powers(count);
@@ -227,7 +235,8 @@ class PlainReceiver {
   T fit(int first_tap, int first, int end, int low, int high, bool whole) {
     double gram[7][7];
     for (int a = 0; a < 7; ++a) {
-      for (int b = 0; b < a; ++b) gram[a][b] = gram[b][a] = dot(&signs[first - a], &signs[first - b], end - first);
+      for (int b = 0; b < a; ++b)
+        gram[a][b] = gram[b][a] = dot(&signs[first - a], &signs[first - b], end - first);
       gram[a][a] = end - first + (a < low || a > high ? 1e4 : 1e-3);
     }
     invert(gram[0], 7);
@@ -236,7 +245,8 @@ class PlainReceiver {
     for (int k = first; k < end; ++k) {
       for (int l = 0; l < 7; ++l) add_scaled(&spare[l * n], row(first_tap + k), signs[k - l], n);
     }
-    for (int i = 0; i < 49; ++i) add_scaled(&taps[i / 7 * n], &spare[i % 7 * n], T(gram[i / 7][i % 7]), n);
+    for (int i = 0; i < 49; ++i)
+      add_scaled(&taps[i / 7 * n], &spare[i % 7 * n], T(gram[i / 7][i % 7]), n);
 
     std::ranges::fill(covariance, 0);
     const int free_rows = end - first - (high - low + 1);
@@ -263,7 +273,8 @@ class PlainReceiver {
     for (int a = 0; a < n; ++a) excess += covariance[a * (n + 1)] / floors[a / 2];
     inverse = covariance;
     for (int a = 0; a < n; ++a) {
-      inverse[a * (n + 1)] = covariance[a * (n + 1)] * T(1 + 1e-5) + prior_rows(excess) / free_rows * floors[a / 2] / 2;
+      inverse[a * (n + 1)] = covariance[a * (n + 1)] * T(1 + 1e-5) +
+                             prior_rows(excess) / free_rows * floors[a / 2] / 2;
     }
     invert(inverse.data(), n);
 
@@ -291,7 +302,8 @@ class PlainReceiver {
       T* turned = &spare[0];
       T* whitened = &spare[n];
       T* slope = &spare[2 * n];
-      for (int a = 0; a < n; a += 2) turned[a] = -taps[l * n + a + 1], turned[a + 1] = taps[l * n + a];
+      for (int a = 0; a < n; a += 2)
+        turned[a] = -taps[l * n + a + 1], turned[a + 1] = taps[l * n + a];
       apply(inverse, turned, whitened);
       std::fill_n(slope, n, 0);
       for (int k = first; k < end; ++k) add_scaled(slope, &errors[k * n], moment(k - l), n);
@@ -308,15 +320,18 @@ class PlainReceiver {
     for (int k = 1; k < 7; ++k) {
       overlaps[k] = dot(weights.data(), &taps[k * n], (7 - k) * n);
       for (int i = 0; i < k; ++i) matched[first + i] += overlaps[k];
-      for (int state = 0; state < 64; ++state) echo[state] += state >> (k - 1) & 1 ? -overlaps[k] : overlaps[k];
+      for (int state = 0; state < 64; ++state)
+        echo[state] += state >> (k - 1) & 1 ? -overlaps[k] : overlaps[k];
     }
     forward[first].fill(-1e30);
     forward[first][0] = 0;
     for (int k = first; k < end; ++k) {
       for (int state = 0; state < 32; ++state) {
         const T low = matched[k] - echo[state], high = matched[k] - echo[state + 32];
-        forward[k + 1][2 * state] = std::max(forward[k][state] + low, forward[k][state + 32] + high);
-        forward[k + 1][2 * state + 1] = std::max(forward[k][state] - low, forward[k][state + 32] - high);
+        forward[k + 1][2 * state] =
+            std::max(forward[k][state] + low, forward[k][state + 32] + high);
+        forward[k + 1][2 * state + 1] =
+            std::max(forward[k][state] - low, forward[k][state + 32] - high);
       }
     }
     std::array<T, 64> backward{};
