@@ -45,8 +45,18 @@ export function run(): void {
   const rows = workloads.map(([label, frames]) => {
     const [without, checked] = times(frames);
     const nanoseconds = (1e6 * without) / (FRAMES * BURSTS_PER_MESSAGE);
-    return [label, nanoseconds.toFixed(0), (checked - without).toFixed(2), (checked / without).toFixed(3)];
+    return [
+      label,
+      nanoseconds.toFixed(0),
+      (checked - without).toFixed(2),
+      (checked / without).toFixed(3),
+    ];
   });
-  const header = ['128 channels', 'ns a burst, unchecked', 'checks, ms a second', 'time / unchecked'];
+  const header = [
+    '128 channels',
+    'ns a burst, unchecked',
+    'checks, ms a second',
+    'time / unchecked',
+  ];
   console.log(formatTable(header, rows));
 }

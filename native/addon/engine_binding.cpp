@@ -149,7 +149,6 @@ class EngineBinding : public Napi::ObjectWrap<EngineBinding> {
 
   void release_idle(const Info& /*info*/) { engine_.release_idle(); }
 
-
   Napi::Value array_fit(const Info& info) {
     const ArrayFit fit = engine_.array_fit();
     Napi::Object object = Napi::Object::New(info.Env());

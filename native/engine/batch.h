@@ -21,7 +21,7 @@ enum Column : std::uint8_t {
   kNewCall,
   kState,
   kDetected,
-  kDoubtful,  // read too: the caller sets it where a finding says that azimuths are wrong
+  kDoubtful,    // read too: the caller sets it where a finding says that azimuths are wrong
   kAzimuthDeg,  // floats from here on
   kPowerDb,
   kConfidenceDb,

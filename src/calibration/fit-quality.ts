@@ -97,7 +97,7 @@ export function judgeFit(
   const alive = used.filter((k) => fit.branches[k].health.state !== 'dead');
   const iq = checkIqOrder({ training, stretches: unframed.stretches }, antennas, alive);
   const judged = { ...fit, iqOrderKnown: iq.certain };
-  const miswired = iq.finding ?? checkDelays(training, antennas, alive);
+  const miswired = iq.finding ?? checkDelays(training, antennas, alive.map((k) => fit.branches[k].health));
   if (miswired) return { ...judged, sound: [], branchProblems: [], problem: miswired };
   const problems = used.map((k) => branchProblem(fit.branches[k]));
   const problem = overallProblem(fit, used, maxStrayDb);

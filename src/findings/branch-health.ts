@@ -27,16 +27,6 @@ const DEAD_BELOW_DB = -20;
 /** Chains that are each within ±3 dB can be 6 dB apart, and fading adds a little. */
 const WEAK_BELOW_DB = -8;
 const CLIPPING_SHARE = 0.01;
-/** Against the typical branch, which a sound one stays above however its chain is off. */
-const SOUND_ABOVE_DB = -6;
-/** A null in multipath has slopes. A fault is a step of at least this much. */
-const STEP_DB = 6;
-/** No null in multipath lasts this far down. */
-const NO_NULL_BELOW_DB = -35;
-/** So many unlike bursts show that a mobile moves or hops, or that there are several. */
-const SCENES_NEEDED = 6;
-/** The share of their energy that two bursts must spread differently to be unlike. */
-const UNLIKE = 0.12;
 
 /** Empty with no samples. Fading makes single bursts unequal, so give it some tens of them. */
 export function branchHealth({ samples, energy, clipped }: BranchSums): BranchHealth[] {
@@ -56,39 +46,6 @@ export function branchHealth({ samples, energy, clipped }: BranchSums): BranchHe
     else if (relativeDb < WEAK_BELOW_DB) state = 'weak';
     return { antenna, state, powerDb, relativeDb, clippedShare };
   });
-}
-
-/** Whether the loud bursts spread their energy over the branches in several different ways. */
-function isVaried(bursts: readonly (readonly number[])[]): boolean {
-  const totals = bursts.map((energies) => energies.reduce((sum, each) => sum + each));
-  const loud = Math.max(...totals) / 8;
-  const scenes: number[][] = [];
-  bursts.forEach((energies, burst) => {
-    if (totals[burst] <= loud) return;
-    const shares = energies.map((energy) => energy / totals[burst]);
-    const isUnlike = (scene: number[]): boolean =>
-      scene.reduce((sum, share, k) => sum + Math.max(0, share - shares[k]), 0) > UNLIKE;
-    if (scenes.every(isUnlike)) scenes.push(shares);
-  });
-  return scenes.length >= SCENES_NEEDED;
-}
-
-/**
- * Clears the branches that may only lie in a null of one mobile that stands in multipath.
- * `bursts` are the energies that `branches` were judged by, [burst][antenna].
- */
-export function withoutMultipath(
-  branches: BranchHealth[],
-  bursts: readonly (readonly number[])[],
-): BranchHealth[] {
-  const mayBeNull = ({ state, relativeDb, powerDb }: BranchHealth): boolean =>
-    (state === 'weak' || state === 'dead') && relativeDb > NO_NULL_BELOW_DB && powerDb > SILENCE_DB;
-  const low = branches.filter(mayBeNull).map(({ relativeDb }) => relativeDb);
-  if (low.length === 0) return branches;
-  const sound = branches.filter(({ state }) => state === 'ok').map(({ relativeDb }) => relativeDb);
-  const isStep = Math.min(...sound) >= Math.max(SOUND_ABOVE_DB, Math.max(...low) + STEP_DB);
-  if (isStep || isVaried(bursts)) return branches;
-  return branches.map((branch) => (mayBeNull(branch) ? { ...branch, state: 'ok' } : branch));
 }
 
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;

@@ -5,6 +5,8 @@
 import { removeDc, windowOf } from '../array/training-taps.js';
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
 import { describeElements, type Finding } from './finding.js';
+import type { BranchHealth } from './branch-health.js';
+import { isEven } from './multipath.js';
 import type { TrainingBurst } from './iq-swap.js';
 
 /** How an element's signal follows from that of the element before it. */
@@ -15,12 +17,15 @@ export interface Link {
 
 /** The share of their power that two elements must have in common: about 3 dB of SNR. */
 const COHERENT = 0.45;
-/** No delay of half a sample at 500 kS/s leaves this much. */
-const IN_STEP = 0.9;
+/** A delay of a tenth of a symbol leaves this much. */
+const IN_STEP = 0.985;
 /** Beyond this, a training sequence begins to repeat itself. */
 const MOST_LAG = 10;
-/** Multipath can put a neighbour a quarter of a symbol off. */
+/** One sample at 500 kS/s is 0.54. */
 const LEAST_DELAY_SYMBOLS = 0.4;
+/** What one path gives at most, by noise, and what urban echoes do. */
+const ONE_PATH_SYMBOLS = 0.1;
+const ECHO_SYMBOLS = 2.2;
 const DELAY_TOLERANCE_SYMBOLS = 0.25;
 const LEAST_VOTES = 4;
 const MAJORITY = 0.75;
@@ -104,24 +109,22 @@ function settled(votes: readonly Link[]): Link {
   const most = (agrees: (vote: Link) => boolean): boolean =>
     votes.filter(agrees).length >= MAJORITY * votes.length;
   if (most((vote) => vote.mirrored)) return { mirrored: true, lateSymbols: 0 };
-  if (!most((vote) => Math.abs(vote.lateSymbols) >= LEAST_DELAY_SYMBOLS)) return SAME;
-  const middle = votes.toSorted((a, b) => a.lateSymbols - b.lateSymbols)[votes.length >> 1];
-  const isNear = (vote: Link): boolean =>
-    Math.abs(vote.lateSymbols - middle.lateSymbols) <= DELAY_TOLERANCE_SYMBOLS;
-  return most(isNear) ? middle : SAME;
+  const middle = Float64Array.from(votes.map((vote) => vote.lateSymbols)).sort()[votes.length >> 1];
+  const isAgreed = most((vote) => Math.abs(vote.lateSymbols - middle) <= DELAY_TOLERANCE_SYMBOLS);
+  return isAgreed ? { mirrored: false, lateSymbols: middle } : SAME;
 }
 
-/** Each element against the first, from the `linksOf` some bursts. */
-export function chainOf(bursts: readonly (Link | undefined)[][], elements: number): Link[] {
-  const chain = [SAME];
-  for (let i = 0; i + 1 < elements; i++) {
-    const link = settled(bursts.map((links) => links[i]).filter((vote) => vote !== undefined));
-    chain.push({
-      mirrored: chain[i].mirrored !== link.mirrored,
-      lateSymbols: chain[i].lateSymbols + link.lateSymbols,
-    });
-  }
-  return chain;
+/** The links that the `linksOf` some bursts agree on. */
+export const settledLinks = (bursts: readonly (Link | undefined)[][], used: readonly number[]): Link[] =>
+  used.slice(1).map((_, i) => settled(bursts.map((links) => links[i]).filter((vote) => vote !== undefined)));
+
+/** Whether a link shows none of the small delays that a standing mobile's echoes make. */
+export const isTight = ({ lateSymbols }: Link): boolean => Math.abs(lateSymbols) <= ONE_PATH_SYMBOLS;
+
+/** The elements that are mirrored against the first. */
+export function mirroredAmong(links: readonly Link[], used: readonly number[]): number[] {
+  let mirrored = false;
+  return used.slice(1).filter((_, i) => (mirrored = mirrored !== links[i].mirrored));
 }
 
 function describeDelay(symbols: number, sampleRateHz?: number): string {
@@ -133,17 +136,26 @@ function describeDelay(symbols: number, sampleRateHz?: number): string {
   return `${samples} ${samples === 1 ? 'sample' : 'samples'} (${time}) ${way}`;
 }
 
-/** The elements that are out of step with the largest group, or of two such with the earlier. */
+/**
+ * The elements that are out of step with the largest group, or of two such with the earlier. A
+ * short delay counts only on a plane wave, or if the bursts are `varied`.
+ */
 export function delayFinding(
-  chain: readonly Link[],
-  used: readonly number[],
-  sampleRateHz?: number,
+  links: readonly Link[],
+  branches: readonly BranchHealth[],
+  { varied, sampleRateHz }: { varied: () => boolean; sampleRateHz?: number },
 ): Finding | undefined {
+  const isLong = ({ lateSymbols }: Link): boolean => Math.abs(lateSymbols) >= LEAST_DELAY_SYMBOLS;
+  if (!links.some(isLong)) return undefined;
+  const isPlane = isEven(branches) && links.every((link) => isLong(link) || isTight(link));
+  const least = isPlane || varied() ? LEAST_DELAY_SYMBOLS : ECHO_SYMBOLS;
   const groups: { symbols: number; elements: number[] }[] = [];
-  chain.forEach(({ lateSymbols: symbols }, i) => {
-    const group = groups.find((each) => Math.abs(each.symbols - symbols) < LEAST_DELAY_SYMBOLS);
-    if (group) group.elements.push(used[i]);
-    else groups.push({ symbols, elements: [used[i]] });
+  let symbols = 0;
+  branches.forEach(({ antenna }, i) => {
+    if (i > 0 && Math.abs(links[i - 1].lateSymbols) >= least) symbols += links[i - 1].lateSymbols;
+    const group = groups.find((each) => Math.abs(each.symbols - symbols) < least);
+    if (group) group.elements.push(antenna);
+    else groups.push({ symbols, elements: [antenna] });
   });
   if (groups.length < 2) return undefined;
   const [most, ...others] = groups.sort(
@@ -163,14 +175,12 @@ export function delayFinding(
   };
 }
 
-/** The same for bursts that are all at hand. */
-export function checkDelays(
-  bursts: readonly TrainingBurst[],
-  antennas: number,
-  used: readonly number[],
-): Finding | undefined {
+/** The same for one steady source's bursts, on the `branches` in use. */
+export function checkDelays(bursts: readonly TrainingBurst[], antennas: number, branches: readonly BranchHealth[]): Finding | undefined {
+  const used = branches.map(({ antenna }) => antenna);
   const links = bursts.map((burst) =>
     linksOf(removeDc(windowOf(burst.samples, antennas, burst), antennas), antennas, used, true),
   );
-  return delayFinding(chainOf(links, used.length), used, bursts[0]?.streamRateHz);
+  const sampleRateHz = bursts[0]?.streamRateHz;
+  return delayFinding(settledLinks(links, used), branches, { varied: () => false, sampleRateHz });
 }

@@ -1,16 +1,12 @@
 /** Judges the receive branches by a sample of the bursts: levels, clipping, I and Q, and delays. */
 import { WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
 import { removeDc } from '../array/training-taps.js';
-import {
-  type BranchHealth,
-  branchFindings,
-  branchHealth,
-  withoutMultipath,
-} from './branch-health.js';
-import { chainOf, delayFinding, type Link, linksOf } from './branch-links.js';
+import { type BranchHealth, branchFindings, branchHealth } from './branch-health.js';
+import { delayFinding, isTight, type Link, linksOf, mirroredAmong, settledLinks } from './branch-links.js';
 import { RailMeter } from './clipping.js';
 import type { Finding } from './finding.js';
 import { mirroredByTraining, swappedOn } from './iq-swap.js';
+import { isStep, isVaried, mayBeNull } from './multipath.js';
 
 /** The bursts that a verdict rests on: three quarters of a second, at the monitor's pace. */
 const BURSTS_KEPT = 24;
@@ -70,15 +66,22 @@ export class BranchWatch {
   }
 
   #review(): void {
-    this.branches = this.#judgeLevels();
-    const alive = this.used.filter((k) => this.branches[k].state !== 'dead');
-    if (alive.join() !== this.#alive.join()) [this.#alive, this.#links] = [alive, []];
-    const chain = chainOf(this.#links, alive.length);
+    const levels = this.#judgeLevels();
+    const links = settledLinks(this.#links, this.#alive);
+    const varied = (): boolean => isVaried(this.#energies);
+    const inUse = this.used.map((k) => levels[k]);
+    const isFault = !inUse.some(mayBeNull) || (isStep(inUse) && links.every(isTight)) || varied();
+    this.branches = levels.map((branch) =>
+      isFault || !mayBeNull(branch) ? branch : { ...branch, state: 'ok' },
+    );
+    const linked = this.#alive.map((k) => levels[k]);
     this.findings = [
       ...branchFindings(this.used.map((k) => this.branches[k])),
-      this.#swapFinding(alive.filter((_, i) => chain[i].mirrored)),
-      delayFinding(chain, alive, this.sampleRateHz),
+      this.#swapFinding(mirroredAmong(links, this.#alive)),
+      delayFinding(links, linked, { varied, sampleRateHz: this.sampleRateHz }),
     ].filter((finding) => finding !== undefined);
+    const alive = this.used.filter((k) => this.branches[k].state !== 'dead');
+    if (alive.join() !== this.#alive.join()) [this.#alive, this.#links] = [alive, []];
   }
 
   #judgeLevels(): BranchHealth[] {
@@ -93,7 +96,7 @@ export class BranchWatch {
       this.#energies.reduce((sum, each) => sum + each[k], 0),
     );
     const clipped = this.#clippedShares.map((share) => share * samples);
-    return withoutMultipath(branchHealth({ samples, energy, clipped }), this.#energies);
+    return branchHealth({ samples, energy, clipped });
   }
 
   /** `mirrored` are so against the first element, which may itself be the wrong one. */

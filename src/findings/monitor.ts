@@ -93,10 +93,11 @@ export class Monitor {
 
   /** Samples a checked batch before it is answered, and marks the rows that it `distrusts`. */
   sample(batch: BurstBatch, layout: BurstLayout, { frameNumber, doubtful }: WeightBatch): void {
-    for (let from = 0; from < layout.bursts; ) {
+    for (let from = 0; from < layout.bursts;) {
       const row = this.#sampler.next(frameNumber, from);
       if (this.distrusts) doubtful.fill(1, from, row + 1);
-      if (row < layout.bursts) this.#sampler.looked(frameNumber[row], this.#look(batch, layout, row));
+      if (row < layout.bursts)
+        this.#sampler.looked(frameNumber[row], this.#look(batch, layout, row));
       from = row + 1;
     }
   }

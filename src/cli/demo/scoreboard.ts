@@ -64,7 +64,14 @@ export class Scoreboard {
       const weights = batch.weights.slice(2 * row * batch.antennas, 2 * (row + 1) * batch.antennas);
       const state = batch.doubtful[row] ? 'doubtful' : stateName(batch.state[row]);
       const measuredDb = batch.gainDb[row] || NaN;
-      this.channels[truth.channel] = { truth, state, azimuthDeg, gainDb: -toDb(power), measuredDb, weights };
+      this.channels[truth.channel] = {
+        truth,
+        state,
+        azimuthDeg,
+        gainDb: -toDb(power),
+        measuredDb,
+        weights,
+      };
       sums.answered++;
       if (Number.isNaN(azimuthDeg)) return;
       sums.steered++;

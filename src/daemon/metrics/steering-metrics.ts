@@ -26,7 +26,11 @@ const HISTOGRAMS = [
     'beamd_estimated_gain_decibels',
     'For each steered burst, the estimated gain over one element: `power_db` negated.',
   ],
-  ['measuredGain', 'beamd_measured_gain_decibels', "For each steered burst, the beam's gain as measured on the uplink: `gain_db`."],
+  [
+    'measuredGain',
+    'beamd_measured_gain_decibels',
+    "For each steered burst, the beam's gain as measured on the uplink: `gain_db`.",
+  ],
 ] as const;
 
 const CHANNEL_METRICS: readonly (readonly [
@@ -77,7 +81,12 @@ export function steeringMetrics(hub: Hub): Feature {
         "Time since a mobile's burst last came, or since the sector started if none has.",
         ({ lastBurstMs, startedMs }) => (performance.now() - (lastBurstMs ?? startedMs)) / 1000,
       ),
-      sectorMetric(hub, 'bursts_doubtful_total', 'Bursts whose beam was published as `doubtful`.', ({ doubtfulBursts }) => doubtfulBursts),
+      sectorMetric(
+        hub,
+        'bursts_doubtful_total',
+        'Bursts whose beam was published as `doubtful`.',
+        ({ doubtfulBursts }) => doubtfulBursts,
+      ),
       ...channelMetrics(hub),
     ],
     onAnswer({ sector }, { state, azimuthDeg, confidenceDb, powerDb, gainDb, doubtful }) {

@@ -55,7 +55,11 @@ export function beamsPlot(line: LiveLine, history: readonly Moment[], chosen?: n
   const beams = rows.flatMap((row): Ray[] => {
     const { channel, state, pinned, doubtful, azimuth_deg, level_db } = row;
     if (azimuth_deg === null) return [];
-    const ray = { id: channel, label: `${channel}${doubtful ? '?' : ''}`, emphasis: channel === chosen };
+    const ray = {
+      id: channel,
+      label: `${channel}${doubtful ? '?' : ''}`,
+      emphasis: channel === chosen,
+    };
     const mark = pinned ? 'square' : MARKS[state];
     return [{ ...ray, mark, azimuthDeg: azimuth_deg, gainDb: level_db ?? undefined }];
   });
