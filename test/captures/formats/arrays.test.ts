@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 import { formatNpyHeader } from '../../../src/captures/formats/arrays/npy.js';
+import { openCapture } from '../../../src/captures/open.js';
 import { BEAM_DEG, bytesOf, readBack, windows } from '../../support/captures.js';
 import { ROOT, scratchFolder } from '../../support/cli.js';
 import { needPython } from '../../support/needs.js';
@@ -58,6 +59,14 @@ describe('files written by NumPy, SciPy and h5py', () => {
     expect((await readBack(at('odd/labelled.mat'))).rows[7].truth).toBe(7);
   });
 
+  test('an HDF5 scalar gives the carrier', async () => {
+    const capture = await openCapture(at('odd/scalar.h5'));
+    const carriers = [];
+    for await (const { batch } of capture.bursts()) carriers.push(batch.arfcn);
+    capture.close();
+    expect(carriers).toEqual([[700]]);
+  });
+
   test('where two readings fit, the message lists both with the flag that chooses', async () => {
     await expect(readBack(at('odd/square.npy'))).rejects.toThrow(
       /--axes burst,sample,antenna.*\n.*--axes sample,burst,antenna/,
@@ -72,6 +81,7 @@ describe('files written by NumPy, SciPy and h5py', () => {
   test.for([
     ['text.npy', /expected an array of numbers/],
     ['real.npy', /expected complex samples/],
+    ['lzf.h5', /compressed with "lzf"/],
     ['level4.mat', /save -v7/],
   ] as const)('%s is refused with its cause', async ([name, message]) => {
     await expect(readBack(at(`odd/${name}`))).rejects.toThrow(message);

@@ -5,20 +5,12 @@ import { swapIq } from '../../../src/findings/iq-swap.js';
 import { DUMMY_MIDAMBLE } from '../../../src/gsm/bursts.js';
 import { BEAM_DEG, bytesOf, noise, readBack, replayRows, windows } from '../../support/captures.js';
 import { scratchFolder } from '../../support/cli.js';
+import { antennaOf, byAntenna, saved, shorts } from '../../support/layouts.js';
 import { needData } from '../../support/needs.js';
 import { readFloats, type Scene, simulateStream, spreadOverArray } from '../../support/stream.js';
 
-function saved(name: string, data: NodeJS.ArrayBufferView | string) {
-  const path = join(scratchFolder(), name);
-  writeFileSync(path, data);
-  return path;
-}
-
 const mobiles = [{ timeslot: 3, azimuthDeg: BEAM_DEG, tsc: 5 }];
 const streamOf = (scene: Partial<Scene> = {}) => simulateStream({ frames: 8, mobiles, ...scene });
-const shorts = (samples: Float32Array) => Int16Array.from(samples, (value) => 32768 * value);
-const antennaOf = (samples: Float32Array, k: number, antennas = 8) =>
-  samples.filter((_, i) => (i >> 1) % antennas === k);
 
 describe('raw IQ', () => {
   const x = windows({});
@@ -51,6 +43,17 @@ describe('raw IQ', () => {
     },
   );
 
+  test('several files may hold several antennas each, after a header', async () => {
+    const folder = scratchFolder();
+    const paths = [0, 1].map((k) =>
+      saved(`radio${k}.dat`, Buffer.concat([Buffer.alloc(601, 'text'), bytesOf(antennaOf(x, k, 8, 4))]), folder),
+    );
+    const { samples, warnings } = await readBack(paths, { antennas: 8, skipBytes: 601 });
+    expect([samples.equals(bytesOf(x)), warnings]).toEqual([true, []]);
+    await expect(readBack(paths, { antennas: 7, skipBytes: 601 })).rejects.toThrow(/multiple of the 2 files/);
+    await expect(readBack(paths, { skipBytes: 1e9 })).rejects.toThrow(/has only/);
+  });
+
   test('a file that is cut short gives its whole bursts, with a warning', async () => {
     const { rows, warnings } = await readBack(saved('x.cf32', bytesOf(x).subarray(0, -1001)));
     expect(rows).toHaveLength(39);
@@ -70,8 +73,6 @@ describe('raw IQ', () => {
 describe('a wrong claim gives advice, and no angle', () => {
   const rate = { sampleRateHz: 1e6 };
   const dummies = [{ ...mobiles[0], midamble: DUMMY_MIDAMBLE }];
-  const byAntenna = (x: Float32Array) =>
-    Buffer.concat(Array.from({ length: 8 }, (_, k) => bytesOf(antennaOf(x, k))));
 
   test.for([
     ['the TSC of bursts', () => windows({}), { tsc: 0 }, /TSC 0 does not fit.*--tsc 2/],

@@ -65,6 +65,38 @@ test('the metadata, the data and the bare name all open it', async () => {
   }
 });
 
+test('flags beat the metadata', async () => {
+  const path = record(bytesOf(x), { 'core:datatype': 'rf64_le', 'core:num_channels': undefined });
+  const { samples } = await readBack(path, { datatype: 'cf32_le', antennas: 8 });
+  expect(samples.equals(bytesOf(x))).toBe(true);
+});
+
+test.for([
+  [0, (k: number) => [0, k, 0], BEAM_DEG],
+  [180, (k: number) => [0, k, 0], -BEAM_DEG],
+  // A right-handed quarter turn about +X takes +Z to -Y.
+  [90, (k: number) => [0, 0, -k], BEAM_DEG],
+] as const)('an aperture that is turned by %i°', async ([rotation, pointOf, azimuthDeg]) => {
+  const geometry = [...Array(8).keys()].map((k) => ({ point: pointOf(0.0858 * k) }));
+  const capture = { 'spatial:aperture_rotation': rotation, 'spatial:element_geometry': geometry };
+  const { rows } = await readBack(record(bytesOf(x), {}, [capture]));
+  expect(Math.abs(rows.at(-1)!.azimuthDeg - azimuthDeg)).toBeLessThan(3);
+});
+
+test.for([
+  ['00Z', '01Z', ''],
+  ['00.000Z', '01.000Z', ', 999000 samples lost'],
+  ['00Z', '03Z', ', 2999000 samples lost'],
+])('times of %s and %s, a millisecond of samples apart', async ([first, second, gaps]) => {
+  const captures = [first, second].map((time, k) => ({
+    'core:sample_start': 1000 * k,
+    'core:datetime': `2024-05-01T12:00:${time}`,
+  }));
+  const path = record(bytesOf(x), { 'core:sample_rate': 1e6 }, captures);
+  const { info } = await readBack(path, { kind: 'bursts' });
+  expect(info.facts).toContainEqual(['segments', `2${gaps}`]);
+});
+
 test('header bytes of each segment and trailing bytes are left out', async () => {
   const [head, tail] = [bytesOf(x).subarray(0, 64 * 500), bytesOf(x).subarray(64 * 500)];
   const junk = (length: number) => Buffer.alloc(length, 0xff);

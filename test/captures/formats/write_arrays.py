@@ -82,6 +82,15 @@ np.savez("bursts/split.npz", rx_re=counts[..., 0], rx_im=counts[..., 1])
 with h5py.File("bursts/plain.h5", "w") as file:
     file.create_dataset("run/iq", data=x.astype(">c8"), compression="gzip", shuffle=True)
     file["note"] = "roof"
+for names in ("Real,Imag", "i,q", "I,Q"):
+    with h5py.File(f"bursts/{names}.h5", "w") as file:
+        file["iq"] = np.rec.fromarrays([counts[..., 0], counts[..., 1]], names=names)
+with h5py.File("stream/scalar.h5", "w") as file:
+    file["iq"], file["fs"] = s, 1e6
+with h5py.File("odd/scalar.h5", "w") as file:
+    file["iq"], file["arfcn"] = x, 700
+with h5py.File("odd/lzf.h5", "w") as file:
+    file.create_dataset("iq", data=x, compression="lzf")
 
 for tag, y in (("tall", s), ("wide", s.T)):
     np.savez(f"stream/{tag}.npz", iq=np.ascontiguousarray(y), sample_rate=1e6)
