@@ -35,6 +35,8 @@ export interface CaptureOptions extends GpsOptions {
   readonly antennas?: number;
   readonly tsc?: number;
   readonly sampleRateHz?: number;
+  /** Where the carrier lies in a stream, above its centre. */
+  readonly offsetHz?: number;
   readonly samplesPerSymbol?: number;
   readonly samplesPerBurst?: number;
   /** The burst bit of each burst's first sample. */

@@ -4,7 +4,11 @@ import { join } from 'node:path';
 import { bytesOf } from './captures.js';
 import { scratchFolder } from './cli.js';
 
-export function saved(name: string, data: NodeJS.ArrayBufferView | string, folder = scratchFolder()) {
+export function saved(
+  name: string,
+  data: NodeJS.ArrayBufferView | string,
+  folder = scratchFolder(),
+) {
   const path = join(folder, name);
   writeFileSync(path, data);
   return path;
@@ -17,7 +21,9 @@ export const antennaOf = (samples: Float32Array, k: number, antennas = 8, each =
   samples.filter((_, i) => Math.floor(((i >> 1) % antennas) / each) === k);
 
 export const byAntenna = (samples: Float32Array, antennas = 8) =>
-  Buffer.concat(Array.from({ length: antennas }, (_, k) => bytesOf(antennaOf(samples, k, antennas))));
+  Buffer.concat(
+    Array.from({ length: antennas }, (_, k) => bytesOf(antennaOf(samples, k, antennas))),
+  );
 
 /** A frame by heimdall_daq_fw's `iq_header.h`. Type 0 is data, 1 dummy and 3 calibration. */
 export function krakenFrame(
@@ -26,8 +32,17 @@ export function krakenFrame(
 ) {
   const header = Buffer.alloc(1024);
   const length = samples.length / (2 * antennas);
-  const words = { 0: 0x2bf7b95a, 4: type, 28: antennas, 40: 897.4e6, 48: 2.4e6, 56: rateHz, 64: length };
+  const words = {
+    0: 0x2bf7b95a,
+    4: type,
+    28: antennas,
+    40: 897.4e6,
+    48: 2.4e6,
+    56: rateHz,
+    64: length,
+  };
   const more = { 84: index, 100: 32, 104: overdrive, 236: 1, 240: inStep, 248: Number(type === 3) };
-  for (const [at, value] of Object.entries({ ...words, ...more })) header.writeUInt32LE(value, Number(at));
+  for (const [at, value] of Object.entries({ ...words, ...more }))
+    header.writeUInt32LE(value, Number(at));
   return Buffer.concat([header, byAntenna(samples, antennas)]);
 }

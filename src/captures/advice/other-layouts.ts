@@ -32,6 +32,9 @@ function withHeader(layout: Layout, unitBytes: number, { headedBytes = 0 }: Layo
   return skipBytes > 0 ? [layout, { ...layout, skipBytes }] : [layout];
 }
 
+const usualCounts = ({ files }: Layouts): number[] =>
+  USUAL_ANTENNAS.filter((channels) => channels * files <= MAX_ANTENNAS);
+
 /** The channels of the first file, which is read as one series for that. */
 function countedChannels(layout: Layout, layouts: Layouts): number {
   const flat = layouts.sourceOf({ ...layout, channels: 1, antennaFirst: false });
@@ -52,10 +55,7 @@ function arrangementsOf(layout: Layout, layouts: Layouts, isStream: boolean): La
   if (counted > 1) return [interleaved(counted)];
   if (layout.datatype !== layouts.given.datatype) return [layout];
   const turned = layout.channels > 1 ? [{ ...layout, antennaFirst: !layout.antennaFirst }] : [];
-  const counts =
-    isStream && layouts.files > 1
-      ? [1]
-      : USUAL_ANTENNAS.filter((each) => each * layouts.files <= MAX_ANTENNAS);
+  const counts = isStream && layouts.files > 1 ? [1] : usualCounts(layouts);
   return [layout, ...turned, ...counts.map(interleaved)];
 }
 
@@ -68,6 +68,14 @@ export function headerCandidates(
   return withHeader(layouts.given, unitSamples * rowBytesOf(layouts.given), layouts).map((layout) =>
     candidateOf(layout, layouts),
   );
+}
+
+/** Several channels in each of several files, whose count does not show where their phases repeat. */
+export function uncountedCandidates({ layouts }: SampleFile): Candidate[] {
+  if (!layouts || layouts.files === 1) return [];
+  return usualCounts(layouts)
+    .map((channels) => candidateOf({ ...layouts.given, channels }, layouts))
+    .filter(({ source }) => source.length > 0);
 }
 
 /** The likeliest first. The file holds a whole number of `unitSamples`, such as a burst's. */

@@ -84,20 +84,22 @@ export function framing(
 }
 
 /** Probes a loud piece or, where the claimed rate fits nothing there, one that it does fit. */
-export function probe(source: SampleSource, { sampleRateHz, tsc }: CaptureOptions): StreamProbe {
+export function probe(source: SampleSource, known: CaptureOptions): StreamProbe {
   const { antennas } = source;
+  const { sampleRateHz, tsc, offsetHz } = known;
   const [first, ...others] = probePieces(source, sampleRateHz);
   const samples = first();
   if (tsc === undefined && isFramable(sampleRateHz)) {
     // A busy carrier shows its TSC within a few frames, which saves seven trials of the whole.
     const start = samples.subarray(0, 2 * antennas * Math.ceil(GLANCE_SECONDS * sampleRateHz));
-    const guess = framing(start, { antennas, sampleRateHz });
-    const tried = guess && probeStream(samples, { antennas, sampleRateHz, tsc: guess.tsc });
+    const guess = framing(start, { antennas, offsetHz, sampleRateHz });
+    const tried =
+      guess && probeStream(samples, { antennas, offsetHz, sampleRateHz, tsc: guess.tsc });
     if (tried && !tried.finding) return tried;
   }
-  const seen = probeStream(samples, { antennas, sampleRateHz, tsc });
+  const seen = probeStream(samples, { antennas, offsetHz, sampleRateHz, tsc });
   if (!seen.finding || seen.fit?.iqSwapped || !isFramable(sampleRateHz)) return seen;
-  const wanted = { antennas, sampleRateHz, tsc: seen.fit && tsc };
+  const wanted = { antennas, offsetHz, sampleRateHz, tsc: seen.fit && tsc };
   const other = others.find((read) => framing(read(), wanted));
-  return other ? probeStream(other(), { antennas, sampleRateHz, tsc }) : seen;
+  return other ? probeStream(other(), { antennas, offsetHz, sampleRateHz, tsc }) : seen;
 }

@@ -42,7 +42,7 @@ function kindOf(file: SampleFile, known: CaptureOptions, given: CaptureOptions):
   if (!known.sampleRateHz && !known.samplesPerSymbol) return 'bursts';
   const rate = known.samplesPerSymbol ?? Number((known.sampleRateHz! / SYMBOL_RATE_HZ).toFixed(3));
   const shape = [1, 2, 4].includes(rate) ? burstShapeOf(36 * rate, rate) : undefined;
-  const fits = shape && !refusalOf(file) ? surveyBursts(file.source, shape) : [];
+  const fits = shape && !refusalOf(file) ? surveyBursts(file, shape) : [];
   return fits.reduce((sum, fit) => sum + fit.share, 0) >= 0.5 ? 'bursts' : 'stream';
 }
 
@@ -173,7 +173,7 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Omit<Cap
         return { code: 'damaged_samples', message: 'its records are empty or damaged' };
       }
       if (isStream) return noGsmInStream(file, known);
-      return noGsmInBursts(file, storedBurstShape(file, known));
+      return noGsmInBursts(file, storedBurstShape(file, known), { tsc: measured.tsc, ...known });
     },
     progress: () => progress,
   };

@@ -31,27 +31,44 @@ async function stored(path: string | string[], options: CaptureOptions = {}) {
 describe('WAV', () => {
   const x = windows({ antennas: 3, bursts: 5 });
   const le = (bytes: number, ...values: number[]) =>
-    Buffer.from(values.flatMap((value) => Array.from({ length: bytes }, (_, k) => Math.floor(value / 256 ** k) & 255)));
+    Buffer.from(
+      values.flatMap((value) =>
+        Array.from({ length: bytes }, (_, k) => Math.floor(value / 256 ** k) & 255),
+      ),
+    );
   const chunk = (name: string, body: Buffer, size = body.length) =>
     Buffer.concat([Buffer.from(name), le(4, size), body, Buffer.alloc(body.length % 2)]);
   const format = (encoding: number, bits: number, tracks = 6, extension: Buffer[] = []) =>
-    chunk('fmt ', Buffer.concat([le(2, encoding, tracks), le(4, 6e5, 75e3 * bits * tracks), le(2, (tracks * bits) / 8, bits), ...extension]));
+    chunk(
+      'fmt ',
+      Buffer.concat([
+        le(2, encoding, tracks),
+        le(4, 6e5, 75e3 * bits * tracks),
+        le(2, (tracks * bits) / 8, bits),
+        ...extension,
+      ]),
+    );
   const wav = (chunks: Buffer[], magic = 'RIFF') =>
     saved('x.wav', chunk(magic, Buffer.concat([Buffer.from('WAVE'), ...chunks])));
-  const pcm = (bits: number) => le(bits / 8, ...Array.from(x, (v) => (bits === 8 ? v + 1 : v) * 2 ** (bits - 1)));
+  const pcm = (bits: number) =>
+    le(bits / 8, ...Array.from(x, (v) => (bits === 8 ? v + 1 : v) * 2 ** (bits - 1)));
   const note = chunk('LIST', Buffer.from('odd'));
   const extension = [le(2, 22, 32), le(4, 0, 3), Buffer.alloc(12)];
   const ds64 = chunk('ds64', Buffer.concat([le(8, 0, 2 * x.length, 180), le(4, 0)]));
 
   test.for([
-    ...[8, 16, 24, 32].map((bits) => [`${bits}-bit PCM`, [format(1, bits), chunk('data', pcm(bits))]] as const),
+    ...[8, 16, 24, 32].map(
+      (bits) => [`${bits}-bit PCM`, [format(1, bits), chunk('data', pcm(bits))]] as const,
+    ),
     ['floats', [format(3, 32), chunk('data', bytesOf(x))]],
     ['doubles', [format(3, 64), chunk('data', bytesOf(Float64Array.from(x)))]],
     ['extensible', [format(0xfffe, 32, 6, extension), chunk('data', bytesOf(x))]],
     ['other chunks', [note, format(1, 16), note, chunk('data', pcm(16)), note]],
     ['RF64', [ds64, format(1, 16), chunk('data', pcm(16), 0xffffffff), note]],
   ] as const)('%s', async ([name, chunks]) => {
-    const { info, bytes, warnings } = await stored(wav([...chunks], name === 'RF64' ? name : 'RIFF'));
+    const { info, bytes, warnings } = await stored(
+      wav([...chunks], name === 'RF64' ? name : 'RIFF'),
+    );
     expect(bytes.equals(bytesOf(x))).toBe(true);
     expect([info.antennas, info.sampleRateHz, warnings]).toEqual([3, 6e5, []]);
   });
@@ -106,13 +123,17 @@ describe('KrakenSDR frames', () => {
     ]);
     expect(warnings.join()).toMatch(/into step in 1 frames, which are left out/);
     const { rows } = await readBack(path);
-    expect(rows.map((row) => [row.channel, row.frame])).toEqual([0, 1, 5, 9, 10, 11].map((n) => [3, n]));
+    expect(rows.map((row) => [row.channel, row.frame])).toEqual(
+      [0, 1, 4, 5, 9, 10, 11].map((n) => [3, n]),
+    );
   });
 
   test('an overdrive flag is a finding on its element', async () => {
     const path = file(frame(0), frame(1, { overdrive: 0b10010 }), frame(2));
     const { findings } = JSON.parse((await beamd(['inspect', path, '--format', 'json'])).stdout);
-    expect(findings).toContainEqual(expect.objectContaining({ code: 'clipping', elements: [1, 4] }));
+    expect(findings).toContainEqual(
+      expect.objectContaining({ code: 'clipping', elements: [1, 4] }),
+    );
   });
 
   test.for([
@@ -130,7 +151,9 @@ describe('KrakenSDR frames', () => {
 test("GNU Radio's File Meta Sink, whole and damaged", async (context) => {
   const python = needPython(context, 'gnuradio.blocks');
   const folder = scratchFolder();
-  const x = simulateStream({ frames: 8, antennas: 4, sampleRateHz: 8e5, mobiles }).map((v) => Math.round(32768 * v) / 32768 + 0);
+  const x = simulateStream({ frames: 8, antennas: 4, sampleRateHz: 8e5, mobiles }).map(
+    (v) => Math.round(32768 * v) / 32768 + 0,
+  );
   saved('stream.cf32', x, folder);
   execFileSync(python, [join(ROOT, 'test/captures/formats/write_file_meta.py'), folder]);
   const kept = Buffer.concat([x.subarray(0, 8 * 9000), x.subarray(8 * 10_234)].map(bytesOf));
@@ -151,7 +174,9 @@ test("GNU Radio's File Meta Sink, whole and damaged", async (context) => {
   expect(killed.bytes.equals(kept)).toBe(true);
   for (const end of [length, whole.length - 100]) {
     const { bytes, warnings } = await stored(saved('x', whole.subarray(0, end)));
-    expect(bytes.length > 0.8 * kept.length && bytes.equals(kept.subarray(0, bytes.length))).toBe(true);
+    expect(bytes.length > 0.8 * kept.length && bytes.equals(kept.subarray(0, bytes.length))).toBe(
+      true,
+    );
     expect(warnings.join()).toMatch(/cut short/);
   }
 });

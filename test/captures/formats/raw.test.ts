@@ -46,11 +46,17 @@ describe('raw IQ', () => {
   test('several files may hold several antennas each, after a header', async () => {
     const folder = scratchFolder();
     const paths = [0, 1].map((k) =>
-      saved(`radio${k}.dat`, Buffer.concat([Buffer.alloc(601, 'text'), bytesOf(antennaOf(x, k, 8, 4))]), folder),
+      saved(
+        `radio${k}.dat`,
+        Buffer.concat([Buffer.alloc(601, 'text'), bytesOf(antennaOf(x, k, 8, 4))]),
+        folder,
+      ),
     );
     const { samples, warnings } = await readBack(paths, { antennas: 8, skipBytes: 601 });
     expect([samples.equals(bytesOf(x)), warnings]).toEqual([true, []]);
-    await expect(readBack(paths, { antennas: 7, skipBytes: 601 })).rejects.toThrow(/multiple of the 2 files/);
+    await expect(readBack(paths, { antennas: 7, skipBytes: 601 })).rejects.toThrow(
+      /multiple of the 2 files/,
+    );
     await expect(readBack(paths, { skipBytes: 1e9 })).rejects.toThrow(/has only/);
   });
 
