@@ -24,9 +24,12 @@ class MoveDetector {
     const int tracked = grid.lane_of(direction.beam);
     if (leads(evidence, cells[evidence.lane], cells[tracked]) &&
         has_left(evidence, cells[evidence.lane], history, tracked, shape)) [[unlikely]] {
-      const bool agrees = strays_ > 0 && grid.outside_main_lobe(stray_beam_)[evidence.lane] == 0;
+      // A spread mobile's peak wanders, so the last stray's beam need only be among the strong.
+      const bool agrees =
+          strays_ > 0 && (grid.outside_main_lobe(grid.beam_at(stray_lane_))[evidence.lane] == 0 ||
+                          !leads(evidence, cells[evidence.lane], cells[stray_lane_]));
       strays_ = agrees ? strays_ + 1 : 1;
-      stray_beam_ = grid.beam_at(evidence.lane);
+      stray_lane_ = evidence.lane;
       return new_timeslot_ || strays_ >= kStrays;
     }
     strays_ = 0;
@@ -48,7 +51,7 @@ class MoveDetector {
   unsigned timeslots_ = 0;
   bool new_timeslot_ = false;
   int strays_ = 0;
-  int stray_beam_ = kNoBeam;
+  int stray_lane_ = 0;
 };
 
 }  // namespace beamd
