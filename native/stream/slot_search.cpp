@@ -28,7 +28,8 @@ constexpr int kEchoSymbols = 6;
 constexpr float kRivalShare = 0.33F;
 
 // See `modulation_of`. Quarters of a burst's data are short enough to bear an error of 2 kHz.
-// Clean GMSK gives 0.4, and 8-PSK gives 0.05 whatever its fit.
+// Clean GMSK gives 0.4, and 8-PSK gives 0.05 whatever its fit. The bound falls fast with
+// the fit, which flatters a weak burst, and a weak burst is likelier to be GMSK.
 constexpr int kDataSymbols = 29;
 constexpr float kLeastRealness = 0.15F;
 
@@ -262,7 +263,7 @@ Modulation SlotSearch::modulation_of(const std::vector<Detection>& detections, d
       }
       const float realness = power(squares / total);
       if (std::isfinite(realness))
-        lead += realness - kLeastRealness * detection.fit * detection.fit;
+        lead += realness - kLeastRealness * std::pow(detection.fit, 4.0F);
     }
   }
   return lead < 0 ? Modulation::kPsk : Modulation::kGmsk;

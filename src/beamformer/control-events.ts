@@ -10,6 +10,7 @@ export type ControlEvent =
   | { readonly type: 'activate'; readonly channel: number; readonly azimuthDeg?: number }
   | { readonly type: 'release'; readonly channel: number }
   | { readonly type: 'releaseIdle' }
+  | { readonly type: 'retune'; readonly fromHz: number; readonly toHz: number }
   | { readonly type: 'pin'; readonly channel: number; readonly azimuthDeg: number | null }
   /** All the options, calibration included: what is absent returns to its default. */
   | { readonly type: 'reconfigure'; readonly options: BeamformerOptions };
@@ -18,6 +19,8 @@ export type ControlEvent =
 export function applyControlEvent(beamformer: Beamformer, event: ControlEvent): void {
   switch (event.type) {
     case 'activate':
+    case 'retune':
+      return beamformer.retune(event.fromHz, event.toHz);
     case 'pin':
       return beamformer.aim(event.type, event.channel, event.azimuthDeg);
     case 'release':
@@ -35,6 +38,7 @@ const eventSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('activate'), channel, azimuthDeg: z.number().optional() }),
   z.object({ type: z.literal('release'), channel }),
   z.object({ type: z.literal('releaseIdle') }),
+  z.object({ type: z.literal('retune'), fromHz: z.number(), toHz: z.number() }),
   z.object({ type: z.literal('pin'), channel, azimuthDeg: z.number().nullable() }),
   z.object({ type: z.literal('reconfigure'), options: z.looseObject({}) }),
 ]);

@@ -40,6 +40,8 @@ const chainsOf = ({ antennas, band, calibration }: ArraySettings): unknown[] => 
 
 export class LiveCalibration {
   chains: ChainTracker;
+  /** Set it when the receivers' phases may have moved. A tone or another calibration clears it. */
+  stale = false;
 
   #settings: ArraySettings;
   #live = false;
@@ -60,7 +62,7 @@ export class LiveCalibration {
   reconfigure(settings: ArraySettings): void {
     if (!isDeepStrictEqual(chainsOf(settings), chainsOf(this.#settings))) {
       this.chains = new ChainTracker(settings.calibration?.receive);
-      this.#live = false;
+      this.#live = this.stale = false;
     }
     this.#settings = settings;
   }
@@ -79,6 +81,7 @@ export class LiveCalibration {
       }
       this.#accepted++;
       this.#live = true;
+      this.stale = false;
       if (outcome.length > 0) {
         this.#jumps++;
         this.#lastJump = outcome;

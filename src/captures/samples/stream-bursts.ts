@@ -1,5 +1,7 @@
 /** A stored stream, cut into bursts by the framer. */
+import type { Finding } from '../../findings/finding.js';
 import { UNSTEADY } from '../../findings/stream-check.js';
+import { isRetune, retuned } from '../../findings/tuning.js';
 import { type FramedBatch, Framer, type FramerStatus } from '../../radio/framer.js';
 import { DEFAULT_SECTOR } from '../../wire/envelope.js';
 import type { CapturedBursts, CaptureOptions, Segment } from '../capture.js';
@@ -37,25 +39,29 @@ export function* streamBursts(
   onProgress: (share: number) => void,
 ): Generator<CapturedBursts, FramerStatus> {
   const { antennas, length } = file.source;
-  const framer = new Framer({ antennas, sampleRateHz: known.sampleRateHz, tsc: known.tsc });
+  const { sampleRateHz, tsc, offsetHz, wholeBursts } = known;
+  const framer = new Framer({ antennas, sampleRateHz, tsc, offsetHz, wholeBursts });
   const timed: TimedSegment[] = [];
-  let warned = false;
+  let centreHz: number | undefined;
+  let retune: Finding | undefined;
+  const captured = (batch: FramedBatch): CapturedBursts => ({
+    ...labelled(batch, timed, known),
+    raised: { retune, stream: framer.unsteady ? UNSTEADY : undefined },
+  });
   for (const { samples, start, segment } of storedBlocksOf(file)) {
     if (start === segment.start) {
       if (segment.lostSamples) framer.skip(segment.lostSamples);
+      const { frequencyHz = centreHz } = segment;
+      if (isRetune(centreHz, frequencyHz)) retune = retuned(centreHz!, frequencyHz!);
+      centreHz = frequencyHz;
       timed.push({ seconds: framer.status().streamSeconds, segment });
     }
     onProgress(start / length);
     if (segment.calibration) framer.skip(samples.length / (2 * antennas));
     const batch = segment.calibration ? undefined : framer.push(samples);
-    if (!batch) continue;
-    if (framer.unsteady && !warned) {
-      known.warn?.(UNSTEADY.message);
-      warned = true;
-    }
-    yield labelled(batch, timed, known);
+    if (batch) yield captured(batch);
   }
   const last = framer.finish();
-  if (last) yield labelled(last, timed, known);
+  if (last) yield captured(last);
   return framer.status();
 }

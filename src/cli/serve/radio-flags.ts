@@ -2,6 +2,7 @@
 import type { Command } from 'commander';
 import type { z } from 'zod';
 import type { SectorConfig } from '../../daemon/config/load.js';
+import { offsetProblem } from '../../radio/carrier-offset.js';
 import { radioFields, type RadioSettings } from '../../radio/gnuradio/settings.js';
 import { checkedBy, hertzIn, integerIn, numberIn } from '../flags/values.js';
 
@@ -10,6 +11,7 @@ export interface RadioFlags {
   sampleRate?: number;
   tsc?: number;
   arfcn?: number;
+  offsetHz?: number;
   sampleFormat?: RadioSettings['sample_format'];
   gnuradioKey?: string;
   epoch?: number;
@@ -19,7 +21,7 @@ const numberFor = ({ minValue, maxValue, format }: z.ZodNumber): ((text: string)
   (format === 'safeint' ? integerIn : numberIn)(minValue!, maxValue!);
 
 export function addRadioFlags(command: Command): void {
-  const { endpoint, sample_rate_hz, tsc, arfcn, sample_format, key, epoch_s } = radioFields;
+  const { endpoint, sample_rate_hz, tsc, arfcn, offset_hz, sample_format, key, epoch_s } = radioFields;
   command
     .option(
       '--gnuradio <endpoint>',
@@ -32,7 +34,12 @@ export function addRadioFlags(command: Command): void {
       hertzIn(sample_rate_hz.minValue!, sample_rate_hz.maxValue!),
     )
     .option('--tsc <n>', 'the training sequence to look for in it', numberFor(tsc))
-    .option('--arfcn <n>', "its carrier (default: the band's middle)", numberFor(arfcn.unwrap()))
+    .option('--arfcn <n>', "its carrier (default: its rx_freq tag's, or the band's middle)", numberFor(arfcn.unwrap()))
+    .option(
+      '--offset-hz <hz>',
+      "how far above the stream's centre the carrier lies",
+      hertzIn(offset_hz.unwrap().minValue!, offset_hz.unwrap().maxValue!),
+    )
     .option(
       '--sample-format <format>',
       'its samples: cf32 (default) or ci16',
@@ -49,6 +56,8 @@ function merged(fromFile: RadioSettings | undefined, given: Partial<RadioSetting
   }
   if (sample_rate_hz === undefined) throw new Error('--gnuradio needs --sample-rate too');
   if (tsc === undefined) throw new Error('--gnuradio needs --tsc too');
+  const problem = offsetProblem(rest.offset_hz ?? 0, sample_rate_hz);
+  if (problem) throw new Error(`--offset-hz: ${problem}`);
   return { endpoint, sample_rate_hz, tsc, ...rest };
 }
 
@@ -62,6 +71,7 @@ export function withRadioFlags(
     sample_rate_hz: flags.sampleRate,
     tsc: flags.tsc,
     arfcn: flags.arfcn,
+    offset_hz: flags.offsetHz,
     sample_format: flags.sampleFormat,
     key: flags.gnuradioKey,
     epoch_s: flags.epoch,

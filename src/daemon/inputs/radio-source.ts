@@ -8,6 +8,7 @@ import { quoted } from '../../text/decode.js';
 import type { Hub } from '../hub.js';
 import type { Sector } from '../sector.js';
 import { HARD_LIMIT_FACTOR } from '../sockets.js';
+import type { RadioTuning } from './radio-tuning.js';
 
 export class RadioSource {
   readonly stream: RadioStream;
@@ -23,16 +24,17 @@ export class RadioSource {
     readonly sector: Sector,
     readonly settings: RadioSettings,
     readonly counters: RadioCounters,
+    readonly tuning: RadioTuning,
   ) {
     const { endpoint, key } = settings;
     const where = { sector: sector.name, endpoint };
     this.antennas = sector.beamformer.settings.antennas;
     this.stream = new RadioStream(settings, this.antennas, counters, {
       checkRun: (options, framer) =>
-        new StreamCheck(options, framer, (found) => found && this.#warn(found.code, found.message)),
-      onBursts: (batch) => this.#submit(batch),
+        new StreamCheck(options, framer, (found) => sector.beamformer.raise('stream', found)),
+      onBursts: (batch) => this.#submit(this.tuning.labelled(batch)),
       onCalibration: (batch) => this.#submit(batch),
-      onTuned: () => undefined,
+      onTuned: (centreHz) => this.tuning.tuned(centreHz),
       onRenumbered: () => hub.controlInTurn(sector, { type: 'releaseIdle' }),
       onProblem: (topic, message) => this.#warn(topic, message),
     });
@@ -64,6 +66,7 @@ export class RadioSource {
   /** No message is handled after the call. The promise waits for the socket to close. */
   close(): Promise<void> {
     this.#stop.abort();
+    this.tuning.close();
     return this.#running;
   }
 

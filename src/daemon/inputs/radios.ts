@@ -6,6 +6,7 @@ import type { Hub } from '../hub.js';
 import type { MetricDefinition } from '../metrics/metric-definition.js';
 import type { Sector } from '../sector.js';
 import { RadioSource } from './radio-source.js';
+import { RadioTuning } from './radio-tuning.js';
 
 /** How soon a reload reaches the sources. */
 const FOLLOW_CONFIG_MS = 100;
@@ -81,7 +82,10 @@ export function radioSources(hub: Hub): Feature {
       sources.delete(sector);
       if (!wanted) continue;
       const counters = running?.counters ?? new RadioCounters();
-      sources.set(sector, new RadioSource(hub, sector, wanted, counters));
+      const isSameRadio = running?.settings.endpoint === wanted.endpoint;
+      const centreHz = isSameRadio ? running.tuning.centreHz : undefined;
+      const tuning = new RadioTuning(hub, sector, wanted, centreHz);
+      sources.set(sector, new RadioSource(hub, sector, wanted, counters, tuning));
     }
   }
 

@@ -53,7 +53,7 @@ function follow(state: SectorState, event: ControlEvent): void {
   if (event.type === 'reconfigure') state.options = event.options;
   else if (event.type === 'pin' && event.azimuthDeg !== null) {
     state.pins.set(event.channel, event.azimuthDeg);
-  } else if (event.type !== 'releaseIdle') state.pins.delete(event.channel);
+  } else if ('channel' in event) state.pins.delete(event.channel);
 }
 
 export class RotatingFiles {
