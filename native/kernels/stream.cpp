@@ -64,21 +64,30 @@ void spread(const float* signal, const float* weights, int stride, int instants,
   }
 }
 
-// Lanes are antennas. Even and odd taps have their own sums; `length` is even.
-void filter(const float* const* in, const float* const* taps, int length, int stride, int outputs,
-            float* out) {
+// Lanes are antennas, and even and odd taps have their own sums. Positions have 32 bits of fraction.
+void filter(const float* instants, int stride, stream::Taps bank, double start, double step,
+            int outputs, float* out) {
+  const auto origin = static_cast<std::int64_t>(start * 0x1p32);
+  const auto advance = static_cast<std::int64_t>(step * 0x1p32);
   for (int first = 0; first < outputs; first += kTogether) {
+    const float* in[kTogether];
+    const float* taps[kTogether];
+    BEAMD_UNROLL
+    for (int n = 0; n < kTogether; ++n) {
+      const std::int64_t position = origin + at_most(first + n, outputs - 1) * advance;
+      in[n] = instants + (position >> 32) * stride;
+      taps[n] = bank.values + (((position & 0xFFFFFFFF) * bank.phases + 0x80000000) >> 32) * bank.length;
+    }
     for (int column = 0; column < stride; column += kRow) {
       Floats even[kTogether][kRowVectors] = {};
       Floats odd[kTogether][kRowVectors] = {};
-      for (std::ptrdiff_t k = 0, at = column; k < length; k += 2, at += 2 * stride) {
+      for (std::ptrdiff_t k = 0, at = column; k < bank.length; k += 2, at += 2 * stride) {
         BEAMD_UNROLL
         for (int n = 0; n < kTogether; ++n) {
-          const int i = at_most(first + n, outputs - 1);
           BEAMD_UNROLL
           for (int v = 0; v < kRowVectors; ++v) {
-            even[n][v] += taps[i][k] * load(in[i] + at + v * kLanes);
-            odd[n][v] += taps[i][k + 1] * load(in[i] + at + stride + v * kLanes);
+            even[n][v] += taps[n][k] * load(in[n] + at + v * kLanes);
+            odd[n][v] += taps[n][k + 1] * load(in[n] + at + stride + v * kLanes);
           }
         }
       }

@@ -17,6 +17,14 @@ inline constexpr int kRow = 16;
 inline constexpr int kSegmentSymbols = 4;
 inline constexpr int kSegments = 7;
 
+// A filter as `phases` + 1 sets of `length` taps. Set p gives the signal at p / phases of an instant
+// past instant length/2 − 1 of those that it reads. `length` is even.
+struct Taps {
+  const float* values;
+  int length;
+  int phases;
+};
+
 struct Kernels {
   // Copies instants of `values` floats or int16, at any alignment, into instants of `stride`
   // floats, whose padding is left alone. The full scale of int16 becomes 1.
@@ -28,9 +36,10 @@ struct Kernels {
   // Instant i of `out` gains signal[i] · weights, for a complex signal and an instant of weights.
   void (*spread)(const float* signal, const float* weights, int stride, int instants, float* out);
 
-  // out[i] = Σ_k taps[i][k] · in[i][k], where in[i] points to `length` instants of `stride` floats.
-  void (*filter)(const float* const* in, const float* const* taps, int length, int stride,
-                 int outputs, float* out);
+  // Output i reads the instants from start + i·step on, of `stride` floats each, with the set of
+  // taps for that position's fraction. `start` is not negative.
+  void (*filter)(const float* in, int stride, Taps taps, double start, double step, int outputs,
+                 float* out);
 
   // out[i] = (in[i] − offset) · phasors[i], for complex phasors.
   void (*mix)(const float* in, const float* offset, const float* phasors, int stride, int instants,

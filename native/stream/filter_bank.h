@@ -3,6 +3,8 @@
 
 #include <vector>
 
+#include "kernels/stream.h"
+
 namespace beamd::stream {
 
 inline constexpr double kTwoPi = 6.283185307179586;
@@ -17,10 +19,7 @@ class FilterBank {
   // Even.
   int length() const { return length_; }
 
-  // The taps that give the signal at `fraction`, 0..1, past input sample length/2 − 1.
-  const float* taps(double fraction) const {
-    return &taps_[static_cast<int>(2 * phases_ * fraction + 1) / 2 * length_];
-  }
+  Taps taps() const { return {taps_.data(), length_, phases_}; }
 
  private:
   int length_;

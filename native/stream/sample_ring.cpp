@@ -131,19 +131,11 @@ void SampleRing::cut(const FilterBank& bank, double start, double step, int coun
                      float* out) {
   const double whole = std::floor(start);
   const double fraction = start - whole;
-  // One more than the last output needs, in case its position rounds the other way below.
+  // One more than the last output needs, in case its position rounds the other way.
   const int instants = static_cast<int>(fraction + (count - 1) * step) + bank.length() + 1;
   const float* in =
       shifted(static_cast<std::int64_t>(whole) - (bank.length() / 2 - 1), instants, offset_hz);
-  const float** inputs = room(inputs_, count);
-  const float** taps = room(taps_, count);
-  for (int i = 0; i < count; ++i) {
-    const double position = fraction + i * step;
-    const auto instant = static_cast<int>(position);
-    inputs[i] = in + static_cast<std::ptrdiff_t>(instant) * stride_;
-    taps[i] = bank.taps(position - instant);
-  }
-  kernels_.filter(inputs, taps, bank.length(), stride_, count, out);
+  kernels_.filter(in, stride_, bank.taps(), fraction, step, count, out);
 }
 
 }  // namespace beamd::stream

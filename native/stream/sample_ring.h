@@ -4,7 +4,6 @@
 #include <complex>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 #include "kernels/stream.h"
 #include "linalg/aligned.h"
@@ -68,7 +67,6 @@ class SampleRing {
   Aligned<float> dc_;
   double dc_weight_ = 0;
 
-  std::vector<const float*> inputs_, taps_;
   Aligned<std::complex<float>> phasors_;
   Aligned<float> sums_, mixed_;
 };

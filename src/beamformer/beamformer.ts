@@ -9,6 +9,7 @@ import { type ArrayFit, arrayMisfit } from '../findings/array-misfit.js';
 import type { BranchHealth } from '../findings/branch-health.js';
 import type { Finding } from '../findings/finding.js';
 import { Monitor } from '../findings/monitor.js';
+import { retuned } from '../findings/tuning.js';
 import { engineConfig } from './engine-config.js';
 import { type CalibrationStatus, LiveCalibration } from '../calibration/live-calibration.js';
 import { engineAddon, type NativeChannel, type NativeEngine } from './native.js';
@@ -136,6 +137,13 @@ export class Beamformer {
     this.#monitor.lapse();
   }
 
+  /** @internal The radio was retuned: its calls are others, and its calibration is stale. */
+  retune(fromHz: number, toHz: number): void {
+    this.releaseIdle();
+    this.#calibration.stale = true;
+    this.raise('stale', retuned(fromHz, toHz));
+  }
+
   /** Holds a channel's beam at an azimuth, or lets it go again with null. */
   pin(channel: number, azimuthDeg: number | null): void {
     requireInFront(this.#settings, azimuthDeg);
@@ -201,6 +209,7 @@ export class Beamformer {
   }
 
   #applyReceiveChains(): void {
+    if (!this.#calibration.stale) this.raise('stale', undefined);
     const { gains, dcOffsets } = this.#calibration.chains;
     const subtracted = this.#settings.subtractDc ? dcOffsets : undefined;
     this.#engine.setReceiveChains(flatten(gains), flatten(subtracted));

@@ -1,6 +1,7 @@
 /** Stays connected to a GNU Radio sink, finding out by itself whether that is PUB or PUSH. */
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { Pull, Subscriber } from 'zeromq';
+import { receiveQueue } from '../../wire/client-socket.js';
 
 export type SinkType = 'PUB' | 'PUSH';
 
@@ -35,7 +36,7 @@ function openSocket(type: SinkType, options: SinkOptions): Pull | Subscriber {
     linger: 0,
     ipv6: options.endpoint.includes('['),
     receiveTimeout: POLL_MS,
-    receiveHighWaterMark: QUEUE_MESSAGES,
+    receiveHighWaterMark: receiveQueue(options.endpoint, QUEUE_MESSAGES),
     maxMessageSize: options.maxMessageBytes,
     handshakeInterval: 5000,
     // A radio's computer that loses power sends no goodbye.
