@@ -17,6 +17,18 @@ test('a TSC of another set is found', () => {
   expect(probeStream(stream, claim).finding?.message).toMatch(/try --tsc 19$/);
 });
 
+test.for([
+  { offsetHz: -306e3, claimed: {}, flags: '--offset-hz -300e3' },
+  { offsetHz: 135e3, claimed: { tsc: 2 }, flags: '--offset-hz 135e3 --tsc 5' },
+  { offsetHz: 8e3, claimed: { offsetHz: 200e3 }, flags: '--offset-hz 0' },
+  { offsetHz: 250e3, claimed: {}, swap: 1, flags: '--offset-hz 250e3 --swap-iq' },
+])('a carrier elsewhere gets $flags', ({ offsetHz, claimed, swap = 0, flags }) => {
+  const stream = simulateStream({ ...scene, offsetHz, dc: 5, noiseDb: -30 });
+  const { finding } = probeStream(stream.map((_, i) => stream[i ^ swap]), { ...claim, ...claimed });
+  expect(finding?.code).toBe(swap ? 'iq_swapped' : 'carrier_offset');
+  expect(finding?.message).toMatch(new RegExp(`(try|add) ${flags}(,|$)`));
+});
+
 test('a rate that is only 2.4% off is corrected', () => {
   const probe = probeStream(simulateStream(scene), { ...claim, sampleRateHz: 1.024e6 });
   expect(probe.finding?.message).toMatch(/try --sample-rate 1000000$/);

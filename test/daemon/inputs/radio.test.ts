@@ -6,8 +6,9 @@ import { createInterface } from 'node:readline';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Push, Reply, XPublisher } from 'zeromq';
 import { BeamState } from '../../../src/wire/batches.js';
+import type { Finding } from '../../../src/findings/finding.js';
 import { FRAME_SECONDS } from '../../../src/gsm/frames.js';
-import { bytesOf, pmt, tagged } from '../../radio/gnuradio/sink-messages.js';
+import { bytesOf, pmt, tagged, type WrittenTag } from '../../radio/gnuradio/sink-messages.js';
 import { beamd, ROOT, scratchFolder } from '../../support/cli.js';
 import { connect, eventually, serve, type Served } from '../../support/daemon.js';
 import { needProgram, needPython } from '../../support/needs.js';
@@ -35,7 +36,11 @@ async function serveRadio(...flags: string[]) {
         azimuthDeg: 2 * Math.round(batch.azimuthDeg[row] / 2),
       })),
     );
-  return { endpoint, daemon, rows };
+  const findings = async () => {
+    const response = await fetch(`${daemon.url}/api/v1/sectors/default/findings`);
+    return ((await response.json()) as { findings: Finding[] }).findings;
+  };
+  return { endpoint, daemon, rows, answers, findings };
 }
 
 async function bound<T extends Push | Reply | XPublisher>(socket: T, endpoint: string) {
@@ -115,6 +120,46 @@ describe('a sink played by the test', () => {
     expect(Math.abs(rows()[26].azimuthDeg)).toBe(0);
   });
 
+  // Half a wavelength at 902.4 MHz, and so nearly a whole one in the default band.
+  const SPACING = ['--spacing-m', '0.1661'];
+  const tuned = (index: number, hz: number) => ({ index, key: 'rx_freq', value: pmt.double(hz) });
+
+  test('rx_freq outside the band is a finding that names the right one', async () => {
+    const { endpoint, rows, answers, findings } = await serveRadio(...SPACING);
+    await (await bound(new Push(), endpoint)).send(tagged(0, streamFrom(20), [tuned(0, 902.4e6)]));
+    await eventually(() => expect(rows()).toHaveLength(26));
+    const found = (await findings()).find(({ code }) => code === 'wrong_band');
+    expect(found?.message).toMatch(/902.4 MHz.*give --band gsm900$/);
+    expect(answers.at(-1)!.batch.doubtful.at(-1)).toBe(1);
+  });
+
+  test('the carrier is rx_freq plus the offset, and a retune holds until a tone', async () => {
+    const flags = [...SPACING, '--band', 'gsm900', '--offset-hz', '-150k'];
+    const { endpoint, daemon, rows, answers, findings } = await serveRadio(...flags);
+    const push = await bound(new Push(), endpoint);
+    const mobiles = [{ timeslot: 2, azimuthDeg: 20 }];
+    const stream = simulateStream({ frames: 26, sampleRateHz: 520e3, mobiles, offsetHz: -150e3 });
+    let count = 0;
+    async function play(hz: number, more: WrittenTag[] = []) {
+      const index = 26 * 2400 * count++;
+      const tags = [tuned(0, hz), tuned(0, hz), ...more].map((tag) => ({ ...tag, index }));
+      await push.send(tagged(index, stream, tags));
+      await eventually(() => expect(rows().map(({ frame }) => frame)).toContain(26 * count - 1));
+      const channel = await fetch(`${daemon.url}/api/v1/sectors/default/channels/2`);
+      const { arfcn } = (await channel.json()) as { arfcn: number };
+      const codes = (await findings()).map(({ code }) => code);
+      const { doubtful } = answers.findLast(({ batch }) => batch.channel[0] === 2)!.batch;
+      return [arfcn, rows().findLast((row) => row.channel === 2)!.azimuthDeg, doubtful.at(-1), codes.includes('retuned')];
+    }
+    expect(await play(902.55e6)).toEqual([62, 20, 0, false]);
+    expect(await play(902.55e6)).toEqual([62, 20, 0, false]);
+    expect(await play(903.15e6)).toEqual([65, 20, 1, true]);
+    const tone = new Float32Array(2 * 280).map((_, i) => (i % 2 === 0 ? 1 : 0));
+    addFrom(stream, 8, tone, { gain: 0.3, turnPerSample: 0.8 });
+    await play(903.15e6, [{ index: 0, key: 'calibration', value: pmt.int32(280) }]);
+    expect(await play(903.15e6)).toEqual([65, 20, 0, false]);
+  });
+
   test('another kind of socket is named', async () => {
     const { endpoint, daemon } = await serveRadio();
     await bound(new Reply(), endpoint);
@@ -145,6 +190,7 @@ describe('a sink played by the test', () => {
     [['--gnuradio', 'ipc://a', '--tsc', '0'], '--gnuradio needs --sample-rate too'],
     [['--tsc', '0'], 'name it with --gnuradio'],
     [['--gnuradio', 'tcp://*:5612'], "expected tcp://HOST:PORT with the flowgraph's host"],
+    [['--gnuradio=ipc://a', '--sample-rate=1M', '--tsc=0', '--offset-hz=450k'], 'to ±400 kHz'],
     [['--gnuradio=ipc://a', '--sample-rate=1e6', '--tsc=0', '--arfcn=3'], 'arfcn: expected 512'],
   ] as const)('%j is a wrong call', async ([flags, message]) => {
     const { status, stderr } = await beamd(['serve', '--check', ...flags]);

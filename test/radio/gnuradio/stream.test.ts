@@ -4,7 +4,7 @@ import { StreamCheck } from '../../../src/findings/stream-check.js';
 import type { RadioSettings } from '../../../src/radio/gnuradio/settings.js';
 import { RadioCounters, RadioStream } from '../../../src/radio/gnuradio/stream.js';
 import { FRAME_SECONDS, SLOT_SECONDS } from '../../../src/gsm/frames.js';
-import { azimuthOf, rowsOf, simulateStream } from '../../support/stream.js';
+import { azimuthOf, type Mobile, rowsOf, simulateStream } from '../../support/stream.js';
 import { bytesOf, pmt, rxTime, tagged, type WrittenTag } from './sink-messages.js';
 
 const RATE_HZ = 520_000;
@@ -24,6 +24,7 @@ function radio(settings: Partial<RadioSettings> = {}, antennas = 4) {
     problems: [] as string[],
     tones: [] as Buffer[],
     renumbered: 0,
+    finding: undefined as string | undefined,
   };
   const stream = new RadioStream(
     { endpoint: '', sample_rate_hz: RATE_HZ, tsc: 0, ...settings },
@@ -31,7 +32,10 @@ function radio(settings: Partial<RadioSettings> = {}, antennas = 4) {
     counters,
     {
       checkRun: (options, framer) =>
-        new StreamCheck(options, framer, (found) => found && seen.problems.push(found.message)),
+        new StreamCheck(options, framer, (found) => {
+ seen.finding = found?.code;
+ if (found) seen.problems.push(found.message);
+ }),
       onBursts: (batch) => seen.rows.push(...rowsOf(batch)),
       onCalibration: (batch) => seen.tones.push(bytesOf(batch.samples)),
       onTuned: () => undefined,
@@ -188,6 +192,26 @@ test.for([
   for (let repeat = 0; repeat < 20; repeat++) stream.accept(samples);
   expect(seen.problems).toEqual([expect.stringMatching(advice)]);
   expect(seen.rows).toEqual([]);
+});
+
+test('a carrier elsewhere is named within a second, and taken as advised', () => {
+  const samples = bytesOf(simulateStream({ ...SCENE, offsetHz: -150e3 }));
+  const [blind, told] = [radio(), radio({ offset_hz: -150e3 })];
+  for (let repeat = 0; repeat < 8; repeat++) blind.stream.accept(samples);
+  expect(blind.seen.problems).toEqual([expect.stringMatching(/try --offset-hz -150e3$/)]);
+  told.stream.accept(samples);
+  expectFrames(told.seen.rows, [0, 26]);
+});
+
+test('a finding comes with its cause, after any silence, and goes with it', () => {
+  const { stream, seen } = radio();
+  const play = (mobiles: Mobile[], repeats: number) => {
+    const samples = bytesOf(simulateStream({ ...SCENE, mobiles }));
+    for (let repeat = 0; repeat < repeats; repeat++) stream.accept(samples);
+    return seen.finding;
+  };
+  const others = MOBILES.map((mobile) => ({ ...mobile, tsc: 5 }));
+  expect([play([], 10), play(others, 12), play(MOBILES, 1)]).toEqual([undefined, 'wrong_tsc', undefined]);
 });
 
 test('a mirrored stream that passes for another TSC is named', () => {
