@@ -36,7 +36,8 @@ function timesRealTime(stream: Float32Array, antennas: number, sampleRateHz: num
   for (let repeat = -WARM_REPEATS; repeat < REPEATS; repeat++) {
     for (const each of runs) {
       const before = process.cpuUsage();
-      for (let at = 0; at < stream.length; at += step) each.framer.push(stream.subarray(at, at + step));
+      for (let at = 0; at < stream.length; at += step)
+        each.framer.push(stream.subarray(at, at + step));
       const { user, system } = process.cpuUsage(before);
       if (repeat >= 0) each.seconds += (user + system) / 1e6;
     }
@@ -52,8 +53,16 @@ export async function run(): Promise<void> {
     const stream = simulateStream({ ...scene, frames: FRAMES });
     const speeds = timesRealTime(stream, antennas, sampleRateHz);
     const shown = speeds.map((speed) => speed.toFixed(1));
-    return [name, antennas, sampleRateHz / 1e6, ...shown, (speeds[0] / speeds.at(1 % simds.length)!).toFixed(2)];
+    return [
+      name,
+      antennas,
+      sampleRateHz / 1e6,
+      ...shown,
+      (speeds[0] / speeds.at(1 % simds.length)!).toFixed(2),
+    ];
   });
   console.log('Times real time, on one core');
-  process.stdout.write(formatTable(['stream', 'antennas', 'MS/s', ...simds, simds.slice(0, 2).join(' / ')], rows));
+  process.stdout.write(
+    formatTable(['stream', 'antennas', 'MS/s', ...simds, simds.slice(0, 2).join(' / ')], rows),
+  );
 }

@@ -64,7 +64,8 @@ void spread(const float* signal, const float* weights, int stride, int instants,
   }
 }
 
-// Lanes are antennas, and even and odd taps have their own sums. Positions have 32 bits of fraction.
+// Lanes are antennas, and even and odd taps have their own sums. Positions have 32 bits of
+// fraction.
 void filter(const float* instants, int stride, stream::Taps bank, double start, double step,
             int outputs, float* out) {
   const auto origin = static_cast<std::int64_t>(start * 0x1p32);
@@ -76,7 +77,8 @@ void filter(const float* instants, int stride, stream::Taps bank, double start, 
     for (int n = 0; n < kTogether; ++n) {
       const std::int64_t position = origin + at_most(first + n, outputs - 1) * advance;
       in[n] = instants + (position >> 32) * stride;
-      taps[n] = bank.values + (((position & 0xFFFFFFFF) * bank.phases + 0x80000000) >> 32) * bank.length;
+      taps[n] =
+          bank.values + (((position & 0xFFFFFFFF) * bank.phases + 0x80000000) >> 32) * bank.length;
     }
     for (int column = 0; column < stride; column += kRow) {
       Floats even[kTogether][kRowVectors] = {};

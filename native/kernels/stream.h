@@ -17,8 +17,8 @@ inline constexpr int kRow = 16;
 inline constexpr int kSegmentSymbols = 4;
 inline constexpr int kSegments = 7;
 
-// A filter as `phases` + 1 sets of `length` taps. Set p gives the signal at p / phases of an instant
-// past instant length/2 − 1 of those that it reads. `length` is even.
+// A filter as `phases` + 1 sets of `length` taps. Set p gives the signal at p / phases of an
+// instant past instant length/2 − 1 of those that it reads. `length` is even.
 struct Taps {
   const float* values;
   int length;

@@ -24,7 +24,10 @@ test.for([
   { offsetHz: 250e3, claimed: {}, swap: 1, flags: '--offset-hz 250e3 --swap-iq' },
 ])('a carrier elsewhere gets $flags', ({ offsetHz, claimed, swap = 0, flags }) => {
   const stream = simulateStream({ ...scene, offsetHz, dc: 5, noiseDb: -30 });
-  const { finding } = probeStream(stream.map((_, i) => stream[i ^ swap]), { ...claim, ...claimed });
+  const { finding } = probeStream(
+    stream.map((_, i) => stream[i ^ swap]),
+    { ...claim, ...claimed },
+  );
   expect(finding?.code).toBe(swap ? 'iq_swapped' : 'carrier_offset');
   expect(finding?.message).toMatch(new RegExp(`(try|add) ${flags}(,|$)`));
 });

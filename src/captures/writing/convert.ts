@@ -46,7 +46,10 @@ async function copyBursts(
 ): Promise<number> {
   let count = 0;
   let only: string | undefined;
-  for await (const { sector, batch, trueAzimuthDeg } of capture.bursts()) {
+  // A copy of the bursts no longer shows these.
+  const problems = new Set<string>();
+  for await (const { sector, batch, trueAzimuthDeg, raised = {} } of capture.bursts()) {
+    for (const finding of Object.values(raised)) if (finding) problems.add(finding.message);
     if (sector !== (only ??= sector)) {
       throw new Error(`it holds the sectors ${only} and ${sector}; choose one with --sector`);
     }
@@ -54,6 +57,7 @@ async function copyBursts(
     count += batch.channel.length;
     onProgress?.();
   }
+  for (const problem of problems) warn?.(problem);
   if (capture.info.recordedSimd !== undefined) {
     const settings = isMcap ? 'reloads' : 'settings';
     warn?.(

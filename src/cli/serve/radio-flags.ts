@@ -21,7 +21,8 @@ const numberFor = ({ minValue, maxValue, format }: z.ZodNumber): ((text: string)
   (format === 'safeint' ? integerIn : numberIn)(minValue!, maxValue!);
 
 export function addRadioFlags(command: Command): void {
-  const { endpoint, sample_rate_hz, tsc, arfcn, offset_hz, sample_format, key, epoch_s } = radioFields;
+  const { endpoint, sample_rate_hz, tsc, arfcn, offset_hz, sample_format, key, epoch_s } =
+    radioFields;
   command
     .option(
       '--gnuradio <endpoint>',
@@ -34,7 +35,11 @@ export function addRadioFlags(command: Command): void {
       hertzIn(sample_rate_hz.minValue!, sample_rate_hz.maxValue!),
     )
     .option('--tsc <n>', 'the training sequence to look for in it', numberFor(tsc))
-    .option('--arfcn <n>', "its carrier (default: its rx_freq tag's, or the band's middle)", numberFor(arfcn.unwrap()))
+    .option(
+      '--arfcn <n>',
+      "its carrier (default: its rx_freq tag's, or the band's middle)",
+      numberFor(arfcn.unwrap()),
+    )
     .option(
       '--offset-hz <hz>',
       "how far above the stream's centre the carrier lies",

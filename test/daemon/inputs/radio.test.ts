@@ -149,7 +149,12 @@ describe('a sink played by the test', () => {
       const { arfcn } = (await channel.json()) as { arfcn: number };
       const codes = (await findings()).map(({ code }) => code);
       const { doubtful } = answers.findLast(({ batch }) => batch.channel[0] === 2)!.batch;
-      return [arfcn, rows().findLast((row) => row.channel === 2)!.azimuthDeg, doubtful.at(-1), codes.includes('retuned')];
+      return [
+        arfcn,
+        rows().findLast((row) => row.channel === 2)!.azimuthDeg,
+        doubtful.at(-1),
+        codes.includes('retuned'),
+      ];
     }
     expect(await play(902.55e6)).toEqual([62, 20, 0, false]);
     expect(await play(902.55e6)).toEqual([62, 20, 0, false]);

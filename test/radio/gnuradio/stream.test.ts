@@ -33,9 +33,9 @@ function radio(settings: Partial<RadioSettings> = {}, antennas = 4) {
     {
       checkRun: (options, framer) =>
         new StreamCheck(options, framer, (found) => {
- seen.finding = found?.code;
- if (found) seen.problems.push(found.message);
- }),
+          seen.finding = found?.code;
+          if (found) seen.problems.push(found.message);
+        }),
       onBursts: (batch) => seen.rows.push(...rowsOf(batch)),
       onCalibration: (batch) => seen.tones.push(bytesOf(batch.samples)),
       onTuned: () => undefined,
@@ -211,7 +211,11 @@ test('a finding comes with its cause, after any silence, and goes with it', () =
     return seen.finding;
   };
   const others = MOBILES.map((mobile) => ({ ...mobile, tsc: 5 }));
-  expect([play([], 10), play(others, 12), play(MOBILES, 1)]).toEqual([undefined, 'wrong_tsc', undefined]);
+  expect([play([], 10), play(others, 12), play(MOBILES, 1)]).toEqual([
+    undefined,
+    'wrong_tsc',
+    undefined,
+  ]);
 });
 
 test('a mirrored stream that passes for another TSC is named', () => {
