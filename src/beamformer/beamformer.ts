@@ -137,9 +137,8 @@ export class Beamformer {
     this.#monitor.lapse();
   }
 
-  /** @internal The radio was retuned: its calls are others, and its calibration is stale. */
+  /** @internal The radio was retuned, so the receive calibration is stale until it is renewed. */
   retune(fromHz: number, toHz: number): void {
-    this.releaseIdle();
     this.#calibration.stale = true;
     this.raise('stale', retuned(fromHz, toHz));
   }

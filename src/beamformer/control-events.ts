@@ -19,14 +19,14 @@ export type ControlEvent =
 export function applyControlEvent(beamformer: Beamformer, event: ControlEvent): void {
   switch (event.type) {
     case 'activate':
-    case 'retune':
-      return beamformer.retune(event.fromHz, event.toHz);
     case 'pin':
       return beamformer.aim(event.type, event.channel, event.azimuthDeg);
     case 'release':
       return void beamformer.release(event.channel);
     case 'releaseIdle':
       return beamformer.releaseIdle();
+    case 'retune':
+      return beamformer.retune(event.fromHz, event.toHz);
     case 'reconfigure':
       return beamformer.reconfigure(event.options);
   }

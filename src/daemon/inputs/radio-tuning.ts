@@ -27,7 +27,11 @@ export class RadioTuning {
   tuned(toHz: number): void {
     const fromHz = this.centreHz;
     if (fromHz !== undefined && !isRetune(fromHz, toHz)) return;
-    if (fromHz !== undefined) this.hub.controlInTurn(this.sector, { type: 'retune', fromHz, toHz });
+    if (fromHz !== undefined) {
+ // Another carrier has other calls.
+ this.hub.controlInTurn(this.sector, { type: 'releaseIdle' });
+ this.hub.control(this.sector, { type: 'retune', fromHz, toHz });
+}
     this.centreHz = toHz;
     this.#judge(toHz);
   }

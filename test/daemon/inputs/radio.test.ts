@@ -37,7 +37,7 @@ async function serveRadio(...flags: string[]) {
       })),
     );
   const findings = async () => {
-    const response = await fetch(`${daemon.url}/api/v1/sectors/default/findings`);
+    const response = await fetch(`${daemon.url}/api/v1/sectors/main/findings`);
     return ((await response.json()) as { findings: Finding[] }).findings;
   };
   return { endpoint, daemon, rows, answers, findings };
@@ -145,7 +145,7 @@ describe('a sink played by the test', () => {
       const tags = [tuned(0, hz), tuned(0, hz), ...more].map((tag) => ({ ...tag, index }));
       await push.send(tagged(index, stream, tags));
       await eventually(() => expect(rows().map(({ frame }) => frame)).toContain(26 * count - 1));
-      const channel = await fetch(`${daemon.url}/api/v1/sectors/default/channels/2`);
+      const channel = await fetch(`${daemon.url}/api/v1/sectors/main/channels/2`);
       const { arfcn } = (await channel.json()) as { arfcn: number };
       const codes = (await findings()).map(({ code }) => code);
       const { doubtful } = answers.findLast(({ batch }) => batch.channel[0] === 2)!.batch;
