@@ -37,6 +37,8 @@ export interface CaptureOptions extends GpsOptions {
   readonly sampleRateHz?: number;
   /** Where the carrier lies in a stream, above its centre. */
   readonly offsetHz?: number;
+  /** Cut a stream into whole bursts, rather than the windows that steering reads. */
+  readonly wholeBursts?: boolean;
   readonly samplesPerSymbol?: number;
   readonly samplesPerBurst?: number;
   /** The burst bit of each burst's first sample. */

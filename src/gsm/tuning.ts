@@ -5,8 +5,8 @@ const BANDS: readonly Band[] = ['gsm850', 'gsm900', 'dcs1800', 'pcs1900'];
 const HALF_CARRIER_HZ = 100_000;
 
 /** The ARFCN whose uplink this is, if there is one in the band. */
-export function uplinkArfcn(band: Band, frequencyHz: number | undefined): number | undefined {
-  for (let arfcn = 0; frequencyHz !== undefined && arfcn < ARFCN_COUNT; arfcn++) {
+export function uplinkArfcn(band: Band, frequencyHz: number): number | undefined {
+  for (let arfcn = 0; arfcn < ARFCN_COUNT; arfcn++) {
     const uplinkHz = carrierOf(band, arfcn)?.uplinkHz ?? NaN;
     if (Math.abs(uplinkHz - frequencyHz) <= HALF_CARRIER_HZ) return arfcn;
   }

@@ -1,34 +1,13 @@
-/** From a capture's centre frequency to GSM's band and ARFCN. */
+/** A capture whose centre frequency is none of GSM's carriers. */
 import { type BeamformerOptions, resolveSettings } from '../../beamformer/options.js';
 import { withCalibratedArray } from '../../calibration/made-for.js';
-import { ARFCN_COUNT, type Band, bandMiddle, carrierOf, isFreeBand } from '../../gsm/bands.js';
+import { type Band, bandMiddle, isFreeBand } from '../../gsm/bands.js';
+import { isOnTheAir } from '../../gsm/tuning.js';
 import type { CaptureInfo } from '../capture.js';
-
-const BANDS: readonly Band[] = ['gsm850', 'gsm900', 'dcs1800', 'pcs1900'];
-const HALF_CARRIER_HZ = 100_000;
-
-/** The ARFCN whose uplink this is, if there is one in the band. */
-export function uplinkArfcn(band: Band, frequencyHz: number | undefined): number | undefined {
-  for (let arfcn = 0; frequencyHz !== undefined && arfcn < ARFCN_COUNT; arfcn++) {
-    const uplinkHz = carrierOf(band, arfcn)?.uplinkHz ?? NaN;
-    if (Math.abs(uplinkHz - frequencyHz) <= HALF_CARRIER_HZ) return arfcn;
-  }
-  return undefined;
-}
-
-export function nearestBand(frequencyHz: number): Band {
-  const distance = (band: Band): number => Math.abs(bandMiddle(band).uplinkHz - frequencyHz);
-  const holding = BANDS.find((band) => uplinkArfcn(band, frequencyHz) !== undefined);
-  return holding ?? BANDS.toSorted((a, b) => distance(a) - distance(b))[0];
-}
-
-/** Further off than this, the stated frequency is an IF or a placeholder. */
-const MAX_TUNING_RATIO = 4;
 
 /** The frequency that was on the air, where a capture states one that can have been. */
 export function airFrequencyHz({ frequencyHz = NaN }: CaptureInfo, band: Band): number | undefined {
-  const ratio = frequencyHz / bandMiddle(band).uplinkHz;
-  return ratio > 1 / MAX_TUNING_RATIO && ratio < MAX_TUNING_RATIO ? frequencyHz : undefined;
+  return isOnTheAir(frequencyHz, band) ? frequencyHz : undefined;
 }
 
 /** For an array in metres off the uplink's carriers: a warning, which ends in `remedy`. */

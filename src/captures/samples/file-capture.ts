@@ -3,12 +3,13 @@ import { MAX_ANTENNAS } from '../../array/geometry.js';
 import { FindingError, findingOf } from '../../findings/finding.js';
 import { swapIq, SWAPPED_BY_FLAG } from '../../findings/iq-swap.js';
 import { SYMBOL_RATE_HZ } from '../../gsm/frames.js';
+import { nearestBand, uplinkArfcn } from '../../gsm/tuning.js';
+import { offsetProblem } from '../../radio/carrier-offset.js';
 import { fixed } from '../../text/table.js';
 import { valueAt } from '../../wire/burst-samples.js';
 import { burstShapeOf } from './burst-shape.js';
 import { NO_ARFCN } from './burst-table.js';
 import type { Capture, CapturedBursts, CaptureKind, CaptureOptions, Fact } from '../capture.js';
-import { nearestBand, uplinkArfcn } from './carrier.js';
 import {
   checkBursts,
   checkStream,
@@ -62,6 +63,15 @@ function knowledgeOf(file: SampleFile, given: CaptureOptions): CaptureOptions {
   return { ...implied, ...known, kind };
 }
 
+function checkOffset({ kind, offsetHz, sampleRateHz = Infinity }: CaptureOptions): void {
+  if (!offsetHz) return;
+  const problem =
+    kind === 'stream'
+      ? offsetProblem(offsetHz, sampleRateHz)
+      : 'it is for a stream, which needs --sample-rate';
+  if (problem) throw new Error(`--offset-hz: ${problem}`);
+}
+
 function prepared(file: SampleFile, known: CaptureOptions): SampleFile {
   const { source, layouts } = file;
   const swapped = (plain: SampleSource): SampleSource =>
@@ -72,7 +82,8 @@ function prepared(file: SampleFile, known: CaptureOptions): SampleFile {
     layouts: layouts && { ...layouts, sourceOf: (layout) => swapped(layouts.sourceOf(layout)) },
     segments: file.segments?.map((segment) => ({
       ...segment,
-      arfcn: known.band && uplinkArfcn(known.band, segment.frequencyHz),
+      arfcn:
+        known.band && uplinkArfcn(known.band, (segment.frequencyHz ?? NaN) + (known.offsetHz ?? 0)),
     })),
   };
 }
@@ -101,6 +112,7 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Omit<Cap
   }
   const refusal = refusalOf(file);
   const isStream = known.kind === 'stream';
+  checkOffset(known);
   const measured: { tsc?: number; facts: Fact[] } = { facts: [] };
   let progress = 0;
   const onProgress = (share: number): void => void (progress = share);
@@ -112,7 +124,10 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Omit<Cap
     const status = yield* streamBursts(file, claim, onProgress);
     if (status.bursts === 0) throw new FindingError(noGsmInStream(file, known));
     measured.facts = [
-      ['carrier offset', `${fixed(status.carrierOffsetHz / 1000, 1)} kHz`],
+      [
+        'carrier offset',
+        `${fixed(((known.offsetHz ?? 0) + status.carrierOffsetHz) / 1000, 1)} kHz`,
+      ],
       ['slot grid', `${status.locks} lock(s), clock drift ${fixed(status.clockDriftPpm, 0)} ppm`],
     ];
   }

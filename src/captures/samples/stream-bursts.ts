@@ -10,8 +10,6 @@ import { type SampleFile, storedBlocksOf } from './sample-file.js';
 export interface StreamClaim extends CaptureOptions {
   readonly sampleRateHz: number;
   readonly tsc: number;
-  readonly offsetHz?: number;
-  readonly wholeBursts?: boolean;
 }
 
 /** A segment and its start by the framer's clock, which counts lost samples too. */

@@ -28,10 +28,10 @@ export class RadioTuning {
     const fromHz = this.centreHz;
     if (fromHz !== undefined && !isRetune(fromHz, toHz)) return;
     if (fromHz !== undefined) {
- // Another carrier has other calls.
- this.hub.controlInTurn(this.sector, { type: 'releaseIdle' });
- this.hub.control(this.sector, { type: 'retune', fromHz, toHz });
-}
+      // Another carrier has other calls.
+      this.hub.controlInTurn(this.sector, { type: 'releaseIdle' });
+      this.hub.control(this.sector, { type: 'retune', fromHz, toHz });
+    }
     this.centreHz = toHz;
     this.#judge(toHz);
   }

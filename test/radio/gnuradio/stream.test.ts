@@ -208,7 +208,8 @@ test('a finding comes with its cause, after any silence, and goes with it', () =
   const play = (mobiles: Mobile[], repeats: number) => {
     const samples = bytesOf(simulateStream({ ...SCENE, mobiles }));
     const size = 32 * FRAME;
-    for (let k = 0; k < 26 * repeats; k++) stream.accept(samples.subarray(size * (k % 26)).subarray(0, size));
+    for (let k = 0; k < 26 * repeats; k++)
+      stream.accept(samples.subarray(size * (k % 26)).subarray(0, size));
     return seen.finding;
   };
   const others = MOBILES.map((mobile) => ({ ...mobile, tsc: 5 }));
