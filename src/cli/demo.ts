@@ -33,7 +33,7 @@ async function startAnywhere(addresses: Addresses, sector: SectorConfig): Promis
     return await startDaemon({ ...addresses, sectors: [sector], logLevel: 'error' });
   } catch (error) {
     if (!(error instanceof ListenError) || error.code !== 'EADDRINUSE') throw error;
-    const taken = error.key;
+    const taken = error.key as keyof Addresses;
     if (addresses[taken] === PRIVATE_ADDRESSES[taken]) throw error;
     console.error(`${addresses[taken]} is in use, so the demo takes a free port instead.`);
     return startAnywhere({ ...addresses, [taken]: PRIVATE_ADDRESSES[taken] }, sector);

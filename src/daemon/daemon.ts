@@ -117,8 +117,8 @@ export async function startDaemon(
       if ('onAnswer' in feature || 'onControl' in feature) hub.observers.push(feature);
     };
     add(watchClients(hub, sockets));
-    const weights = await bindSocket(sockets, 'weights', config.weights);
-    const uplink = await bindSocket(sockets, 'uplink', config.uplink);
+    const weights = await bindSocket(sockets.weights, 'weights', config.weights);
+    const uplink = await bindSocket(sockets.uplink, 'uplink', config.uplink);
     // Bind every port first, so that a daemon that cannot start leaves no recording behind.
     const http = await listenHttp(hub, routes);
     parts.push(http);

@@ -1,7 +1,7 @@
 /** The daemon's two ZeroMQ sockets: who may use them, and how much they may hold. */
 import { lstatSync } from 'node:fs';
 import { connect } from 'node:net';
-import { capability, Context, Publisher, Pull, Reply } from 'zeromq';
+import { capability, Context, Publisher, Pull, Reply, type Socket } from 'zeromq';
 import { receiveQueue } from '../wire/client-socket.js';
 import { encodeZ85 } from '../wire/key-files.js';
 import {
@@ -16,7 +16,6 @@ import type { Feature } from './feature.js';
 import type { Hub } from './hub.js';
 
 const SOCKET_NAMES = ['uplink', 'weights'] as const;
-type SocketName = (typeof SOCKET_NAMES)[number];
 
 /** Kept short: a message inside ZeroMQ has no arrival time yet, and cannot be shed. */
 const UPLINK_QUEUE_MESSAGES = 32;
@@ -110,12 +109,7 @@ async function requireVacant(path: string): Promise<void> {
 }
 
 /** Gives the endpoint as bound, with the port that the system chose. */
-export async function bindSocket(
-  sockets: Sockets,
-  name: SocketName,
-  endpoint: string,
-): Promise<string> {
-  const socket = sockets[name];
+export async function bindSocket(socket: Socket, name: string, endpoint: string): Promise<string> {
   const address = tcpAddress(endpoint);
   const reported = new Promise((resolve) => {
     socket.events.on('bind:error', ({ error }) => resolve(error));

@@ -57,8 +57,15 @@ export const TRAINING_SEQUENCES: readonly Bits[] = [
   '01011100000010100110001110',
 ].map(bits);
 
-/** Bits 61 to 86 of the dummy burst, which fills idle slots of the beacon carrier. */
-export const DUMMY_MIDAMBLE: Bits = bits('01110001011100010111000101');
+/** Fills idle slots of the beacon carrier. */
+export const DUMMY_BURST: Bits = bits(
+  '00011111011011101100000101001001110000010010001000000011111000111000101110' +
+    '00101110001010111010010100011001100111001111010011111000100101111101010000',
+);
+export const DUMMY_MIDAMBLE: Bits = DUMMY_BURST.slice(
+  TRAINING_FIRST_BIT,
+  TRAINING_FIRST_BIT + TRAINING_BITS,
+);
 
 export const ACCESS_SYNC_FIRST_BIT = 8;
 export const ACCESS_SYNC_BITS = 41;

@@ -23,6 +23,15 @@ export const IPC_QUEUE_MESSAGES = 1024;
 export const receiveQueue = (endpoint: string, messages: number): number =>
   endpoint.startsWith('ipc://') ? Math.max(messages, IPC_QUEUE_MESSAGES) : messages;
 
+/** What a socket needs before it connects. */
+export function prepareClient(socket: Socket, endpoint: string, keys?: ClientKeys): void {
+  socket.ipv6 = endpoint.includes('[');
+  if (!keys) return;
+  socket.curveServerKey = keys.serverKey;
+  socket.curvePublicKey = keys.publicKey;
+  socket.curveSecretKey = keys.secretKey;
+}
+
 /** Resolves once the daemon has accepted the socket. Otherwise closes it and says why. */
 export async function connectClient(
   socket: Socket,
@@ -32,12 +41,7 @@ export async function connectClient(
   const { keys, timeoutMs = CLIENT_TIMEOUT_MS } = options;
   let timer: NodeJS.Timeout | undefined;
   try {
-    socket.ipv6 = endpoint.includes('[');
-    if (keys) {
-      socket.curveServerKey = keys.serverKey;
-      socket.curvePublicKey = keys.publicKey;
-      socket.curveSecretKey = keys.secretKey;
-    }
+    prepareClient(socket, endpoint, keys);
     await new Promise<void>((resolve, reject) => {
       let problem = 'nothing listens there; is `beamd serve` running?';
       socket.events.on('connect', () => {

@@ -54,7 +54,7 @@ export class ListenError extends Error {
 
   /** `key` is both the flag and the configuration key that chose the address. */
   constructor(
-    readonly key: 'uplink' | 'weights' | 'http',
+    readonly key: string,
     address: string,
     cause: unknown,
   ) {

@@ -4,12 +4,19 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { quoted } from '../../text/decode.js';
 import { formatHostPort, isLoopback, ListenError, parseHostPort } from '../config/addresses.js';
-import { checkAccess } from './guard.js';
-import type { Hub } from '../hub.js';
+import type { LimitedWarning } from '../log.js';
+import { checkAccess, type HttpPolicy } from './guard.js';
 import { HttpError, orBadRequest, type Route } from './routes.js';
 
 const MAX_CONNECTIONS = 256;
 const REQUEST_TIMEOUT_MS = 30_000;
+
+/** The process that serves. Each request reads it anew, so a reload applies at once. */
+export interface HttpHost {
+  readonly config: Omit<HttpPolicy, 'onLoopback'> & { readonly http: string };
+  readonly ready: boolean;
+  readonly warn: LimitedWarning;
+}
 
 export interface HttpServer {
   /** `HOST:PORT` as bound. */
@@ -52,9 +59,9 @@ function sendJson(response: ServerResponse, status: number, value: unknown): voi
   response.end(`${JSON.stringify(value)}\n`);
 }
 
-function sendError(hub: Hub, response: ServerResponse, error: unknown): void {
+function sendError(owner: HttpHost, response: ServerResponse, error: unknown): void {
   const known = error instanceof HttpError;
-  if (!known) hub.warn('http', `an HTTP call failed: ${(error as Error).message}`);
+  if (!known) owner.warn('http', `an HTTP call failed: ${(error as Error).message}`);
   if (response.headersSent) return void response.destroy();
   if (known && error.status === 401) response.setHeader('www-authenticate', 'Bearer');
   sendJson(response, known ? error.status : 500, {
@@ -62,7 +69,7 @@ function sendError(hub: Hub, response: ServerResponse, error: unknown): void {
   });
 }
 
-export async function listenHttp(hub: Hub, routes: readonly Route[]): Promise<HttpServer> {
+export async function listenHttp(owner: HttpHost, routes: readonly Route[]): Promise<HttpServer> {
   let onLoopback = false;
 
   async function respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -70,12 +77,12 @@ export async function listenHttp(hub: Hub, routes: readonly Route[]): Promise<Ht
     response.setHeader('cache-control', 'no-store');
     try {
       const changesState = request.method !== 'GET' && request.method !== 'HEAD';
-      checkAccess(changesState, request.headers, { ...hub.config, onLoopback });
-      if (!hub.ready) throw new HttpError(503, 'the daemon is starting or stopping');
+      checkAccess(changesState, request.headers, { ...owner.config, onLoopback });
+      if (!owner.ready) throw new HttpError(503, 'the daemon is starting or stopping');
       const value = await dispatch(routes, request, response);
       if (value !== undefined && !response.headersSent) sendJson(response, 200, value);
     } catch (error) {
-      sendError(hub, response, error);
+      sendError(owner, response, error);
     }
   }
 
@@ -85,13 +92,13 @@ export async function listenHttp(hub: Hub, routes: readonly Route[]): Promise<Ht
   );
   server.maxConnections = MAX_CONNECTIONS;
   try {
-    const wanted = parseHostPort(hub.config.http);
+    const wanted = parseHostPort(owner.config.http);
     if (!wanted) throw new Error('expected HOST:PORT');
     await once(server.listen(wanted), 'listening');
   } catch (cause) {
-    throw new ListenError('http', hub.config.http, cause);
+    throw new ListenError('http', owner.config.http, cause);
   }
-  server.on('error', (error) => hub.warn('http', `HTTP: ${error.message}`));
+  server.on('error', (error) => owner.warn('http', `HTTP: ${error.message}`));
   const { address: host, port } = server.address() as AddressInfo;
   onLoopback = isLoopback(host);
   return {

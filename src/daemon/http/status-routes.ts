@@ -12,7 +12,7 @@ function sendText(
 }
 
 /** For supervisors and Prometheus. No route is reached until the daemon is ready. */
-export function statusRoutes({ registry }: Hub): Feature {
+export function statusRoutes({ registry }: Pick<Hub, 'registry'>): Feature {
   return {
     routes: [
       { method: 'GET', path: '/healthz', handle: ({ response }) => sendText(response, 'ok\n') },

@@ -10,6 +10,7 @@ import {
   type Sample,
   sectorMetric,
 } from './metric-definition.js';
+import { PROCESS_METRICS } from './process-metrics.js';
 import type { Sector } from '../sector.js';
 
 type SectorMetric = readonly [name: string, help: string, read: (sector: Sector) => number];
@@ -122,7 +123,6 @@ function trafficMetrics(hub: Hub): MetricDefinition[] {
   ];
 }
 
-/** The last three have the names that every Prometheus client gives them. */
 function processMetrics(hub: Hub): MetricDefinition[] {
   const version = packageVersion();
   return [
@@ -140,24 +140,7 @@ function processMetrics(hub: Hub): MetricDefinition[] {
       labels: ['result'],
       read: () => Object.entries(hub.reloads).map(([result, count]) => [count, result]),
     },
-    {
-      name: 'process_cpu_seconds_total',
-      type: 'counter',
-      help: 'Processor time used, by all threads.',
-      read: () => [[(process.cpuUsage().user + process.cpuUsage().system) / 1e6]],
-    },
-    {
-      name: 'process_resident_memory_bytes',
-      type: 'gauge',
-      help: 'Resident memory.',
-      read: () => [[process.memoryUsage.rss()]],
-    },
-    {
-      name: 'process_start_time_seconds',
-      type: 'gauge',
-      help: 'When the process started, in Unix time.',
-      read: () => [[performance.timeOrigin / 1000]],
-    },
+    ...PROCESS_METRICS,
   ];
 }
 

@@ -59,29 +59,41 @@ export function addMetric(registry: Registry, definition: MetricDefinition): voi
   });
 }
 
-/** Registers a histogram with the label `sector`. prom-client asks only for `get`. */
+/** Registers a histogram for each value of one label. prom-client asks only for `get`. */
+export function addHistograms(
+  registry: Registry,
+  { name, help, label }: { name: string; help: string; label: string },
+  read: () => (readonly [value: string | number, histogram: Histogram])[],
+): void {
+  const get = (): object => ({
+    ...family,
+    values: read().flatMap(([labelValue, histogram]) => {
+      const line = (suffix: string, value: number, more?: object): object => ({
+        metricName: `${name}_${suffix}`,
+        labels: { [label]: labelValue, ...more },
+        value,
+      });
+      const count = histogram.countUpTo(Infinity);
+      return [
+        ...histogram.buckets.published.map((le) => line('bucket', histogram.countUpTo(le), { le })),
+        line('bucket', count, { le: '+Inf' }),
+        line('sum', histogram.sum),
+        line('count', count),
+      ];
+    }),
+  });
+  const family = { name, help, type: 'histogram', labelNames: [label] };
+  registry.registerMetric({ ...family, get } as unknown as Metric);
+}
+
+/** Registers a histogram with the label `sector`. */
 export function addHistogram(
   hub: Hub,
   name: string,
   help: string,
   read: (sector: Sector) => Histogram,
 ): void {
-  function linesOf(sector: Sector): object[] {
-    const histogram = read(sector);
-    const line = (suffix: string, value: number, more?: object): object => ({
-      metricName: `${name}_${suffix}`,
-      labels: { sector: sector.name, ...more },
-      value,
-    });
-    const count = histogram.countUpTo(Infinity);
-    return [
-      ...histogram.buckets.published.map((le) => line('bucket', histogram.countUpTo(le), { le })),
-      line('bucket', count, { le: '+Inf' }),
-      line('sum', histogram.sum),
-      line('count', count),
-    ];
-  }
-  const family = { name, help, type: 'histogram', labelNames: ['sector'] };
-  const get = (): object => ({ ...family, values: hub.sectors.flatMap(linesOf) });
-  hub.registry.registerMetric({ ...family, get } as unknown as Metric);
+  addHistograms(hub.registry, { name, help, label: 'sector' }, () =>
+    hub.sectors.map((sector) => [sector.name, read(sector)]),
+  );
 }

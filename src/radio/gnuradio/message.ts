@@ -15,8 +15,8 @@ export interface SinkMessage {
   readonly samples: Buffer;
 }
 
-const MAGIC_AND_VERSION = 0x015ff0;
-const HEADER_BYTES = 19;
+export const MAGIC_AND_VERSION = 0x015ff0;
+export const HEADER_BYTES = 19;
 const MAX_TAGS = 65_536;
 
 function readCount(cursor: Cursor): number {
