@@ -3,7 +3,18 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 
 /** From the bottom up. Each may include only itself and those before it. */
-const LAYERS = ['gsm', 'kernels', 'linalg', 'array', 'estimators', 'engine', 'stream', 'addon'];
+const LAYERS = [
+  'gsm',
+  'kernels',
+  'linalg',
+  'array',
+  'estimators',
+  'engine',
+  'stream',
+  'modem',
+  'trx',
+  'addon',
+];
 
 const levelOf = (file) => LAYERS.indexOf(dirname(file));
 const problems = [];

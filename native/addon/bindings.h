@@ -10,5 +10,6 @@ void bind_engine(Napi::Env env, Napi::Object exports);
 void bind_covariance(Napi::Env env, Napi::Object exports);
 void bind_modem(Napi::Env env, Napi::Object exports);
 void bind_framer(Napi::Env env, Napi::Object exports);
+void bind_trx(Napi::Env env, Napi::Object exports);
 
 }  // namespace beamd

@@ -27,6 +27,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   beamd::bind_covariance(env, exports);
   beamd::bind_modem(env, exports);
   beamd::bind_framer(env, exports);
+  beamd::bind_trx(env, exports);
   return exports;
 }
 

@@ -11,6 +11,7 @@ const COMMANDS: Record<string, () => Promise<{ register(program: Command): void 
     if (process.argv[2] === 'serve') process.on('SIGHUP', () => undefined);
     return import('./serve/small-nursery.js').then(() => import('./serve.js'));
   },
+  trx: () => import('./trx.js'),
   replay: () => import('./replay.js'),
   inspect: () => import('./inspect.js'),
   convert: () => import('./convert.js'),

@@ -93,6 +93,14 @@ export function carrierOf(band: Band, arfcn: number): Carrier | undefined {
   return { uplinkHz, downlinkHz: uplinkHz + PLANS[band].duplexHz };
 }
 
+/** The ARFCN that has a frequency on one link, in whichever GSM band has it. */
+export function arfcnAt(link: keyof Carrier, frequencyHz: number): number | undefined {
+  for (let arfcn = 0; arfcn < ARFCN_COUNT; arfcn++) {
+    if (BAND_NAMES.some((band) => carrierOf(band, arfcn)?.[link] === frequencyHz)) return arfcn;
+  }
+  return undefined;
+}
+
 /** The lowest and the highest carrier of a band. */
 export function bandEdges(band: Band): readonly [Carrier, Carrier] {
   const runs = runsOf(band);
