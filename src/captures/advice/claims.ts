@@ -105,7 +105,8 @@ export function noGsmInStream(
   known: CaptureOptions,
   { fit, finding }: StreamProbe = probe(file.source, known),
 ): Finding {
-  const layout = asStream(file, known, () => fit) ?? (fit ? undefined : asBursts(file, known));
+  const isAtRate = fit !== undefined && fit.sampleRateHz === known.sampleRateHz;
+  const layout = asStream(file, known, () => fit) ?? (isAtRate ? undefined : asBursts(file, known));
   if (layout) return layout;
   if (!fit) return orSnapshots(finding!);
   if (known.sampleRateHz === undefined) {

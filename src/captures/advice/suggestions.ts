@@ -29,8 +29,8 @@ export const LEAST_LAYOUT_FIT = 0.25;
 const LEAST_COHERENCE = 0.4;
 /** Readings whose training sequences fit within this of the best are as good. */
 const QUALITY_MARGIN = 0.05;
-/** What a header must add to the array's fit, beside halving what that lacks. */
-const LEAST_HEADER_GAIN = 0.03;
+/** What a less likely reading must add to the array's fit, beside halving what that lacks. */
+const LEAST_FIT_GAIN = 0.03;
 
 /** A candidate in which GSM was found. */
 interface Trial extends Candidate {
@@ -44,9 +44,13 @@ interface Trial extends Candidate {
 
 type Judged = Trial & { readonly misfit: boolean; readonly fit: number };
 
+/** One antenna fits any direction, which proves nothing. */
+const fitsClearlyBetter = ({ source, fit }: Judged, other: Judged): boolean =>
+  source.antennas > 1 && fit - other.fit > Math.max(LEAST_FIT_GAIN, 1 - fit);
+
 /**
- * Of those in which the array fits, the first whose sequence fits about as well as the best. A
- * header only turns the antennas' order round, which the array shows and the sequence does not.
+ * The first in which both the sequence and the array fit about as well as in any. A header, for
+ * one, only turns the antennas' order round, which the array shows and the sequence does not.
  */
 function bestOf(
   trials: readonly Trial[],
@@ -60,13 +64,9 @@ function bestOf(
     ...arrayFitOf(trial.windows, file, known),
   }));
   const fitting = judged.filter(({ misfit }) => !misfit);
-  const [first, second] = within(QUALITY_MARGIN, fitting.length > 0 ? fitting : judged);
-  if (!second || !isAfterHeader(second.layout, first.layout)) return first;
-  return second.fit - first.fit > Math.max(LEAST_HEADER_GAIN, 1 - second.fit) ? second : first;
+  const good = within(QUALITY_MARGIN, fitting.length > 0 ? fitting : judged);
+  return good.find((trial) => !good.some((other) => fitsClearlyBetter(other, trial)));
 }
-
-const isAfterHeader = (a: Trial['layout'], b: Trial['layout']): boolean =>
-  a?.channels === b?.channels && a?.datatype === b?.datatype && a?.skipBytes !== b?.skipBytes;
 
 /** `found` says what fits. Flags that would only lead to a wrong azimuth are not given. */
 function adviceOn(
@@ -131,7 +131,8 @@ export function asStream(
   const atOtherRate = (): Trial[] => {
     const alike = candidates.filter(isAsTyped);
     const [likeliest] = alike;
-    const single = alike.find(({ source }) => source.antennas === 1);
+    // A search of all rates takes seconds. A single antenna at the stated rate was tried already.
+    const single = alike.find(({ source }) => source.antennas === 1 && !sampleRateHz);
     for (const { source, flags } of new Set([likeliest, single ?? likeliest])) {
       const fit = flags.length === 0 ? asRead() : probe(source, known).fit;
       if (fit) return atRateOf(fit, source.antennas, alike);

@@ -91,11 +91,11 @@ describe('a wrong claim gives advice, and no angle', () => {
     ['bursts as a stream', () => windows({}), rate, /--kind bursts/],
     ['the TSC of a stream', streamOf, { ...rate, tsc: 1 }, /--tsc 5/],
     ['the rate', streamOf, { sampleRateHz: 2e6 }, /--sample-rate 1000000/],
-    ['no rate', streamOf, { kind: 'stream' }, /needs --sample-rate.*1000000/],
+    ['no rate', streamOf, { kind: 'stream' }, /needs its rate.*--sample-rate 1000000/],
     ['I and Q of a stream', () => swapIq(streamOf()), rate, /--swap-iq/],
     ['the antennas of a stream', () => streamOf({ antennas: 4 }), rate, /--antennas 4/],
     ['one antenna after another', () => byAntenna(streamOf()), rate, /--axes antenna,sample/],
-    ['a single antenna', () => streamOf({ antennas: 1, frames: 35 }), rate, /with --antennas 1 /],
+    ['a single antenna', () => streamOf({ antennas: 1, frames: 35 }), rate, /try --antennas 1 /],
     ['dummy bursts', () => streamOf({ mobiles: dummies }), rate, /only dummy bursts/],
     ['noise as a stream', () => noise(16 * 20_000), rate, /no GSM here/],
   ] as const)('%s', async ([, make, options, message]) => {
