@@ -8,6 +8,10 @@ namespace {
 // A mobile that fits speaks for the array this long: two renewals of its fit, or 0.7 s.
 constexpr int kProofFrames = 160;
 
+// A capture of a few frames is too short for any one mobile to misfit, but several together may.
+constexpr int kSeveralMobiles = 3;
+constexpr float kPoorMeanFit = 0.6F;
+
 // The phases are the mean of this many channels at most.
 constexpr int kPhaseChannels = 32;
 
@@ -48,6 +52,8 @@ ArrayFit Trust::report(ChannelTable& channels, const WaveFit& wave_fit) const {
   });
   if (report.mobiles == 0) return report;
   report.fit = fits / static_cast<float>(report.mobiles);
+  report.misfit |= array_ == Array::kUnproven && !report.outside_deg &&
+                   report.mobiles >= kSeveralMobiles && report.fit < kPoorMeanFit;
   for (int k = 0; k < wave_fit.antennas(); ++k) {
     report.phases_deg.push_back(static_cast<float>(std::arg(departures[k]) / kRadiansPerDegree));
   }

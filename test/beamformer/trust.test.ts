@@ -90,6 +90,13 @@ describe('an array that fits no direction', () => {
     }
   });
 
+  test('four frames of three mobiles are enough', () => {
+    const faults = { branchPhasesDeg: SCRAMBLE_DEG };
+    const beamformer = new Beamformer();
+    beamformer.process(new Simulator({ mobiles: [{}, {}, {}], faults }).next(4).batch);
+    expect(beamformer.findings().map(({ code }) => code)).toEqual(['array_misfit']);
+  });
+
   test('noise raises nothing without detection either', () => {
     const beamformer = new Beamformer({ detect: false });
     new Air().send(beamformer, 300, []);
