@@ -2,6 +2,7 @@
  * How fast `beamd replay` sums up simulated captures of one full carrier, and in how much memory.
  * Each figure is of the whole process, start-up included, with the file in the page cache.
  * BEAMD_BENCH_MB sets the sizes; the largest needs as much room in the temporary folder.
+ * BEAMD_BENCH_CASE runs only the cases with that word in their name.
  */
 import { spawnSync } from 'node:child_process';
 import { appendFileSync, mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
@@ -10,6 +11,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BurstBatch } from '../src/wire/batches.js';
 import { Beamformer } from '../src/beamformer/beamformer.js';
+import { formatNpyHeader } from '../src/captures/formats/arrays/npy.js';
 import { createCapture } from '../src/captures/writing/create.js';
 import { Recorder } from '../src/captures/writing/recorder/recorder.js';
 import { Framer } from '../src/radio/framer.js';
@@ -92,6 +94,18 @@ const streamFiles =
     return [repeats * FRAMES, ...paths, '--sample-rate', '1e6'];
   };
 
+/** Eight records stand for a frame's eight bursts, so that real time means the same work. */
+const snapshotFile =
+  (stream: Float32Array): Maker =>
+  async (folder, bytes) => {
+    const [path, piece] = [join(folder, 'x.npy'), Float64Array.from(stream)];
+    const repeats = Math.round(bytes / piece.byteLength);
+    const records = (repeats * piece.length) / 16;
+    appendFileSync(path, formatNpyHeader("'<c16'", [records, 8]));
+    for (let repeat = 0; repeat < repeats; repeat++) appendFileSync(path, piece);
+    return [records / 8, path, '--kind', 'snapshots'];
+  };
+
 async function measure(make: Maker, megabytes: number): Promise<string[]> {
   const folder = mkdtempSync(join(tmpdir(), 'beamd-bench-'));
   try {
@@ -124,9 +138,11 @@ export async function run(): Promise<void> {
     ['bursts, recording of a message a frame', recording(integers)],
     ['stream, raw cf32', streamFiles([stream])],
     ['stream, raw ci16, a file an antenna', streamFiles(antennas)],
+    ['snapshots, .npy complex128', snapshotFile(stream)],
   ];
   const rows: string[][] = [];
   for (const [name, make] of cases) {
+    if (!name.includes(process.env.BEAMD_BENCH_CASE ?? '')) continue;
     for (const megabytes of SIZES_MB) rows.push([name, ...(await measure(make, megabytes))]);
   }
   console.log('8 antennas, 8 timeslots, streams at 1 MS/s');

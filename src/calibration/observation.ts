@@ -23,6 +23,8 @@ export interface Observation {
   readonly training: readonly TrainingBurst[];
   /** The mean uplink carrier, where it is known. */
   readonly frequencyHz?: number;
+  /** Snapshots are taken as they are, so they show no DC. */
+  readonly withoutDc?: boolean;
 }
 
 export interface Observed {

@@ -7,7 +7,7 @@ import { describeElements } from '../findings/finding.js';
 import { fitSource } from './source-fit.js';
 import { expectedErrorDeg, type JudgedFit, judgeFit, MAX_STRAY_DB } from './fit-quality.js';
 import { measureFromBearing, measureFromLoopback, measureFromTone } from './measure.js';
-import type { Observed } from './observation.js';
+import type { Observation, Observed } from './observation.js';
 import { describeArray, type FitReport, reportFit } from './report.js';
 
 export interface Measurement {
@@ -29,7 +29,7 @@ const usedBy = ({ antennas, excludeAntennas }: ArraySettings): number[] =>
 function soundFit(
   { name, observation, unframed }: Observed,
   settings: CalibrationSettings,
-): JudgedFit {
+): JudgedFit & Pick<Observation, 'withoutDc'> {
   const used = usedBy(settings);
   let fit: JudgedFit;
   try {
@@ -39,6 +39,7 @@ function soundFit(
   }
   const problems = [fit.problem ?? [], fit.branchProblems].flat().map(({ message }) => message);
   if (problems.length === 0) {
+    if (observation.withoutDc) return { ...fit, dcOffsets: undefined, withoutDc: true };
     // The framer has taken the DC out of a stream's bursts.
     const { dcOffsets } = unframed
       ? fitSource(unframed.stretches, observation.antennas, used)
@@ -83,13 +84,13 @@ function* fitWarnings(
 
 function receiveMeasurement(
   settings: ArraySettings,
-  fit: JudgedFit,
+  fit: ReturnType<typeof soundFit>,
   measured: Calibration['receive'] & object,
   title: string,
   warnings: string[] = [],
 ): Measurement {
   const { antennas, calibration } = settings;
-  if (!measured.dcOffsets) {
+  if (!measured.dcOffsets && !fit.withoutDc) {
     warnings.push('DC could not be told from the signal: capture for longer, or use a tone');
   }
   return {

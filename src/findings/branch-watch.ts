@@ -2,7 +2,14 @@
 import { WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
 import { removeDc } from '../array/training-taps.js';
 import { type BranchHealth, branchFindings, branchHealth } from './branch-health.js';
-import { delayFinding, isTight, type Link, linksOf, mirroredAmong, settledLinks } from './branch-links.js';
+import {
+  delayFinding,
+  isTight,
+  type Link,
+  linksOf,
+  mirroredAmong,
+  settledLinks,
+} from './branch-links.js';
 import { RailMeter } from './clipping.js';
 import type { Finding } from './finding.js';
 import { mirroredByTraining, swappedOn } from './iq-swap.js';
@@ -43,12 +50,16 @@ export class BranchWatch {
     this.#alive = used;
   }
 
+  /** Takes a window before `see` does, if it came from the converters. */
+  seeRails(window: Float32Array): void {
+    this.#rails.add(window);
+  }
+
   /**
    * Takes 36 raw samples, which it changes, and their TSC if they are a normal burst's window.
    * Returns whether the elements share a signal in them.
    */
   see(window: Float32Array, tsc: number | undefined): boolean {
-    this.#rails.add(window);
     keep(this.#energies, energiesOf(window, this.antennas), BURSTS_KEPT);
     const isHeard = tsc !== undefined && this.#link(window, tsc);
     if (++this.#seen % REVIEW_EVERY === 0 || this.#seen === FIRST_REVIEW) this.#review();

@@ -142,6 +142,7 @@ export class Monitor {
       this.#window,
     );
     this.#branches.sampleRateHz = batch.streamRateHz;
+    if (!batch.fromTaps) this.#branches.seeRails(this.#window);
     const isHeard = this.#branches.see(
       this.#window,
       isNormal ? valueAt(batch.tsc, row) : undefined,

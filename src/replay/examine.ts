@@ -54,8 +54,10 @@ async function examineSamples(
     count += samples.length / (2 * antennas);
     onProgress();
   }
-  const dcEnergy = sumI.map((i, k) => (i * i + sumQ[k] ** 2) / count);
-  const varying = energy.map((total, k) => total - dcEnergy[k]);
+  // The mean of snapshots is no DC: a steady channel vector has nothing else.
+  const hasDc = capture.info.kind !== 'snapshots';
+  const dcEnergy = sumI.map((i, k) => (hasDc ? (i * i + sumQ[k] ** 2) / count : NaN));
+  const varying = energy.map((total, k) => total - (dcEnergy[k] || 0));
   const branches = branchHealth({ samples: count, energy: varying, clipped: rails.clipped() });
   found.findings.push(...branchFindings(branches));
   for (const { antenna, powerDb, clippedShare } of branches) {
@@ -122,15 +124,17 @@ async function examineBursts(
   const { bursts, detected, calibrationBursts, seconds } = summary;
   if (calibrationBursts > 0) facts.push(['calibration bursts', String(calibrationBursts)]);
   if (bursts === 0) return;
+  const channels: Fact = ['channels', listed(summary.channels().map(({ channel }) => channel))];
   const lists: Fact[] = [
-    ['channels', listed(summary.channels().map(({ channel }) => channel))],
+    ['bursts', `${bursts} in ${fixed(seconds, 2)} s, ${detected} detected`],
+    channels,
     ['timeslots', listed(seen.timeslot)],
     ['TSC', listed(seen.tsc)],
     ['ARFCN', listed(seen.arfcn)],
   ];
+  const ofSnapshots: Fact[] = [['records', `${bursts}, ${detected} detected`], channels];
   facts.push(
-    ['bursts', `${bursts} in ${fixed(seconds, 2)} s, ${detected} detected`],
-    ...lists.filter(([, values]) => values !== ''),
+    ...(capture.info.kind === 'snapshots' ? ofSnapshots : lists).filter(([, text]) => text !== ''),
     ...(capture.measured?.().facts ?? []),
   );
   found.findings = merged(findings, summary.findings(), detected > 0);

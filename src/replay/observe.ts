@@ -76,7 +76,7 @@ async function observeSnapshots(
   }
   const observation = await observeStream(blocks(), antennas);
   if (count === 0 && channel !== undefined) throw new Error(`no records of channel ${channel}`);
-  return { ...observation, frequencyHz: sumHz / count || undefined };
+  return { ...observation, frequencyHz: sumHz / count || undefined, withoutDc: true };
 }
 
 /** What the capture marks as a calibration signal, if anything. */

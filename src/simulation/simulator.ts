@@ -19,7 +19,9 @@ import { type Span, Waveform } from './waveform.js';
 
 export interface SimulatedBatch {
   /** Frame by frame, and within a frame in the order of the scenario's mobiles. */
-  readonly batch: Required<Omit<BurstBatch, 'downlinkArfcn' | 'newCall' | 'streamRateHz'>> & {
+  readonly batch: Required<
+    Omit<BurstBatch, 'downlinkArfcn' | 'newCall' | 'streamRateHz' | 'fromTaps'>
+  > & {
     readonly samples: Float32Array;
   };
   /** Row for row. */

@@ -36,6 +36,8 @@ export interface BurstBatch {
   readonly downlinkArfcn?: Column;
   /** 1 where the channel starts anew, as after `activate`, else 0. Absent or empty means none. */
   readonly newCall?: Column;
+  /** @internal The windows were made from channel taps, so a value that repeats is no clipping. */
+  readonly fromTaps?: boolean;
   /** [burst][sample][antenna][I, Q], plain baseband, little-endian, at any alignment. */
   readonly samples: ArrayBufferView;
   /** @internal The rate of the stream that the bursts were cut from. It is not on the wire. */

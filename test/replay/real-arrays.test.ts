@@ -47,7 +47,10 @@ async function outdoorPlaces(context: TestContext) {
     const rows = [...channels.keys()].filter((row) => channels[row] === channel);
     return placeOf(
       labels.true_azimuth_deg![rows[0]],
-      rows.map((row) => ({ hz: labels.frequency_hz![row], values: values.slice(4 * row, 4 * row + 4) })),
+      rows.map((row) => ({
+        hz: labels.frequency_hz![row],
+        values: values.slice(4 * row, 4 * row + 4),
+      })),
     );
   });
 }
@@ -68,7 +71,9 @@ function simulatedPlaces() {
 /** Against the mean element, over a place's downlink vectors. */
 function deliveredPower(weights: Float32Array, { downlink }: Place) {
   const elementPower = (values: Complex[]) => mean(values.map(([re, im]) => re * re + im * im));
-  return mean(downlink.map(({ values }) => 10 ** (gainDb(weights, values) / 10) / elementPower(values)));
+  return mean(
+    downlink.map(({ values }) => 10 ** (gainDb(weights, values) / 10) / elementPower(values)),
+  );
 }
 const toDb = (ratio: number) => 10 * Math.log10(ratio);
 
@@ -99,26 +104,29 @@ function nullingDb(places: Place[], translation: BeamformerOptions['translation'
 describe.each([
   ['measured outdoors', outdoorPlaces],
   ['simulated', simulatedPlaces],
-])('a line of 4 elements, %s', (name, placesOf) => {
-  test.for(ESTIMATORS)('%s learns on some carriers and gains on others', async (estimator, context) => {
-    const places = await placesOf(context);
-    const path = snapshotCsv(
-      places.flatMap(({ uplink }, channel) =>
-        uplink.map(({ hz, values }) => ({ values, labels: { channel, frequency_hz: hz } })),
-      ),
-    );
-    const settings = { spacingM: SPACING_M, estimator };
-    const { last } = await replaySnapshots(path, settings, { downlinkFrequencyHz: DOWNLINK_HZ });
-    const errorsDeg = places.map((place, k) => Math.abs(last.get(k)!.azimuthDeg - place.azimuthDeg));
-    const gain = mean(places.map((place, k) => deliveredPower(last.get(k)!.weights, place)));
-    console.log('FIG', name, estimator, quantile(errorsDeg, 0.5), Math.max(...errorsDeg), toDb(gain), mean(places.map((place, k) => toDb(deliveredPower(last.get(k)!.weights, place)))));
-    expect(quantile(errorsDeg, 0.5)).toBeLessThanOrEqual(3.5);
-    expect(toDb(gain)).toBeGreaterThanOrEqual(5.45);
-  });
+])('a line of 4 elements, %s', (_, placesOf) => {
+  test.for(ESTIMATORS)(
+    '%s learns on some carriers and gains on others',
+    async (estimator, context) => {
+      const places = await placesOf(context);
+      const path = snapshotCsv(
+        places.flatMap(({ uplink }, channel) =>
+          uplink.map(({ hz, values }) => ({ values, labels: { channel, frequency_hz: hz } })),
+        ),
+      );
+      const settings = { spacingM: SPACING_M, estimator };
+      const { last } = await replaySnapshots(path, settings, { downlinkFrequencyHz: DOWNLINK_HZ });
+      const errorsDeg = places.map((place, k) =>
+        Math.abs(last.get(k)!.azimuthDeg - place.azimuthDeg),
+      );
+      const gain = mean(places.map((place, k) => deliveredPower(last.get(k)!.weights, place)));
+      expect(quantile(errorsDeg, 0.5)).toBeLessThanOrEqual(3.5);
+      expect(toDb(gain)).toBeGreaterThanOrEqual(5.45);
+    },
+  );
 
   test('rays nulls no worse than no translation', async (context) => {
     const places = await placesOf(context);
-    console.log('FIG', name, (['matched','rays','compensation','parametric'] as const).map((t) => nullingDb(places, t)).join(' '));
     expect(nullingDb(places, 'rays')).toBeGreaterThanOrEqual(nullingDb(places, 'matched'));
   });
 });
@@ -128,7 +136,11 @@ type Bearing = { azimuthDeg: number; values: Complex[] };
 /** The 8 strongest elements, in the rows that have them all. */
 function chamberBearings(context: TestContext): Bearing[] {
   const text = readFileSync(needData(context, 'array/talon-manifold.csv'), 'utf8');
-  const rows = text.trim().split('\n').slice(1).map((line) => line.split(',').map(parseFloat));
+  const rows = text
+    .trim()
+    .split('\n')
+    .slice(1)
+    .map((line) => line.split(',').map(parseFloat));
   const strongest = [4, 9, 10, 12, 13, 23, 26, 31];
   return rows
     .map(([azimuthDeg, ...parts]) => ({
@@ -142,7 +154,8 @@ function chamberBearings(context: TestContext): Bearing[] {
 /** Elements that lie anywhere, each with a reflection of its own, taken for a plain line. */
 function scatteredBearings(): Bearing[] {
   const random = new Random(5);
-  const anywhere = () => Array.from({ length: 8 }, () => [0, 1].map(() => random.uniform(-1.2, 1.2)));
+  const anywhere = () =>
+    Array.from({ length: 8 }, () => [0, 1].map(() => random.uniform(-1.2, 1.2)));
   const [elements, images] = [anywhere(), anywhere()];
   return Array.from({ length: 241 }, (_, k) => {
     const azimuthDeg = 0.75 * k - 90;
@@ -155,7 +168,7 @@ function scatteredBearings(): Bearing[] {
 describe.each([
   ['measured in a chamber', chamberBearings],
   ['simulated', scatteredBearings],
-])('an array known only by its manifold, %s', (name, bearingsOf) => {
+])('an array known only by its manifold, %s', (_, bearingsOf) => {
   test.for(ESTIMATORS)('%s finds the bearings between its rows', async (estimator, context) => {
     const all = bearingsOf(context);
     const known = all.filter((_, k) => k % 4 === 0);
@@ -170,7 +183,6 @@ describe.each([
     const calibration = { antennas: 8, receive: { manifold }, transmit: { manifold } };
     const { last } = await replaySnapshots(path, { calibration, estimator });
     const squares = others.map(({ azimuthDeg }, k) => (last.get(k)!.azimuthDeg - azimuthDeg) ** 2);
-    console.log('FIG', name, estimator, others.length, Math.sqrt(mean(squares)), Math.sqrt(Math.max(...squares)));
     expect(Math.sqrt(mean(squares))).toBeLessThan(1);
   });
 });
@@ -179,11 +191,20 @@ test('the rooftop recording is read as it was saved', async (context) => {
   const path = needData(context, 'array/rooftop-17.7deg.mat');
   const flags = '--kind snapshots --spacing-wavelengths 0.94 --window 128';
   const read = (frame: number, axes: string) =>
-    replayRows([path, ...flags.split(' '), '--variable', `output_samples_frame_${frame}`, '--axes', axes]);
-  const [selected, flattened] = [await read(1, '0,antenna,record'), await read(2, 'record,antenna,record')];
+    replayRows([
+      path,
+      ...flags.split(' '),
+      '--variable',
+      `output_samples_frame_${frame}`,
+      '--axes',
+      axes,
+    ]);
+  const [selected, flattened] = [
+    await read(1, '0,antenna,record'),
+    await read(2, 'record,antenna,record'),
+  ];
   expect([selected.length, flattened.length]).toEqual([128, 768]);
-  for (const rows of [selected, flattened]) {
-    expect(rows.at(-1).azimuth_deg).toBeGreaterThan(13.5);
-    expect(rows.at(-1).azimuth_deg).toBeLessThan(18.5);
-  }
+  // Where the power of a plain scan over those rows peaks. The source stood at 17.7°.
+  expect(Math.abs(selected.at(-1).azimuth_deg - 13.8)).toBeLessThan(0.75);
+  expect(Math.abs(flattened.at(-1).azimuth_deg - 16.1)).toBeLessThan(0.75);
 });

@@ -3,6 +3,7 @@ import { stateName } from '../../wire/batches.js';
 import type { Beamformer } from '../../beamformer/beamformer.js';
 import type { Capture, Fact } from '../../captures/capture.js';
 import type { ChannelSummary, ReplaySummary } from '../../replay/summary.js';
+import { isFreeBand } from '../../gsm/bands.js';
 import { fixed, printable } from '../../text/table.js';
 import { counted } from '../../text/words.js';
 
@@ -44,12 +45,15 @@ export function channelTable(
   };
 }
 
-function describeArray(beamformer: Beamformer): string {
+function describeArray(beamformer: Beamformer, unit: Unit): string {
   const { settings } = beamformer;
   const { antennas, band, spacingM, spacingWavelengths = 0.5, positionsM, calibration } = settings;
   const spacing = spacingM === undefined ? `${spacingWavelengths} wavelengths` : `${spacingM} m`;
   const shape = positionsM ? 'at the stated positions' : `in a line, ${spacing} apart`;
-  return `${counted(antennas, 'element')} ${shape}, ${band}, ${calibration || beamformer.calibrationStatus().live ? '' : 'not '}calibrated`;
+  // Snapshots on an array in wavelengths need no frequency, and then the band says nothing.
+  const isMoot = unit === 'record' && !isFreeBand(band) && !(spacingM ?? positionsM);
+  const calibrated = calibration || beamformer.calibrationStatus().live ? '' : 'not ';
+  return `${counted(antennas, 'element')} ${shape}, ${isMoot ? '' : `${band}, `}${calibrated}calibrated`;
 }
 
 function describeMatch({ published }: ReplaySummary, here: string, recorded = here): string {
@@ -79,7 +83,7 @@ export function replayFacts(capture: Capture, summary: ReplaySummary, last: Beam
     ...(description ? [['description', description.split(/(?<=\.) /)[0]] as const] : []),
     ...(tsc === undefined ? [] : [['training sequence', `TSC ${tsc}, found in the data`] as const]),
     ...measured,
-    ['array', describeArray(last)],
+    ['array', describeArray(last, unit)],
     ['estimator', `${last.settings.estimator} over ${counted(last.settings.window, unit)}`],
     [`${unit}s`, counts.filter(Boolean).join(', ')],
   ];

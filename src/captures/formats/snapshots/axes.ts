@@ -39,6 +39,8 @@ function reading(array: StoredArray, given: readonly Role[]): RecordReading[] {
 
 /** Each place that the antennas, and I and Q, may have. The other axes count records. */
 function guesses(array: StoredArray): RecordReading[] {
+  const table = array.shape[1] > 1 ? reading(array, ['record', 'antenna']) : [];
+  if (array.shape.length === 2 && array.shape[0] === 1 && table.length > 0) return table;
   const long = [...array.shape.keys()].filter((k) => array.shape[k] !== 1);
   const parts: Role[] = array.datatype.complex ? [] : ['iq'];
   const roles: Role[] = long.length > parts.length + 1 ? ['antenna', ...parts] : parts;

@@ -50,6 +50,7 @@ function burstsOf(
     batch: {
       antennas: records.length / rows.length / 2,
       sampleFormat: 'cf32',
+      fromTaps: true,
       channel,
       frameNumber: labels.frame_number
         ? take(labels.frame_number).map(wrapFrame)
@@ -109,17 +110,18 @@ export function asSnapshots(
     facts = reasons.length > 0 ? [['skipped', reasons.join(', ')]] : [];
   }
 
-  const [lowestHz, highestHz] = spans?.uplinkHz ?? [];
+  const band = spans && freeBand(spans.uplinkHz, spans.downlinkHz);
   return {
     info: {
       ...info,
       kind: 'snapshots',
       unmarked: true,
-      frequencyHz: lowestHz === highestHz ? lowestHz : undefined,
+      frequencyHz: undefined,
+      facts: [...info.facts, ['frequency', band ?? 'not stated']],
       offCarrier: false,
       beamformer: {
         ...info.beamformer,
-        ...(spans && { band: freeBand(spans.uplinkHz, spans.downlinkHz) }),
+        ...(band && { band }),
         refine: true,
         subtractDc: false,
         expiryFrames: EXPIRY_FRAMES,
