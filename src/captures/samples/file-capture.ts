@@ -1,6 +1,6 @@
 /** A file of samples as a capture: whether it is bursts or a stream, and what is known of it. */
 import { MAX_ANTENNAS } from '../../array/geometry.js';
-import { FindingError, findingOf } from '../../findings/finding.js';
+import { type Finding, FindingError, findingOf } from '../../findings/finding.js';
 import { swapIq, SWAPPED_BY_FLAG } from '../../findings/iq-swap.js';
 import { SYMBOL_RATE_HZ } from '../../gsm/frames.js';
 import { nearestBand, uplinkArfcn } from '../../gsm/tuning.js';
@@ -103,6 +103,15 @@ function* blamingTheSwap(bursts: Generator<CapturedBursts>): Generator<CapturedB
   }
 }
 
+/** What the file says of itself holds for all its bursts. */
+function* raising(
+  findings: readonly Finding[],
+  all: Generator<CapturedBursts>,
+): Generator<CapturedBursts> {
+  const stated = Object.fromEntries(findings.map((each) => [`stated ${each.code}`, each]));
+  for (const bursts of all) yield { ...bursts, raised: { ...bursts.raised, ...stated } };
+}
+
 export function fileCapture(opened: SampleFile, given: CaptureOptions): Omit<Capture, 'close'> {
   const known = knowledgeOf(opened, given);
   const file = prepared(opened, known);
@@ -147,7 +156,8 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Omit<Cap
     if (refusal) throw new Error(refusal);
     [measured.tsc, measured.facts] = [undefined, []];
     const read = isStream ? framed : stored;
-    const all = isSounding(known) ? soundingBursts(file, known, onProgress) : read();
+    const cut = isSounding(known) ? soundingBursts(file, known, onProgress) : read();
+    const all = file.findings ? raising(file.findings, cut) : cut;
     return known.swapIq ? blamingTheSwap(all) : all;
   }
 
