@@ -27,6 +27,21 @@ test('opens version 1', () => {
   expect(readCalibrationFile(FIXTURE)).toStrictEqual(expected);
 });
 
+test('opens version 2, and writes the lowest version that holds a calibration', () => {
+  const path = join(ROOT, 'fixtures/calibration-v2.json');
+  const { version, ...expected } = JSON.parse(readFileSync(path, 'utf8'));
+  expect(readCalibrationFile(path)).toStrictEqual(expected);
+  expect([version, JSON.parse(formatCalibration(expected)).version]).toEqual([2, 2]);
+  expect(JSON.parse(formatCalibration(readCalibrationFile(FIXTURE))).version).toBe(1);
+});
+
+test("a program's calibration is checked again after it has changed", () => {
+  const calibration = { antennas: 1, receive: { branchGains: [[1, 0] as [number, number]] } };
+  const beamformer = new Beamformer({ antennas: 1, calibration });
+  calibration.receive.branchGains[0][0] = NaN;
+  expect(() => beamformer.reconfigure({ antennas: 1, calibration })).toThrow('branchGains[0][0]');
+});
+
 test('takes a byte-order mark and a comment', () => {
   expect(readEdited('{', '\ufeff# after the storm\r\n{')).toEqual(readCalibrationFile(FIXTURE));
 });
@@ -38,7 +53,7 @@ test('takes a time as Python or date writes it', () => {
 
 test.each([
   ['.000Z', '', 'c.json:4: measuredAt: expected a time such as'],
-  ['"version": 1', '"version": 2', 'c.json:2: version: expected 1, got 2'],
+  ['"version": 1', '"version": 3', 'c.json:2: version: expected one of 1, 2, got 3'],
   ['[0, -0.9]', '[0, 0]', 'c.json:6: receive.branchGains[1]: expected a gain, got zero'],
   ['[0, -0.9]', '[0]', 'c.json:6: receive.branchGains[1]: expected a list of 2, got a list of 1'],
   ['[0, -0.9]', '[0, .nan]', 'receive.branchGains[1][1]: expected a number'],
@@ -106,7 +121,8 @@ test('a damaged file is refused by name, or gives weights of unit norm', () => {
       return;
     }
     accepted++;
-    const { weights } = new Beamformer({ antennas: 2, calibration }).process(batch);
+    const options = { antennas: 2, calibration, transmitRangeDb: 250 };
+    const { weights } = new Beamformer(options).process(batch);
     expect(Math.hypot(...weights.subarray(-4))).toBeCloseTo(1, 4);
   });
   fc.assert(property, { seed: 3, numRuns: 300 });

@@ -48,7 +48,11 @@ test('a file from one bearing brings a replay of any other to within 0.5°', asy
   const output = await succeed('calibrate at15.cf32 --azimuth 15 --out c.json');
   expect(output).toMatch(/^ +0 +-?\d\.\d\d +0\.0 +0\.0[89] +(19|20)\.\d +-30\.\d$/m);
   expect(output).toContain('Fit: 2304 samples');
-  expect(read('c.json')).toMatchObject({ version: 1, antennas: 8 });
+  expect(read('c.json')).toMatchObject({
+    version: 2,
+    antennas: 8,
+    array: { spacingWavelengths: 0.5 },
+  });
   const truths = [-60, -41.3, -7, 0, 28, 60];
   const bursts = truths.flatMap((azimuthDeg) => [
     ...receive(random, { response: planeWave(azimuthDeg), chains, dc, bursts: 21 }).samples,
@@ -240,4 +244,50 @@ test('an array in metres is taken at the frequency it was captured on, off the b
     ),
   );
   expect(Math.abs(row.mobile_azimuth_deg - 25)).toBeLessThan(0.5);
+});
+
+test('a file brings its spacing and band along, and objects to others', async () => {
+  const { capture, succeed, replay, run, read } = testbed();
+  // 14 cm in the middle of P-GSM's uplink.
+  const spacing = (0.14 * 902.5e6) / 299_792_458;
+  capture('at20.cf32', { response: planeWave(20, 8, spacing), chains });
+  capture('at50.cf32', { response: planeWave(50, 8, spacing), chains });
+  await succeed('calibrate at20.cf32 --azimuth 20 --spacing-m 0.14 --band pgsm900 --out c.json');
+  expect(read('c.json').array).toEqual({ band: 'pgsm900', spacingM: 0.14 });
+  const rows = await replay('at50.cf32 --calibration c.json');
+  expect(Math.abs(rows.at(-1)!.azimuth_deg - 50)).toBeLessThan(0.5);
+  expect((await run('replay at50.cf32 --calibration c.json --spacing-m 0.16')).stderr).toContain(
+    'made for elements 0.16 m apart, got one for elements 0.14 m apart',
+  );
+});
+
+test('a dead transmitter is refused with the table, and each remedy works', async () => {
+  const { save, run, succeed, path } = testbed();
+  save('tx.csv', gainsCsv(chains.map((_, k) => polar(k === 5 ? 0.01 : 1, 10 * k))));
+  const { status, stderr } = await run('calibrate --transmit-gains tx.csv --out c.json');
+  expect([status, existsSync(path('c.json'))]).toEqual([1, false]);
+  expect(stderr).toMatch(/^ +5 +-40.00 +50.0 +99.9$/m);
+  const [without, accept] = stderr.match(/--[a-z-]+ \d+/g)!;
+  expect(await succeed(`calibrate --transmit-gains tx.csv --out c.json ${without}`)).toMatch(
+    /^ +6 +0.00 +60.0 +14.3$/m,
+  );
+  expect((await run('serve --check --calibration c.json')).stderr).toContain('element 5 40.0 dB');
+  await succeed(`serve --check --calibration c.json ${accept}`);
+});
+
+test('a poorer fit is accepted on request, and the file says so', async () => {
+  const { save, run, succeed, read, random } = testbed();
+  const other = receive(random, { response: planeWave(-35), chains, toneHz: 4e4, amplitude: 0.02 });
+  const { samples } = receive(random, { response: planeWave(0), chains });
+  save(
+    'two.cf32',
+    samples.map((value, i) => value + other.samples[i]),
+  );
+  const { stderr } = await run('calibrate two.cf32 --azimuth 0 --out c.json');
+  const [, errorDeg, flag] = /about ([\d.]+)° rms.*(--max-stray-db -\d+)/.exec(stderr)!;
+  await succeed(`calibrate two.cf32 --azimuth 0 --out c.json ${flag}`);
+  const { poorFit, branchGains } = read('c.json').receive!;
+  expect(poorFit!.phaseErrorDeg).toBe(Number(errorDeg));
+  expect(Math.abs(poorFit!.strayDb - 20 * Math.log10(0.02 / 0.05))).toBeLessThan(1);
+  expect(worstError(branchGains!, chains).deg).toBeLessThan(3 * Number(errorDeg));
 });

@@ -1,4 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { BeamState } from '../../src/wire/batches.js';
@@ -103,10 +105,10 @@ test('the API answers wrong calls with a status and a cause', async () => {
   expect(await call('PUT', 'a/channels/1/pin', '{"azimuth_deg": 181}')).toMatch(
     /^400 .*-180 to 180.*181/,
   );
-  expect(await call('PUT', 'a/channels/1/pin', '{')).toMatch(/^400 body: expected JSON/);
+  expect(await call('PUT', 'a/channels/1/pin', '{')).toMatch(/^400 body:1: expected JSON/);
   expect(await call('PUT', 'a/channels/1/pin', ' '.repeat(70_000))).toMatch(/^413/);
   expect(await call('PUT', 'a/calibration', '"array.json"')).toMatch(
-    /^400 calibration: expected keys/,
+    /^400 calibration:1: expected keys/,
   );
   expect(await call('PUT', 'a/excluded', '{"antennas": [8]}')).toBe(
     '400 exclude_antennas: expected elements 0..7, got 8',
@@ -221,4 +223,27 @@ test('when the front end falls silent, directions are forgotten and pins stay', 
       channels: [{ channel: 9, pinned: true }],
     }),
   );
+});
+
+test('the API refuses a pin behind the line, and a calibration of another array', async () => {
+  const { daemon, config } = await start();
+  expect((await ctl(daemon, 'pin', '0', '140')).stderr).toContain('140°, which would beam at 40°');
+  expect((await ctl(daemon, 'activate', '0', '--azimuth', '-100')).stderr).toContain('at -80°');
+  const path = join(dirname(config), 'other.json');
+  writeFileSync(path, JSON.stringify({ version: 2, antennas: 8, array: { spacingM: 0.07 } }));
+  expect((await ctl(daemon, 'calibration', path)).stderr).toContain('one for elements 0.07 m');
+});
+
+test('bursts are answered while a reload waits for its file', async () => {
+  const { daemon, config, ask } = await start();
+  const pipe = join(dirname(config), 'slow.json');
+  execFileSync('mkfifo', [pipe]);
+  writeFileSync(config, `${PATIENT}calibration: slow.json`);
+  const outcome = reload(daemon);
+  // This opens once the daemon has begun to read.
+  const writer = await open(pipe, 'w');
+  await ask(burstsOf({ azimuthDeg: 40, frames: 2, channel: 7 }));
+  await writer.writeFile('{"version": 1,\n"antennas": 8,\n"colour": 1}');
+  await writer.close();
+  expect(await outcome).toMatch(/^reload refused.*slow.json:3: colour: unknown key/);
 });

@@ -13,7 +13,7 @@ import { UsageError } from '../shared/usage-error.js';
 import { type BeamformerFlags, laidOver, withBeamformerFlags } from './beamformer.js';
 import { type ConfigFlags, type ConfiguredSector, configuredSector, onFreeBand } from './config.js';
 import { gpsOptions } from './gps.js';
-import { integerIn, listOf, numberIn } from './values.js';
+import { hertzIn, integerIn, listOf } from './values.js';
 
 export type CaptureFlags = Omit<
   CaptureOptions,
@@ -33,8 +33,8 @@ export function addCaptureFlags(command: Command): Command {
     new Option('--tsc <n>', 'the training sequence (default: found from the samples)').argParser(
       integerIn(0, TRAINING_SEQUENCES.length - 1),
     ),
-    new Option('--sample-rate <hz>', 'the rate of a continuous stream, such as 1e6').argParser(
-      numberIn(MIN_SAMPLE_RATE_HZ, MAX_SAMPLE_RATE_HZ),
+    new Option('--sample-rate <hz>', 'the rate of a continuous stream, such as 1M').argParser(
+      hertzIn(MIN_SAMPLE_RATE_HZ, MAX_SAMPLE_RATE_HZ),
     ),
     new Option('--samples-per-symbol <n>', '1, 2 or 4 in bursts; any in a stream').argParser(
       integerIn(1, 512),

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { BAND_NAMES } from '../../../gsm/bands.js';
 import { decodeText } from '../../../text/decode.js';
-import { describePath } from '../../../text/schema-problems.js';
+import { parseJson } from '../../../text/json-file.js';
 import { type ByteSource, readBytes } from '../../bytes/byte-source.js';
 import { CAPTURE_KINDS } from '../../capture.js';
 
@@ -96,17 +96,7 @@ function parse<T>(source: ByteSource, name: string, schema: z.ZodType<T>): T {
   if (source.size > MAX_META_BYTES) {
     throw new Error(`${name}: expected at most ${MAX_META_BYTES} bytes, got ${source.size}`);
   }
-  const json = decodeText(readBytes(source, 0, source.size), name);
-  let value: unknown;
-  try {
-    value = JSON.parse(json);
-  } catch (cause) {
-    throw new Error(`${name}: expected JSON: ${(cause as Error).message}`, { cause });
-  }
-  const parsed = schema.safeParse(value);
-  if (parsed.success) return parsed.data;
-  const [{ path, message }] = parsed.error.issues;
-  throw new Error(`${name}: ${describePath(path) || 'the top level'}: ${message}`);
+  return parseJson(decodeText(readBytes(source, 0, source.size), name), schema, name);
 }
 
 export const parseRecordingMeta = (source: ByteSource, name: string): RecordingMeta =>
