@@ -7,7 +7,7 @@ import { BURSTS_PER_MESSAGE, simulateFrames } from './traffic.js';
 
 /** A second of signal, which holds every step of the checks many times. */
 const FRAMES = 217;
-const ROUNDS = 41;
+const ROUNDS = 101;
 
 /** No setting turns the checks off, so the baseline goes round them. */
 let checking = true;

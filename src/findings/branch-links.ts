@@ -121,6 +121,8 @@ export const settledLinks = (bursts: readonly (Link | undefined)[][], used: read
 /** Whether a link shows none of the small delays that a standing mobile's echoes make. */
 export const isTight = ({ lateSymbols }: Link): boolean => Math.abs(lateSymbols) <= ONE_PATH_SYMBOLS;
 
+export const isLong = ({ lateSymbols }: Link): boolean => Math.abs(lateSymbols) >= LEAST_DELAY_SYMBOLS;
+
 /** The elements that are mirrored against the first. */
 export function mirroredAmong(links: readonly Link[], used: readonly number[]): number[] {
   let mirrored = false;
@@ -145,7 +147,6 @@ export function delayFinding(
   branches: readonly BranchHealth[],
   { varied, sampleRateHz }: { varied: () => boolean; sampleRateHz?: number },
 ): Finding | undefined {
-  const isLong = ({ lateSymbols }: Link): boolean => Math.abs(lateSymbols) >= LEAST_DELAY_SYMBOLS;
   if (!links.some(isLong)) return undefined;
   const isPlane = isEven(branches) && links.every((link) => isLong(link) || isTight(link));
   const least = isPlane || varied() ? LEAST_DELAY_SYMBOLS : ECHO_SYMBOLS;

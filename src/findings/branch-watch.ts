@@ -2,20 +2,14 @@
 import { WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
 import { removeDc } from '../array/training-taps.js';
 import { type BranchHealth, branchFindings, branchHealth } from './branch-health.js';
-import {
-  delayFinding,
-  isTight,
-  type Link,
-  linksOf,
-  mirroredAmong,
-  settledLinks,
-} from './branch-links.js';
+import { delayFinding, isLong, isTight, type Link, linksOf, mirroredAmong, settledLinks } from './branch-links.js';
 import { RailMeter } from './clipping.js';
 import type { Finding } from './finding.js';
 import { mirroredByTraining, swappedOn } from './iq-swap.js';
 import { isStep, isVaried, mayBeNull } from './multipath.js';
+import type { Impression } from './sampler.js';
 
-/** The bursts that a verdict rests on: three quarters of a second, at the monitor's pace. */
+/** The bursts that a verdict rests on: half a second of them, while any looks suspect. */
 const BURSTS_KEPT = 24;
 const REVIEW_EVERY = 8;
 /** The first verdict comes early, for a short file's sake. */
@@ -24,6 +18,8 @@ const FIRST_REVIEW = 4;
 const THOROUGH_EVERY = 4;
 /** The bursts whose training sequence tells which of two groups is the mirrored one. */
 const WITNESSES = 4;
+/** Of the mean element's energy. */
+const LOW_SHARE = 0.2;
 
 export class BranchWatch {
   /** Every branch, those left out included. Empty until a few bursts have come. */
@@ -33,11 +29,13 @@ export class BranchWatch {
   sampleRateHz: number | undefined;
 
   #seen = 0;
+  /** The elements that looked wrong in the last burst, a bit for each. */
+  #odd = 0;
   readonly #energies: number[][] = [];
   #rails: RailMeter;
   #clippedShares: number[] = [];
   /** The elements in use that are not dead. `#links` are between these. */
-  #alive: readonly number[];
+  alive: readonly number[];
   #links: (Link | undefined)[][] = [];
   #witnesses: { samples: Float32Array; tsc: number }[] = [];
   #swap: { split: string; finding: Finding } | undefined;
@@ -47,7 +45,7 @@ export class BranchWatch {
     private readonly used: readonly number[],
   ) {
     this.#rails = new RailMeter(antennas);
-    this.#alive = used;
+    this.alive = used;
   }
 
   /** Takes a window before `see` does, if it came from the converters. */
@@ -55,44 +53,57 @@ export class BranchWatch {
     this.#rails.add(window);
   }
 
-  /**
-   * Takes 36 raw samples, which it changes, and their TSC if they are a normal burst's window.
-   * Returns whether the elements share a signal in them.
-   */
-  see(window: Float32Array, tsc: number | undefined): boolean {
-    keep(this.#energies, energiesOf(window, this.antennas), BURSTS_KEPT);
-    const isHeard = tsc !== undefined && this.#link(window, tsc);
+  /** Takes 36 raw samples, which it changes, and their TSC if they are a normal burst's window. */
+  see(window: Float32Array, tsc: number | undefined): Impression {
+    const energies = energiesOf(window, this.antennas);
+    keep(this.#energies, energies, BURSTS_KEPT);
+    const links = tsc === undefined ? undefined : this.#link(window, tsc);
+    const isOddAgain = this.#noteOdd(energies, links);
     if (++this.#seen % REVIEW_EVERY === 0 || this.#seen === FIRST_REVIEW) this.#review();
-    return isHeard;
+    if (isOddAgain || this.findings.length > 0 || this.#rails.isClipping) return 'suspect';
+    return links ? 'sound' : 'quiet';
   }
 
-  #link(window: Float32Array, tsc: number): boolean {
-    const thorough = this.#seen < BURSTS_KEPT || this.#seen % THOROUGH_EVERY === 0;
-    const links = linksOf(removeDc(window, this.antennas), this.antennas, this.#alive, thorough);
-    if (!links.some(Boolean)) return false;
+  /** Undefined if no elements share a signal. */
+  #link(window: Float32Array, tsc: number): (Link | undefined)[] | undefined {
+    const thorough = this.#seen < BURSTS_KEPT || this.#odd !== 0 || this.#seen % THOROUGH_EVERY === 0;
+    const links = linksOf(removeDc(window, this.antennas), this.antennas, this.alive, thorough);
+    if (!links.some(Boolean)) return undefined;
     keep(this.#links, links, BURSTS_KEPT);
     const isMirrored = links.some((link) => link?.mirrored);
     if (isMirrored) keep(this.#witnesses, { samples: window.slice(), tsc }, WITNESSES);
-    return true;
+    return links;
+  }
+
+  /** Fading makes some element look wrong in many a burst, but seldom the same one twice. */
+  #noteOdd(energies: readonly number[], links?: readonly (Link | undefined)[]): boolean {
+    const low = (LOW_SHARE * energies.reduce((sum, each) => sum + each)) / this.antennas;
+    const before = this.#odd;
+    this.#odd = 0;
+    this.alive.forEach((k, i) => {
+      const link = i > 0 ? links?.[i - 1] : undefined;
+      if (energies[k] < low || (link && (link.mirrored || isLong(link)))) this.#odd |= 1 << k;
+    });
+    return (before & this.#odd) !== 0;
   }
 
   #review(): void {
     const levels = this.#judgeLevels();
-    const links = settledLinks(this.#links, this.#alive);
+    const links = settledLinks(this.#links, this.alive);
     const varied = (): boolean => isVaried(this.#energies);
     const inUse = this.used.map((k) => levels[k]);
     const isFault = !inUse.some(mayBeNull) || (isStep(inUse) && links.every(isTight)) || varied();
     this.branches = levels.map((branch) =>
       isFault || !mayBeNull(branch) ? branch : { ...branch, state: 'ok' },
     );
-    const linked = this.#alive.map((k) => levels[k]);
+    const linked = this.alive.map((k) => levels[k]);
     this.findings = [
       ...branchFindings(this.used.map((k) => this.branches[k])),
-      this.#swapFinding(mirroredAmong(links, this.#alive)),
+      this.#swapFinding(mirroredAmong(links, this.alive)),
       delayFinding(links, linked, { varied, sampleRateHz: this.sampleRateHz }),
     ].filter((finding) => finding !== undefined);
     const alive = this.used.filter((k) => this.branches[k].state !== 'dead');
-    if (alive.join() !== this.#alive.join()) [this.#alive, this.#links] = [alive, []];
+    if (alive.join() !== this.alive.join()) [this.alive, this.#links] = [alive, []];
   }
 
   #judgeLevels(): BranchHealth[] {
@@ -117,10 +128,10 @@ export class BranchWatch {
     if (this.#swap?.split === split) return this.#swap.finding;
     const shape = { samplesPerSymbol: 1, firstSymbol: WINDOW_FIRST_BIT };
     const bursts = this.#witnesses.map((burst) => ({ ...burst, ...shape }));
-    const named = mirroredByTraining(bursts, this.antennas, this.#alive);
+    const named = mirroredByTraining(bursts, this.antennas, this.alive);
     const finding = swappedOn(
       named?.length ? named : mirrored,
-      this.#alive,
+      this.alive,
       Boolean(named?.length),
     );
     if (named?.length) this.#swap = { split, finding };

@@ -86,6 +86,10 @@ export class RailMeter {
     this.#samples += samples.length / width;
   }
 
+  get isClipping(): boolean {
+    return this.#branches.some(({ clipped }) => clipped > 0);
+  }
+
   /** How many of each branch's samples so far lie on a rail. */
   clipped(): number[] {
     return this.#branches.map(({ clipped }) => Math.min(clipped, this.#samples));

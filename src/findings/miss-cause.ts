@@ -9,6 +9,8 @@ import {
   WINDOW_SYMBOLS,
 } from '../gsm/bursts.js';
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
+import type { BurstBatch } from '../wire/batches.js';
+import type { BurstLayout } from '../wire/layout.js';
 
 export interface MissCause {
   readonly kind: 'tsc' | 'swapped' | 'timing' | 'offset' | 'dc';
@@ -30,6 +32,41 @@ const MOST_OFFSET_KHZ = 24;
 /** Less than this is no reason for a miss. */
 const LEAST_OFFSET_KHZ = 2;
 const LEAST_DC_SHARE = 0.2;
+/** Of two elements' power: 3 dB of SNR gives about this, and noise once in a thousand times. */
+const LEAST_COMMON_SHARE = 0.35;
+
+/**
+ * Whether the middle two of `elements` hear the same, DC aside. It reads a normal burst in place,
+ * which lets an idle slot be passed over for a small part of what `causeOfMiss` costs.
+ */
+export function sharesSignal(batch: BurstBatch, layout: BurstLayout, row: number, elements: readonly number[]): boolean {
+  if (elements.length < 2) return elements.length === 1;
+  const { buffer, byteOffset, byteLength } = batch.samples;
+  const view = new DataView(buffer, byteOffset, byteLength);
+  const isFloat = batch.sampleFormat === 'cf32';
+  const value = (at: number): number => (isFloat ? view.getFloat32(4 * at, true) : view.getInt16(2 * at, true));
+  const a = 2 * elements[(elements.length >> 1) - 1];
+  const b = 2 * elements[elements.length >> 1];
+  const { samplesPerBurst, samplesPerSymbol, firstSymbol } = layout;
+  const step = 2 * batch.antennas * samplesPerSymbol;
+  let at = 2 * batch.antennas * row * samplesPerBurst + (WINDOW_FIRST_BIT - firstSymbol) * step;
+  let re = 0;
+  let im = 0;
+  let powerA = 0;
+  let powerB = 0;
+  // Differences of neighbouring symbols hold no DC.
+  for (let n = 0; n < WINDOW_SYMBOLS; n += 2, at += 2 * step) {
+    const p = value(at + a) - value(at + step + a);
+    const q = value(at + a + 1) - value(at + step + a + 1);
+    const r = value(at + b) - value(at + step + b);
+    const s = value(at + b + 1) - value(at + step + b + 1);
+    re += p * r + q * s;
+    im += q * r - p * s;
+    powerA += p * p + q * q;
+    powerB += r * r + s * s;
+  }
+  return re * re + im * im > LEAST_COMMON_SHARE * powerA * powerB;
+}
 
 /** The weights that gather the strongest signal, whatever the array, by one power iteration. */
 function combiner(x: Float32Array, antennas: number): Float64Array {

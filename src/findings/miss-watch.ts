@@ -18,8 +18,8 @@ const OUTLASTS_A_FADE = 200;
 const MOST_MISSES = 63;
 
 /** Frames that pay for looking at one burst, with a signal in it or without. */
-const FRAMES_A_LOOK = { quiet: 3, signal: 16 };
-const MOST_CREDIT_FRAMES = 128;
+const FRAMES_A_LOOK = { quiet: 1, signal: 32 };
+const MOST_CREDIT_FRAMES = 256;
 const VOTES_NEEDED = 5;
 const VOTES_AGAINST = 3;
 /** How long one channel is followed, and how long a cause holds without fresh evidence. */
@@ -65,13 +65,14 @@ export class MissWatch {
       const slot = slotOf(channel[row]);
       const count = misses[slot];
       if (detected[row]) {
+        if (count === 0) continue;
         misses[slot] = Math.max(0, count - FORGIVEN);
         inARow[slot] = 0;
         continue;
       }
       misses[slot] = Math.min(MOST_MISSES, count + 1);
       inARow[slot]++;
-      if (count < SUSPECT_MISSES || !this.#isDue(channel[row])) continue;
+      if (count < SUSPECT_MISSES || this.#paidUntil > this.#now || !this.#isDue(channel[row])) continue;
       const found = look(row);
       this.#paidUntil += FRAMES_A_LOOK[found === 'quiet' ? 'quiet' : 'signal'];
       if (found === 'quiet') continue;
@@ -105,9 +106,14 @@ export class MissWatch {
       this.#cases = this.#cases.filter(({ seenAt }) => now - seenAt <= HOLD_FRAMES);
   }
 
+  /** Its channels then go out of turn, so that a long queue does not make it lapse. */
+  #isStale({ seenAt }: Case): boolean {
+    return this.#now - seenAt > HOLD_FRAMES / 2;
+  }
+
   #isDue(channel: number): boolean {
-    if (this.#paidUntil > this.#now) return false;
     if (this.#followed) return this.#followed.channel === channel;
+    if (this.#cases.some((each) => this.#isStale(each) && each.channels.has(channel))) return true;
     const slot = slotOf(channel);
     if (this.#turns[slot] === this.#round) {
       // A whole frame has had credit and no taker.

@@ -13,9 +13,9 @@ import { spacingFinding } from './ambiguity.js';
 import type { BranchHealth } from './branch-health.js';
 import { BranchWatch } from './branch-watch.js';
 import { bendsBeams, type Finding } from './finding.js';
-import { causeOfMiss } from './miss-cause.js';
+import { causeOfMiss, sharesSignal } from './miss-cause.js';
 import { MissWatch } from './miss-watch.js';
-import { Sampler } from './sampler.js';
+import { type Impression, Sampler } from './sampler.js';
 
 export type MonitoredSettings = ArraySettings & { readonly beaconArfcns: readonly number[] };
 
@@ -113,7 +113,9 @@ export class Monitor {
     this.#noteLabels(batch, answers.frameNumber[layout.bursts - 1]);
     if (layout.kind !== 'normal') return;
     this.#misses.see(answers, (row) =>
-      causeOfMiss(windowAt(row), batch.antennas, valueAt(batch.tsc, row)!),
+      sharesSignal(batch, layout, row, this.#branches.alive)
+        ? causeOfMiss(windowAt(row), batch.antennas, valueAt(batch.tsc, row)!)
+        : 'quiet',
     );
   }
 
@@ -128,9 +130,9 @@ export class Monitor {
     }
   }
 
-  #look(batch: BurstBatch, layout: BurstLayout, row: number): boolean {
+  #look(batch: BurstBatch, layout: BurstLayout, row: number): Impression {
     const { kind, samplesPerBurst, samplesPerSymbol, firstSymbol } = layout;
-    if (samplesPerBurst < WINDOW_SYMBOLS) return false;
+    if (samplesPerBurst < WINDOW_SYMBOLS) return 'quiet';
     const isNormal = kind === 'normal';
     const first = isNormal
       ? (WINDOW_FIRST_BIT - firstSymbol) * samplesPerSymbol
@@ -143,12 +145,12 @@ export class Monitor {
     );
     this.#branches.sampleRateHz = batch.streamRateHz;
     if (!batch.fromTaps) this.#branches.seeRails(this.#window);
-    const isHeard = this.#branches.see(
+    const impression = this.#branches.see(
       this.#window,
       isNormal ? valueAt(batch.tsc, row) : undefined,
     );
     this.#settleTrust();
-    return isHeard;
+    return impression;
   }
 
   #settleTrust(): void {

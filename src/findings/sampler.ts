@@ -2,8 +2,9 @@
 
 /** So many bursts at the start are all picked, which judges a short file. */
 const WHOLE_START = 24;
-/** Then one in so many frames, and sooner after one with no signal. Neither divides a multiframe. */
-const [FRAMES_APART, QUIET_FRAMES_APART] = [7, 5];
+/** Then one in so many frames, by what the last one held. None divides a multiframe. */
+const FRAMES_APART = { sound: 37, quiet: 19, suspect: 5 };
+export type Impression = keyof typeof FRAMES_APART;
 /** For a front end whose frame number stands still. */
 const MOST_BURSTS_APART = 8191;
 /** The golden ratio's multiples visit a frame's rows evenly, however many there are. */
@@ -31,11 +32,10 @@ export class Sampler {
     return row;
   }
 
-  looked(frameNumber: number, heldSignal: boolean): void {
+  looked(frameNumber: number, impression: Impression): void {
     const perFrame = (this.#burstsSince + 1) / (this.#framesApart || Infinity);
-    const framesApart = heldSignal ? FRAMES_APART : QUIET_FRAMES_APART;
     this.#skip = Math.floor(((this.#picks * GOLDEN) % 1) * perFrame);
-    this.#framesApart = ++this.#picks < WHOLE_START ? 0 : framesApart;
+    this.#framesApart = ++this.#picks < WHOLE_START ? 0 : FRAMES_APART[impression];
     this.#frameNumber = frameNumber;
     this.#burstsSince = 0;
   }

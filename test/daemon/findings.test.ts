@@ -18,7 +18,7 @@ test('a finding shows in the route, the metric, the log, the live view and ctl, 
   const { snapshot } = await liveLine(daemon.url);
   expect(snapshot.findings).toEqual(expected);
   expect(snapshot.warnings[0]).toContain('hold TSC 5');
-  expect((await beamd(['ctl', '--url', daemon.url, 'status'])).stdout).toContain('hold TSC 5');
+  expect((await beamd(['ctl', 'status', '--http', daemon.url])).stdout).toContain('hold TSC 5');
   await logged('hold TSC 5');
 
   await ask(simulator.next(100).batch);
