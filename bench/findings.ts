@@ -8,6 +8,7 @@ import { BURSTS_PER_MESSAGE, simulateFrames } from './traffic.js';
 /** A second of signal, which holds every step of the checks many times. */
 const FRAMES = 217;
 const ROUNDS = 101;
+const WARM_UP_SECONDS = 100;
 
 /** No setting turns the checks off, so the baseline goes round them. */
 let checking = true;
@@ -18,21 +19,26 @@ for (const name of ['sample', 'review'] as const) {
   };
 }
 
-/** The least milliseconds for a second of signal, without the checks and with them. They take turns. */
-function times(frames: readonly BurstBatch[]): number[] {
+/** Milliseconds of processor time for a second of signal, with the checks or without. */
+function timer(frames: readonly BurstBatch[]): (checked: boolean) => number {
   const frameNumber = new Uint32Array(1);
   const messages = frames.map((frame) => ({ ...frame, frameNumber }));
   const beamformer = new Beamformer();
-  const least = [Infinity, Infinity];
-  for (let round = 0; round < 2 * ROUNDS; round++) {
-    checking = round % 2 === 1;
-    const start = performance.now();
-    for (let i = 0; i < FRAMES; i++, frameNumber[0]++) {
-      beamformer.process(messages[i % messages.length]);
-    }
-    least[round % 2] = Math.min(least[round % 2], performance.now() - start);
-  }
-  return least;
+  const second = (): void => {
+    for (let i = 0; i < FRAMES; i++, frameNumber[0]++) beamformer.process(messages[i % messages.length]);
+  };
+  checking = true;
+  for (let i = 0; i < WARM_UP_SECONDS; i++) second();
+  return (checked) => {
+    checking = checked;
+    // Frames that pass unchecked would earn the checks extra looks.
+    const from = frameNumber[0];
+    const start = process.cpuUsage();
+    second();
+    const { user, system } = process.cpuUsage(start);
+    if (!checked) frameNumber[0] = from;
+    return (user + system) / 1000;
+  };
 }
 
 export function run(): void {
@@ -43,7 +49,9 @@ export function run(): void {
     ['a wrong TSC', sound.map((frame) => ({ ...frame, tsc: [5] }))],
   ];
   const rows = workloads.map(([label, frames]) => {
-    const [without, checked] = times(frames);
+    const time = timer(frames);
+    const pairs = Array.from({ length: ROUNDS }, () => [time(false), time(true)]);
+    const [without, checked] = pairs.sort((a, b) => a[1] / a[0] - b[1] / b[0])[ROUNDS >> 1];
     const nanoseconds = (1e6 * without) / (FRAMES * BURSTS_PER_MESSAGE);
     return [
       label,

@@ -18,8 +18,8 @@ const OUTLASTS_A_FADE = 200;
 const MOST_MISSES = 63;
 
 /** Frames that pay for looking at one burst, with a signal in it or without. */
-const FRAMES_A_LOOK = { quiet: 1, signal: 32 };
-const MOST_CREDIT_FRAMES = 256;
+const FRAMES_A_LOOK = { quiet: 1, signal: 28 };
+const MOST_CREDIT_FRAMES = 280;
 const VOTES_NEEDED = 5;
 const VOTES_AGAINST = 3;
 /** How long one channel is followed, and how long a cause holds without fresh evidence. */
@@ -72,11 +72,14 @@ export class MissWatch {
       }
       misses[slot] = Math.min(MOST_MISSES, count + 1);
       inARow[slot]++;
-      if (count < SUSPECT_MISSES || this.#paidUntil > this.#now || !this.#isDue(channel[row])) continue;
+      if (count < SUSPECT_MISSES || this.#paidUntil > this.#now) continue;
+      const needed = answers.state[row] === BeamState.hold ? OUTLASTS_A_FADE : SUSPECT_MISSES;
+      // The looks are saved up for the moment when a run of misses has outlasted any fade.
+      if (inARow[slot] > needed / 4 && inARow[slot] < needed) continue;
+      if (!this.#isDue(channel[row])) continue;
       const found = look(row);
       this.#paidUntil += FRAMES_A_LOOK[found === 'quiet' ? 'quiet' : 'signal'];
       if (found === 'quiet') continue;
-      const needed = answers.state[row] === BeamState.hold ? OUTLASTS_A_FADE : SUSPECT_MISSES;
       const isPremature = found && mayBeInterferer(found) && inARow[slot] < needed;
       this.#weigh(channel[row], isPremature ? undefined : found);
     }
