@@ -102,6 +102,8 @@ export interface CaptureInfo {
   readonly sectors?: readonly string[];
   /** The instruction set of the daemon that made a recording. */
   readonly recordedSimd?: string;
+  /** What the file itself says is wrong with its samples. */
+  readonly findings?: readonly Finding[];
   /** Why it can be described but not read. */
   readonly refusal?: string;
   readonly facts: readonly Fact[];

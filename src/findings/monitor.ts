@@ -73,7 +73,8 @@ export class Monitor {
       this.#unlabelledFrame !== undefined && this.#settings.beaconArfcns.length > 0;
     return [
       ...this.#raised.values(),
-      ...this.#branches.findings,
+      // A stream's own samples show clipping better than what is left of it in the bursts.
+      ...this.#branches.findings.filter(({ code }) => code !== 'clipping' || !this.#raised.has(code)),
       this.#misses.finding(),
       isUnlabelled ? NO_ARFCN : undefined,
       ...(this.#ofSettings ??= settingsFindings(this.#settings)),

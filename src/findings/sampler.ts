@@ -24,6 +24,10 @@ export class Sampler {
     const latest = from + MOST_BURSTS_APART - this.#burstsSince;
     const last = this.#frameNumber;
     const apart = this.#framesApart;
+    const end = frameNumbers.length;
+    // Most batches lie wholly between two picks.
+    const isPast = row > 0 || (frameNumbers[end - 1] - last) >>> 0 >= apart || end > latest;
+    if (!isPast && (frameNumbers[0] - last) >>> 0 < apart) row = end;
     for (; row < frameNumbers.length; row++) {
       const isSoon = (frameNumbers[row] - last) >>> 0 < apart && row < latest;
       if (!isSoon && this.#skip-- <= 0) break;

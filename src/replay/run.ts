@@ -31,8 +31,12 @@ export async function replayCapture(
   const beamformers = new Map<string, Beamformer>();
   const tuned = (stated: BeamformerOptions): BeamformerOptions =>
     atTunedFrequency(override(stated), capture.info, warn);
-  const start = (sector: string, stated: BeamformerOptions): Beamformer =>
-    beamformers.set(sector, new Beamformer(tuned(stated))).get(sector)!;
+  const start = (sector: string, stated: BeamformerOptions): Beamformer => {
+    const beamformer = new Beamformer(tuned(stated));
+    capture.info.findings?.forEach((finding, i) => beamformer.raise(`file ${i}`, finding));
+    beamformers.set(sector, beamformer);
+    return beamformer;
+  };
   const of = (sector: string): Beamformer =>
     beamformers.get(sector) ?? start(sector, capture.info.beamformer);
   const step = (bursts: CapturedBursts): Promise<unknown> | undefined => {

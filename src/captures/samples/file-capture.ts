@@ -182,6 +182,7 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Omit<Cap
         // Neither a framed burst nor a response holds DC, so a calibration must not take any out.
         ...((isStream || isSounding(known)) && { subtractDc: false }),
       }),
+      findings: file.findings,
       facts: file.facts,
     },
     bursts,

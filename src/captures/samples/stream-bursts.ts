@@ -1,6 +1,7 @@
 /** A stored stream, cut into bursts by the framer. */
 import type { Finding } from '../../findings/finding.js';
 import { UNSTEADY } from '../../findings/stream-check.js';
+import { StreamClipping } from '../../findings/stream-clipping.js';
 import { isRetune, retuned } from '../../findings/tuning.js';
 import { type FramedBatch, Framer, type FramerStatus } from '../../radio/framer.js';
 import { DEFAULT_SECTOR } from '../../wire/envelope.js';
@@ -41,12 +42,13 @@ export function* streamBursts(
   const { antennas, length } = file.source;
   const { sampleRateHz, tsc, offsetHz, wholeBursts } = known;
   const framer = new Framer({ antennas, sampleRateHz, tsc, offsetHz, wholeBursts });
+  const clipping = new StreamClipping(antennas, sampleRateHz);
   const timed: TimedSegment[] = [];
   let centreHz: number | undefined;
   let retune: Finding | undefined;
   const captured = (batch: FramedBatch): CapturedBursts => ({
     ...labelled(batch, timed, known),
-    raised: { retune, stream: framer.unsteady ? UNSTEADY : undefined },
+    raised: { retune, clipping: clipping.finding, stream: framer.unsteady ? UNSTEADY : undefined },
   });
   for (const { samples, start, segment } of storedBlocksOf(file)) {
     if (start === segment.start) {
@@ -57,6 +59,7 @@ export function* streamBursts(
       timed.push({ seconds: framer.status().streamSeconds, segment });
     }
     onProgress(start / length);
+    clipping.see(samples);
     if (segment.calibration) framer.skip(samples.length / (2 * antennas));
     const batch = segment.calibration ? undefined : framer.push(samples);
     if (batch) yield captured(batch);

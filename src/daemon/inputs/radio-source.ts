@@ -1,5 +1,6 @@
 /** One sector's connection to a flowgraph, feeding the hub. */
 import { StreamCheck } from '../../findings/stream-check.js';
+import { StreamClipping } from '../../findings/stream-clipping.js';
 import type { BurstBatch } from '../../wire/batches.js';
 import { followSink } from '../../radio/gnuradio/connection.js';
 import type { RadioSettings } from '../../radio/gnuradio/settings.js';
@@ -29,9 +30,15 @@ export class RadioSource {
     const { endpoint, key } = settings;
     const where = { sector: sector.name, endpoint };
     this.antennas = sector.beamformer.settings.antennas;
+    const clipping = new StreamClipping(this.antennas, settings.sampleRateHz);
     this.stream = new RadioStream(settings, this.antennas, counters, {
       checkRun: (options, framer) =>
         new StreamCheck(options, framer, (found) => sector.beamformer.raise('stream', found)),
+      onSamples(samples) {
+        const before = clipping.finding;
+        clipping.see(samples);
+        if (clipping.finding !== before) sector.beamformer.raise('clipping', clipping.finding);
+      },
       onBursts: (batch) => this.#submit(this.tuning.labelled(batch)),
       onCalibration: (batch) => this.#submit(batch),
       onTuned: (centreHz) => this.tuning.tuned(centreHz),

@@ -23,6 +23,8 @@ interface RunCheck {
 export interface StreamListener {
   /** Called as each run of the flowgraph begins. */
   checkRun(options: FramerOptions, framer: Framer): RunCheck;
+  /** As they came, before the framer filters them. */
+  onSamples?(samples: Int16Array | Uint8Array): void;
   onBursts(batch: FramedBatch): void;
   onCalibration(batch: BurstBatch): void;
   /** What an `rx_freq` tag says of the stream's centre, whether or not that is news. */
@@ -134,6 +136,7 @@ export class RadioStream {
       const samples =
         this.#shape.format === 'ci16' ? new Int16Array(new Uint8Array(piece).buffer) : piece;
       const batch = run.framer.push(samples);
+      this.listener.onSamples?.(samples);
       run.check.see(samples, piece.length / sampleBytes, batch?.channel.length ?? 0);
       if (batch && !run.hasTime && this.settings.epoch_s !== undefined) {
         this.listener.onProblem(
