@@ -24,6 +24,8 @@ const ON_TIME = TRAINING_FIRST_BIT - WINDOW_FIRST_BIT;
 const CLEAR_FIT = 0.55;
 /** A mistake must explain this much more than the burst as it was labelled. */
 const LEAD = 1.15;
+/** Half of what one wrong bit takes from a fit. */
+const TWIN_MARGIN = 0.08;
 /** The detector takes this many symbols either way. */
 const SLACK_SYMBOLS = 4;
 /** Leaves 19 training bits in the window. */
@@ -144,8 +146,8 @@ function fitOnTime(z: Float64Array, tsc: number): number {
 }
 
 /**
- * `window` is 36 symbols of [antenna][I, Q], and loses its DC. 'quiet' means that it holds no
- * signal, and undefined a signal that no mistake explains, such as an interferer's.
+ * `window` is 36 symbols of [antenna][I, Q], and loses its DC. 'quiet' means that it tells
+ * nothing, and undefined a signal that no mistake explains, such as an interferer's.
  */
 export function causeOfMiss(
   window: Float32Array,
@@ -164,7 +166,6 @@ export function causeOfMiss(
   const attempt = (kind: MissCause['kind'], value: number, fit: number): void => {
     if (fit > best) [best, cause] = [fit, { kind, value }];
   };
-  attempt('swapped', 0, fitOnTime(derotated(y, 0, -1), tsc));
   for (let size = SLACK_SYMBOLS + 1; size <= MOST_SYMBOLS; size++) {
     for (const late of [size, -size]) attempt('timing', late, fitAt(z, tsc, late));
   }
@@ -173,6 +174,10 @@ export function causeOfMiss(
       attempt('offset', khz, fitOnTime(derotated(y, 1000 * khz), tsc));
   }
   for (let other = 0; other < SIGNS.length; other++) attempt('tsc', other, fitOnTime(z, other));
+  const swapped = fitOnTime(derotated(y, 0, -1), tsc);
+  // A sequence's mirror image may differ from another sequence only in a neighbouring data bit.
+  if (cause && Math.abs(swapped - best) < TWIN_MARGIN * best) return 'quiet';
+  attempt('swapped', 0, swapped);
   const isDc = asLabelled >= CLEAR_FIT && dcShare >= LEAST_DC_SHARE;
   return cause ?? (isDc ? { kind: 'dc', value: 0 } : undefined);
 }

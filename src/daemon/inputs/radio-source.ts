@@ -74,6 +74,7 @@ export class RadioSource {
   close(): Promise<void> {
     this.#stop.abort();
     this.tuning.close();
+    for (const key of ['clipping', 'stream']) this.sector.beamformer.raise(key, undefined);
     return this.#running;
   }
 
