@@ -25,7 +25,8 @@ function timer(frames: readonly BurstBatch[]): (checked: boolean) => number {
   const messages = frames.map((frame) => ({ ...frame, frameNumber }));
   const beamformer = new Beamformer();
   const second = (): void => {
-    for (let i = 0; i < FRAMES; i++, frameNumber[0]++) beamformer.process(messages[i % messages.length]);
+    for (let i = 0; i < FRAMES; i++, frameNumber[0]++)
+      beamformer.process(messages[i % messages.length]);
   };
   checking = true;
   for (let i = 0; i < WARM_UP_SECONDS; i++) second();

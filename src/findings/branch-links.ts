@@ -115,13 +115,20 @@ function settled(votes: readonly Link[]): Link {
 }
 
 /** The links that the `linksOf` some bursts agree on. */
-export const settledLinks = (bursts: readonly (Link | undefined)[][], used: readonly number[]): Link[] =>
-  used.slice(1).map((_, i) => settled(bursts.map((links) => links[i]).filter((vote) => vote !== undefined)));
+export const settledLinks = (
+  bursts: readonly (Link | undefined)[][],
+  used: readonly number[],
+): Link[] =>
+  used
+    .slice(1)
+    .map((_, i) => settled(bursts.map((links) => links[i]).filter((vote) => vote !== undefined)));
 
 /** Whether a link shows none of the small delays that a standing mobile's echoes make. */
-export const isTight = ({ lateSymbols }: Link): boolean => Math.abs(lateSymbols) <= ONE_PATH_SYMBOLS;
+export const isTight = ({ lateSymbols }: Link): boolean =>
+  Math.abs(lateSymbols) <= ONE_PATH_SYMBOLS;
 
-export const isLong = ({ lateSymbols }: Link): boolean => Math.abs(lateSymbols) >= LEAST_DELAY_SYMBOLS;
+export const isLong = ({ lateSymbols }: Link): boolean =>
+  Math.abs(lateSymbols) >= LEAST_DELAY_SYMBOLS;
 
 /** The elements that are mirrored against the first. */
 export function mirroredAmong(links: readonly Link[], used: readonly number[]): number[] {
@@ -177,7 +184,11 @@ export function delayFinding(
 }
 
 /** The same for one steady source's bursts, on the `branches` in use. */
-export function checkDelays(bursts: readonly TrainingBurst[], antennas: number, branches: readonly BranchHealth[]): Finding | undefined {
+export function checkDelays(
+  bursts: readonly TrainingBurst[],
+  antennas: number,
+  branches: readonly BranchHealth[],
+): Finding | undefined {
   const used = branches.map(({ antenna }) => antenna);
   const links = bursts.map((burst) =>
     linksOf(removeDc(windowOf(burst.samples, antennas, burst), antennas), antennas, used, true),

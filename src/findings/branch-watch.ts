@@ -2,7 +2,15 @@
 import { WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
 import { removeDc } from '../array/training-taps.js';
 import { type BranchHealth, branchFindings, branchHealth } from './branch-health.js';
-import { delayFinding, isLong, isTight, type Link, linksOf, mirroredAmong, settledLinks } from './branch-links.js';
+import {
+  delayFinding,
+  isLong,
+  isTight,
+  type Link,
+  linksOf,
+  mirroredAmong,
+  settledLinks,
+} from './branch-links.js';
 import { RailMeter } from './clipping.js';
 import type { Finding } from './finding.js';
 import { mirroredByTraining, swappedOn } from './iq-swap.js';
@@ -66,7 +74,8 @@ export class BranchWatch {
 
   /** Undefined if no elements share a signal. */
   #link(window: Float32Array, tsc: number): (Link | undefined)[] | undefined {
-    const thorough = this.#seen < BURSTS_KEPT || this.#odd !== 0 || this.#seen % THOROUGH_EVERY === 0;
+    const thorough =
+      this.#seen < BURSTS_KEPT || this.#odd !== 0 || this.#seen % THOROUGH_EVERY === 0;
     const links = linksOf(removeDc(window, this.antennas), this.antennas, this.alive, thorough);
     if (!links.some(Boolean)) return undefined;
     keep(this.#links, links, BURSTS_KEPT);
@@ -129,11 +138,7 @@ export class BranchWatch {
     const shape = { samplesPerSymbol: 1, firstSymbol: WINDOW_FIRST_BIT };
     const bursts = this.#witnesses.map((burst) => ({ ...burst, ...shape }));
     const named = mirroredByTraining(bursts, this.antennas, this.alive);
-    const finding = swappedOn(
-      named?.length ? named : mirrored,
-      this.alive,
-      Boolean(named?.length),
-    );
+    const finding = swappedOn(named?.length ? named : mirrored, this.alive, Boolean(named?.length));
     if (named?.length) this.#swap = { split, finding };
     return finding;
   }

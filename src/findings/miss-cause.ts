@@ -41,12 +41,18 @@ const LEAST_COMMON_SHARE = 0.35;
  * Whether the middle two of `elements` hear the same, DC aside. It reads a normal burst in place,
  * which lets an idle slot be passed over for a small part of what `causeOfMiss` costs.
  */
-export function sharesSignal(batch: BurstBatch, layout: BurstLayout, row: number, elements: readonly number[]): boolean {
+export function sharesSignal(
+  batch: BurstBatch,
+  layout: BurstLayout,
+  row: number,
+  elements: readonly number[],
+): boolean {
   if (elements.length < 2) return elements.length === 1;
   const { buffer, byteOffset, byteLength } = batch.samples;
   const view = new DataView(buffer, byteOffset, byteLength);
   const isFloat = batch.sampleFormat === 'cf32';
-  const value = (at: number): number => (isFloat ? view.getFloat32(4 * at, true) : view.getInt16(2 * at, true));
+  const value = (at: number): number =>
+    isFloat ? view.getFloat32(4 * at, true) : view.getInt16(2 * at, true);
   const a = 2 * elements[(elements.length >> 1) - 1];
   const b = 2 * elements[elements.length >> 1];
   const { samplesPerBurst, samplesPerSymbol, firstSymbol } = layout;

@@ -74,7 +74,9 @@ export class Monitor {
     return [
       ...this.#raised.values(),
       // A stream's own samples show clipping better than what is left of it in the bursts.
-      ...this.#branches.findings.filter(({ code }) => code !== 'clipping' || !this.#raised.has(code)),
+      ...this.#branches.findings.filter(
+        ({ code }) => code !== 'clipping' || !this.#raised.has(code),
+      ),
       this.#misses.finding(),
       isUnlabelled ? NO_ARFCN : undefined,
       ...(this.#ofSettings ??= settingsFindings(this.#settings)),
