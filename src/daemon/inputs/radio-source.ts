@@ -30,7 +30,7 @@ export class RadioSource {
     const { endpoint, key } = settings;
     const where = { sector: sector.name, endpoint };
     this.antennas = sector.beamformer.settings.antennas;
-    const clipping = new StreamClipping(this.antennas, settings.sampleRateHz);
+    const clipping = new StreamClipping(this.antennas, settings.sample_rate_hz);
     this.stream = new RadioStream(settings, this.antennas, counters, {
       checkRun: (options, framer) =>
         new StreamCheck(options, framer, (found) => sector.beamformer.raise('stream', found)),
