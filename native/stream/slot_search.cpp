@@ -225,7 +225,7 @@ bool SlotSearch::has_rival_near(const Detection& detection, int reach, double ce
     // Among many offsets, GMSK stands for 8-PSK too.
     if (bins > 0 && rival.modulation == Modulation::kPsk) continue;
     scan(rival, 1, bins, positions);
-    if (&rival < &references_[2]) {
+    if (&rival - references_.data() < 2) {
       std::fill_n(&share_[2 * (reach - kEchoSymbols)], 4 * kEchoSymbols + 1, 0.0F);
     }
     const auto peak = std::max_element(&share_[0], &share_[positions]) - &share_[0];

@@ -1,6 +1,6 @@
-// A libFuzzer target for the framer. The input chooses a rate, a carrier and an array, and then
-// pieces of a stream: bursts at any level, its own bytes, and gaps. No window may hold a number
-// that is not finite.
+// A libFuzzer target for streams. The input chooses a rate, a carrier and an array, and then pieces
+// of a stream for the framer: bursts at any level, its own bytes, and gaps. The rest of it drives a
+// synthesizer into a channelizer, at any times. Nothing that is cut may fail to be finite.
 #include <fuzzer/FuzzedDataProvider.h>
 
 #include <cmath>
@@ -11,7 +11,9 @@
 #include <random>
 
 #include "kernels/simd.h"
+#include "stream/channelizer.h"
 #include "stream/framer.h"
+#include "stream/synthesizer.h"
 
 namespace {
 
@@ -59,6 +61,31 @@ void push_piece(Input& input, Stream& stream, beamd::stream::Framer& framer) {
   framer.push(&bytes[misalignment], size, input.ConsumeIntegralInRange(0, 7) < 7);
 }
 
+void pass_carriers(Input& input, std::string_view simd, const Stream& stream) {
+  const double held_seconds = input.ConsumeIntegralInRange(1, 40) * 1e-4;
+  beamd::stream::Synthesizer sender(simd, stream.antennas, stream.sample_rate_hz, held_seconds);
+  beamd::stream::Channelizer receiver(simd, stream.antennas, stream.sample_rate_hz, held_seconds);
+  const std::vector<std::complex<float>> weights(stream.antennas, {0.6F, 0.8F});
+  for (int piece = 0; piece < kMostPieces; ++piece) {
+    const double offset_hz = input.ConsumeIntegralInRange(-9, 9) * 0.05 * stream.sample_rate_hz;
+    const std::vector<std::complex<float>> wave(input.ConsumeIntegralInRange(0, 700), 1);
+    sender.add(sender.next() + input.ConsumeIntegralInRange(-9, 3000), wave, offset_hz, weights);
+    const std::size_t count = input.ConsumeIntegralInRange(1, 3000);
+    std::vector<float> samples(2 * count * stream.antennas);
+    sender.take(count, samples.data());
+    receiver.append(reinterpret_cast<const std::uint8_t*>(samples.data()), count, true);
+    const std::int64_t lost = (std::int64_t{1} << input.ConsumeIntegralInRange(0, 40)) - 1;
+    sender.skip(lost);
+    receiver.skip(lost);
+    const int rows = input.ConsumeIntegralInRange(1, 200);
+    const double start = receiver.end() + 0.3 * input.ConsumeIntegralInRange(-4000, 100);
+    const float* cut = receiver.cut(start, rows, offset_hz);
+    for (int i = 0; i < rows * receiver.stride(); ++i) {
+      if (!std::isfinite(cut[i])) std::abort();
+    }
+  }
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -71,10 +98,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   beamd::stream::FramerSettings settings{stream.antennas, stream.sample_rate_hz,
                                          input.PickValueInArray({0.0, 30e3, -100e3})};
   if (input.ConsumeBool()) settings.first_bit = -6, settings.bits = 164;
-  beamd::stream::Framer framer(beamd::simd_available(beamd::kSimdNames[0]) && input.ConsumeBool()
-                                   ? beamd::kSimdNames[0]
-                                   : *std::rbegin(beamd::kSimdNames),
-                               settings, {stream.bits.begin(), stream.bits.begin() + 3 * 26});
+  const std::string_view simd = beamd::simd_available(beamd::kSimdNames[0]) && input.ConsumeBool()
+                                    ? beamd::kSimdNames[0]
+                                    : *std::rbegin(beamd::kSimdNames);
+  beamd::stream::Framer framer(simd, settings, {stream.bits.begin(), stream.bits.begin() + 3 * 26});
   for (int piece = 0; piece < kMostPieces && input.remaining_bytes() > 0; ++piece) {
     if (input.ConsumeIntegralInRange(0, 7) < 7) {
       push_piece(input, stream, framer);
@@ -87,5 +114,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     if (!std::isfinite(part)) std::abort();
   }
   if (!std::isfinite(framer.status().carrier_offset_hz)) std::abort();
+  pass_carriers(input, simd, stream);
   return 0;
 }
