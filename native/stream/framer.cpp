@@ -225,6 +225,10 @@ void Framer::emit(double training_time) {
   for (int k = 0; k < settings_.bits; ++k, instant += baseband_.stride()) {
     bursts_.windows.insert(bursts_.windows.end(), instant, instant + 2 * settings_.antennas);
   }
+  // The detection vouches only for the training sequence.
+  const auto is_damaged = [](float part) { return !std::isfinite(part); };
+  std::replace_if(bursts_.windows.end() - std::ptrdiff_t{2} * settings_.antennas * settings_.bits,
+                  bursts_.windows.end(), is_damaged, 0.0F);
   bursts_.slot.push_back(static_cast<double>(grid_.slot()));
   bursts_.start_symbols.push_back(bit_0);
   emitted_at_ = training_time;
