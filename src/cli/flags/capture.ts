@@ -36,6 +36,9 @@ export function addCaptureFlags(command: Command): Command {
     new Option('--sample-rate <hz>', 'the rate of a continuous stream, such as 1M').argParser(
       hertzIn(MIN_SAMPLE_RATE_HZ, MAX_SAMPLE_RATE_HZ),
     ),
+    new Option('--offset-hz <hz>', "how far above a stream's centre the carrier lies").argParser(
+      hertzIn(-MAX_SAMPLE_RATE_HZ / 2, MAX_SAMPLE_RATE_HZ / 2),
+    ),
     new Option('--samples-per-symbol <n>', '1, 2 or 4 in bursts; any in a stream').argParser(
       integerIn(1, 512),
     ),
