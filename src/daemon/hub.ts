@@ -9,6 +9,7 @@ import type { Publisher } from 'zeromq';
 import type { Calibration } from '../array/calibration.js';
 import { applyControlEvent, type ControlEvent } from '../beamformer/control-events.js';
 import { quoted } from '../text/decode.js';
+import type { RecordingStatus } from '../web/snapshot.js';
 import { BatchError, type BurstBatch, type WeightBatch } from '../wire/batches.js';
 import { WireError } from '../wire/envelope.js';
 import { release } from '../wire/release.js';
@@ -72,6 +73,8 @@ export class Hub {
   readonly backlog = new Backlog<Message>((message) => this.#shed(message));
   /** They run in this order. */
   readonly observers: Observer[] = [];
+  /** Set by the recorder, where there is one. */
+  recording?: () => RecordingStatus;
   #config: DaemonConfig;
   #sectors: readonly Sector[];
 
@@ -148,7 +151,10 @@ export class Hub {
     sector.traffic.add(bursts, latencyMs);
     if (latencyMs > this.#config.deadlineMs) sector.late.add(bursts);
     sector.lastHeardMs = sector.idleSinceMs = arrivedMs;
-    if (bursts > 0 && batch.kind !== 'calibration') sector.lastBurstMs = arrivedMs;
+    if (bursts > 0 && batch.kind !== 'calibration') {
+      sector.lastBurstMs = arrivedMs;
+      sector.traffic.noteDetection(weights.detected);
+    }
     this.#tell((observer) => observer.onAnswer?.(message, weights, reply));
   }
 

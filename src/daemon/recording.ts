@@ -1,4 +1,5 @@
 /** Feeds a recorder with everything that a replay needs to give the same weights. */
+import { basename } from 'node:path';
 import {
   Recorder,
   type RecorderCounters,
@@ -6,6 +7,7 @@ import {
 } from '../captures/writing/recorder/recorder.js';
 import { encodeBursts } from '../wire/burst-codec.js';
 import type { FeatureFactory } from './feature.js';
+import { RECENT_PERIODS, TRAFFIC_PERIOD_MS } from './metrics/traffic.js';
 import type { Sector } from './sector.js';
 
 const COUNTERS: Record<keyof RecorderCounters, [name: string, help: string]> = {
@@ -17,6 +19,9 @@ const COUNTERS: Record<keyof RecorderCounters, [name: string, help: string]> = {
   filesDropped: ['files_deleted', 'old files deleted to stay under `--record-max-gb`.'],
 };
 
+/** As long as the page remembers other losses. */
+const FAILING_MS = RECENT_PERIODS * TRAFFIC_PERIOD_MS;
+
 export function recording(options: Omit<RecorderOptions, 'simd' | 'onError'>): FeatureFactory {
   return async (hub) => {
     const recorder = await Recorder.start({
@@ -25,6 +30,15 @@ export function recording(options: Omit<RecorderOptions, 'simd' | 'onError'>): F
       onError: (message) => hub.log.error(message),
     });
     hub.log.info({ path: recorder.path }, 'recording');
+    hub.recording = () => {
+      const { bytesWritten, messagesDropped, messagesFailed } = recorder.counters();
+      return {
+        file: basename(recorder.path),
+        bytes: bytesWritten,
+        lost: messagesDropped + messagesFailed,
+        failing: performance.now() - recorder.lastTroubleMs < FAILING_MS,
+      };
+    };
     const known = new WeakSet<Sector>();
     const introduce = (sector: Sector): void => {
       known.add(sector);

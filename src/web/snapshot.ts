@@ -15,6 +15,11 @@ export interface ChannelRow {
   /** Of the channel's last burst, which the other values answer. */
   readonly frame_number: number;
   readonly timeslot: number;
+  /** Null where the burst named no carrier, as is its frequency. */
+  readonly arfcn: number | null;
+  readonly uplink_hz: number | null;
+  /** The carrier that the weights are for. */
+  readonly downlink_arfcn: number | null;
   /** Null in state `sector`, as are the next three. */
   readonly azimuth_deg: number | null;
   readonly confidence_db: number | null;
@@ -33,6 +38,18 @@ export interface BranchRow {
   readonly state: BranchState | 'excluded';
   readonly power_db: number;
   readonly relative_db: number;
+  /** After calibration, against the wave that best fits the mobiles. Null with none to fit. */
+  readonly phase_deg: number | null;
+}
+
+export interface RecordingStatus {
+  /** The first file's name, without its folder. */
+  readonly file: string;
+  readonly bytes: number;
+  /** Messages and events that are not on the disk. */
+  readonly lost: number;
+  /** Some were lost in the last 10 s. */
+  readonly failing: boolean;
 }
 
 /** From a message's arrival to the publication of its weights. */
@@ -65,11 +82,17 @@ export interface SectorSnapshot {
   /** Null before the first burst. */
   readonly burst_age_s: number | null;
   readonly bursts_per_s: number;
+  /** Of the last second's bursts, those that held their mobile, 0 to 1. Null if none came. */
+  readonly detected_share: number | null;
   /** Over the last second. Null if no message came. */
   readonly latency: Latency | null;
   readonly deadline_ms: number;
   readonly messages: Losses;
   readonly branches: readonly BranchRow[];
+  /** The elements that are left out. */
+  readonly excluded: readonly number[];
+  /** Null without `--record`. */
+  readonly recording: RecordingStatus | null;
   readonly calibrated: boolean;
   readonly calibration_age_s: number | null;
   readonly findings: readonly Finding[];

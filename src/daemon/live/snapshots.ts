@@ -1,5 +1,6 @@
 /** A sector as the live stream shows it. */
 import type { ChannelSnapshot } from '../../beamformer/snapshots.js';
+import { carrierOf } from '../../gsm/bands.js';
 import {
   type BranchRow,
   type ChannelRow,
@@ -20,7 +21,7 @@ const roundedOrNull = (value: number | null | undefined): number | null =>
   value === null || value === undefined ? null : rounded(value);
 
 function rowOf(sector: Sector, snapshot: ChannelSnapshot): ChannelRow {
-  const { channel, state, pinned, frameNumber, timeslot } = snapshot;
+  const { channel, state, pinned, frameNumber, timeslot, arfcn } = snapshot;
   const steered = state !== 'sector';
   const truth = sector.trueAzimuthDeg?.(channel);
   return {
@@ -29,6 +30,9 @@ function rowOf(sector: Sector, snapshot: ChannelSnapshot): ChannelRow {
     pinned,
     frame_number: frameNumber,
     timeslot,
+    arfcn,
+    uplink_hz: carrierOf(sector.beamformer.settings.band, arfcn ?? NaN)?.uplinkHz ?? null,
+    downlink_arfcn: snapshot.downlinkArfcn,
     azimuth_deg: roundedOrNull(snapshot.azimuthDeg),
     confidence_db: steered ? rounded(snapshot.confidenceDb) : null,
     level_db: roundedOrNull(snapshot.levelDb),
@@ -41,11 +45,17 @@ function rowOf(sector: Sector, snapshot: ChannelSnapshot): ChannelRow {
 
 function branchRows(sector: Sector): BranchRow[] {
   const { excludeAntennas } = sector.beamformer.settings;
+  const { phasesDeg } = sector.beamformer.arrayFit();
   return sector.beamformer.branches().map(({ antenna, state, powerDb, relativeDb }) => ({
     antenna,
     state: excludeAntennas.includes(antenna) ? 'excluded' : state,
     power_db: rounded(powerDb),
     relative_db: rounded(relativeDb),
+    // A dead branch's phase is that of its noise.
+    phase_deg:
+      excludeAntennas.includes(antenna) || state === 'dead'
+        ? null
+        : roundedOrNull(phasesDeg.at(antenna)),
   }));
 }
 
@@ -61,6 +71,7 @@ export async function snapshotOf(hub: Hub, sector: Sector, pace: Pace): Promise<
   const counts = sector.counts();
   const { late, lost, shed, rejected } = counts;
   const findings = beamformer.findings();
+  const recording = hub.recording?.() ?? null;
   const nowMs = performance.now();
   return {
     time: new Date().toISOString(),
@@ -74,14 +85,17 @@ export async function snapshotOf(hub: Hub, sector: Sector, pace: Pace): Promise<
     burst_age_s:
       sector.lastBurstMs === undefined ? null : rounded((nowMs - sector.lastBurstMs) / 1000),
     bursts_per_s: Math.round(traffic.burstsPerSecond),
+    detected_share: roundedOrNull(traffic.detectedShare),
     latency: traffic.latency,
     deadline_ms: hub.config.deadlineMs,
     messages: { late, lost, shed, rejected },
     branches: branchRows(sector),
+    excluded: settings.excludeAntennas,
+    recording,
     calibrated: settings.calibration !== undefined,
     calibration_age_s: roundedOrNull(calibrationAge(sector).at(0)?.[0]),
     findings,
-    warnings: warningsOf(sector, findings, traffic.recent(counts), channelCount),
+    warnings: warningsOf(sector, findings, traffic.recent(counts), channelCount, recording),
     channel_count: channelCount,
     channels,
   };

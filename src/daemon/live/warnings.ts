@@ -1,6 +1,7 @@
 /** What the live page and `beamd watch` say is wrong with a sector now. */
 import type { Finding } from '../../findings/finding.js';
 import { countText, durationText } from '../../web/format.js';
+import type { RecordingStatus } from '../../web/snapshot.js';
 import { calibrationAge } from '../metrics/array-watch.js';
 import type { Sector } from '../sector.js';
 import { type Counts, RECENT_PERIODS, TRAFFIC_PERIOD_MS } from '../metrics/traffic.js';
@@ -37,6 +38,7 @@ export function warningsOf(
   findings: readonly Finding[],
   recent: Counts,
   channels: number,
+  recording: RecordingStatus | null,
 ): string[] {
   const full = channels >= sector.beamformer.settings.maxChannels;
   return [
@@ -44,5 +46,6 @@ export function warningsOf(
     ...messageWarnings(recent),
     ...calibrationWarnings(sector),
     ...(full ? ['the channel table is full: new channels get the sector-wide weights'] : []),
+    ...(recording?.failing ? ['the recording is losing messages: the disk is slow or full'] : []),
   ].map(sentence);
 }

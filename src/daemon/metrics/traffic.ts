@@ -17,9 +17,11 @@ export interface Counts extends Losses {
 }
 
 export class Traffic {
-  /** Both are of the last whole period. */
+  /** All three are of the last whole period. */
   latency: Latency | null = null;
   burstsPerSecond = 0;
+  /** Null if no mobile's burst came. */
+  detectedShare: number | null = null;
   /** Since the start, in seconds. */
   readonly latencies = new Histogram(LATENCY_BUCKETS_S);
   /** Its counts when this period opened. */
@@ -28,6 +30,8 @@ export class Traffic {
   #messages = 0;
   #bursts = 0;
   #worstMs = 0;
+  #searched = 0;
+  #detected = 0;
   #openedMs: number;
 
   constructor(nowMs: number, counts: Counts) {
@@ -42,9 +46,18 @@ export class Traffic {
     this.#worstMs = Math.max(this.#worstMs, latencyMs);
   }
 
+  /** Takes the `detected` column of the answers to mobiles' bursts. */
+  noteDetection(detected: Uint32Array): void {
+    let count = 0;
+    for (let row = 0; row < detected.length; row++) count += detected[row];
+    this.#searched += detected.length;
+    this.#detected += count;
+  }
+
   /** Ends a period and opens the next. */
   close(nowMs: number, counts: Counts): void {
     this.burstsPerSecond = (1000 * this.#bursts) / (nowMs - this.#openedMs);
+    this.detectedShare = this.#searched === 0 ? null : this.#detected / this.#searched;
     this.latency =
       this.#messages === 0
         ? null
@@ -54,7 +67,7 @@ export class Traffic {
             max_ms: toMicrosecond(this.#worstMs),
           };
     this.#latenciesBefore.set(this.latencies.counts);
-    this.#messages = this.#bursts = this.#worstMs = 0;
+    this.#messages = this.#bursts = this.#worstMs = this.#searched = this.#detected = 0;
     this.#openedMs = nowMs;
     if (this.#trail.push(counts) > RECENT_PERIODS) this.#trail.shift();
   }

@@ -70,6 +70,8 @@ function claimPath({ path, overwrite }: RecorderOptions): string {
 }
 
 export class Recorder {
+  /** `performance.now()` when a message was last dropped or a write last failed. */
+  lastTroubleMs = -Infinity;
   readonly #queue: EntryQueue;
   readonly #worker: Worker;
   readonly #ended: Promise<unknown>;
@@ -108,8 +110,11 @@ export class Recorder {
     const workerData: WorkerInput = { settings, memory: this.#queue.memory };
     this.#worker = new Worker(WORKER, { workerData, execArgv: [] });
     this.#worker.on('message', (report: WorkerReport) => {
-      if ('error' in report) options.onError?.(report.error);
-      else this.#files = report.counters;
+      if ('error' in report) return options.onError?.(report.error);
+      if (report.counters.messagesFailed > this.#files?.messagesFailed) {
+        this.lastTroubleMs = performance.now();
+      }
+      this.#files = report.counters;
     });
     this.#ended = new Promise((resolve) => this.#worker.once('exit', resolve));
   }
@@ -153,5 +158,6 @@ export class Recorder {
     if (!this.#lost.has(sector) && this.#queue.put(entry, share)) return;
     this.#lost.set(sector, (this.#lost.get(sector) ?? 0) + 1);
     this.#dropped++;
+    this.lastTroubleMs = performance.now();
   }
 }
