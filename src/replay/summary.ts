@@ -99,7 +99,7 @@ export class ReplaySummary {
   /** Bursts of channels past the limit, which are in the totals only. */
   unlisted = 0;
   /** Against what a recorded daemon sent out. */
-  readonly published = { messages: 0, differing: 0, largestTurnDeg: 0 };
+  readonly published = { messages: 0, differing: 0, largestTurnDeg: 0, hasGains: false };
   #firstSeconds = Infinity;
   #lastSeconds = -Infinity;
   readonly #sectors = new Map<string, Map<number, ChannelSummary>>();
@@ -170,6 +170,7 @@ export class ReplaySummary {
     if (bufferOf(published.bytes).includes(bufferOf(weights.weights))) return;
     const sent = published.decode();
     tally.differing++;
+    tally.hasGains ||= sent.gainDb.some((db) => db !== 0);
     sent.state.forEach((state, row) => {
       if (state === BeamState.sector || weights.state[row] === BeamState.sector) return;
       const turn = Math.abs(wrapDeg(sent.azimuthDeg[row] - weights.azimuthDeg[row]));

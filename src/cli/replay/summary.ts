@@ -57,11 +57,15 @@ function describeArray(beamformer: Beamformer, unit: Unit): string {
 }
 
 function describeMatch({ published }: ReplaySummary, here: string, recorded = here): string {
-  const { messages, differing, largestTurnDeg } = published;
+  const { messages, differing, largestTurnDeg, hasGains } = published;
   if (differing === 0) return `all ${messages} messages match the published weights bit for bit`;
   return (
     `${differing} of ${messages} messages differ from the published weights, by up to ` +
     `${fixed(largestTurnDeg, 1)}° of azimuth` +
+    // Only the first release published beams with no measured gain.
+    (hasGains || largestTurnDeg === 0
+      ? ''
+      : '; the release that recorded them followed a move more slowly') +
     (recorded === here ? '' : ` (recorded with ${recorded}, replayed with ${here})`)
   );
 }
