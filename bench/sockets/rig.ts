@@ -37,7 +37,7 @@ export function compilePeers(): boolean {
 }
 
 /** Arguments for `taskset`: a server gets the last core that we may use, the load all others. */
-function pinned(side: 'load' | 'server', ...command: string[]): string[] {
+export function pinned(side: 'load' | 'server', ...command: string[]): string[] {
   const cores = processStatus(process.pid, 'Cpus_allowed_list')
     .split(',')
     .map((range) => range.split('-').map(Number))

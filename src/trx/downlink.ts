@@ -1,6 +1,8 @@
 /** One downlink frame: each burst with its weights and level, and the message for the radio. */
-import { sourceMessage } from '../radio/gnuradio/source-message.js';
+import { FRAME_SECONDS } from '../gsm/frames.js';
+import { sourceBuffer, sourceMessage } from '../radio/gnuradio/source-message.js';
 import type { Placement } from './calls.js';
+import type { TrxConfig } from './config.js';
 import { DUMMY_BITS, isTraffic } from './downlink-queue.js';
 import { BEACON, isSteerable, type Run, type Station } from './station.js';
 
@@ -8,7 +10,21 @@ import { BEACON, isSteerable, type Run, type Station } from './station.js';
 const FRAME_EDGE_SYMBOLS = 4.625;
 const DUMMY = { bits: DUMMY_BITS, attenuationDb: 0 };
 
+const QUEUE_BYTES = 32 << 20;
+
+const mostFloats = (config: TrxConfig): number =>
+  2 * config.antennas * (Math.ceil(FRAME_SECONDS * config.sample_rate_hz) + 1);
+
+/** How many frames may wait for the flowgraph. */
+export const radioQueueFrames = (config: TrxConfig): number =>
+  Math.min(128, Math.max(8, Math.floor(QUEUE_BYTES / 4 / mostFloats(config))));
+
 export class Downlink {
+  /**
+   * Used in turn, since collecting a buffer a frame would double the work. ZeroMQ sends from them
+   * without a copy, and holds no more than its queue and the one that it is writing.
+   */
+  readonly #buffers: ArrayBuffer[];
   /** Where the last frame ended, and whether the radio has all that went before. */
   #last?: { run: Run; frame: number; delivered: boolean };
   #itemsSent = 0;
@@ -17,7 +33,10 @@ export class Downlink {
     private readonly station: Station,
     /** False if the radio does not take it. */
     private readonly send: (bytes: Uint8Array) => boolean,
-  ) {}
+  ) {
+    const length = radioQueueFrames(station.config) + 3;
+    this.#buffers = Array.from({ length }, () => sourceBuffer(mostFloats(station.config)));
+  }
 
   /** The next frame says when it is to be sent. */
   retime(): void {
@@ -37,11 +56,16 @@ export class Downlink {
 
     const timed = !follows || !this.#last?.delivered || frame % config.tx_time_every_frames === 0;
     const floats = 2 * config.antennas * (end - first);
-    const message = sourceMessage(this.#itemsSent, floats, timed ? clock.timeOf(first) : undefined);
+    const time = timed ? clock.timeOf(first) : undefined;
+    const message = sourceMessage(this.#buffers[0], this.#itemsSent, floats, time);
     air.take(message.samples);
     const delivered = this.send(message.bytes);
-    if (delivered) this.#itemsSent += end - first;
-    else counters.unsentFrames++;
+    if (delivered) {
+      this.#itemsSent += end - first;
+      this.#buffers.push(this.#buffers.shift()!);
+    } else {
+      counters.unsentFrames++;
+    }
     this.#last = { run, frame, delivered };
   }
 

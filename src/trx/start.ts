@@ -10,6 +10,7 @@ import type { ClientKeys } from '../wire/client-socket.js';
 import { release } from '../wire/release.js';
 import { btsPorts } from './bts-ports.js';
 import type { TrxConfig } from './config.js';
+import { radioQueueFrames } from './downlink.js';
 import { trxMetrics } from './metrics.js';
 import { type Links, Transceiver } from './transceiver.js';
 import { DaemonLink, offer, outlet } from './zmq-links.js';
@@ -76,7 +77,7 @@ export async function startTrx(
 ): Promise<RunningTrx> {
   const warn = limitedWarnings(log);
   const { clock, control, data } = btsPorts(config);
-  const [radio, daemon] = [outlet(), new DaemonLink(config, warn)];
+  const [radio, daemon] = [outlet(radioQueueFrames(config)), new DaemonLink(config, warn)];
   const parts: { close(): void }[] = [clock, ...control, ...data, radio, daemon];
   const links: Links = {
     log,

@@ -6,7 +6,7 @@ import { weightsTopic, WireError } from '../wire/envelope.js';
 import { decodeWeights, type WeightMessage } from '../wire/weight-codec.js';
 import type { TrxConfig } from './config.js';
 
-/** Each message is a frame. */
+/** For the daemon. Each is a frame. */
 const QUEUE_MESSAGES = 32;
 const MAX_ANSWER_BYTES = 32 << 20;
 /** A computer that loses power sends no goodbye. In seconds. */
@@ -18,12 +18,12 @@ const KEEPALIVE = {
 };
 
 /** With `immediate`, nothing is kept for a peer that is away. */
-export const outlet = (): Push =>
+export const outlet = (messages: number): Push =>
   new Push({
     ...KEEPALIVE,
     immediate: true,
     linger: 0,
-    sendHighWaterMark: QUEUE_MESSAGES,
+    sendHighWaterMark: messages,
     sendTimeout: 0,
   });
 
@@ -36,7 +36,7 @@ export function offer(socket: Push, bytes: Uint8Array): boolean {
 
 /** Connects, and connects again whenever the daemon comes back. */
 export class DaemonLink {
-  readonly uplink = outlet();
+  readonly uplink = outlet(QUEUE_MESSAGES);
   readonly #weights = new Subscriber({ ...KEEPALIVE, linger: 0, maxMessageSize: MAX_ANSWER_BYTES });
 
   constructor(

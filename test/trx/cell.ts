@@ -139,13 +139,15 @@ export class TestCell {
   }
 
   #transmit(bytes: Uint8Array) {
-    const { tags, samples } = parseSinkMessage(Buffer.from(bytes.buffer, bytes.byteOffset));
+    const { tags, samples } = parseSinkMessage(
+      Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
+    );
     const time = tags.find(({ key }) => key === 'tx_time')?.value as [bigint, number] | undefined;
     const last = this.sent.at(-1)!;
     const first = time
       ? Math.round((Number(time[0]) + time[1]) * this.config.sample_rate_hz)
       : last.first + last.samples.length / 2 / this.config.antennas;
-    const floats = new Float32Array(samples.buffer, samples.byteOffset, samples.length / 4);
+    const floats = new Float32Array(samples.buffer, samples.byteOffset, samples.length / 4).slice();
     if (this.sent.push({ first, samples: floats, timed: !!time }) > KEPT_FRAMES) this.sent.shift();
   }
 

@@ -18,16 +18,26 @@ function txTimeTag(index: number, { seconds, fraction }: RadioTime): Buffer {
   return tag;
 }
 
+/** The header starts part of the way into its buffer, so that the samples are aligned. */
+const SAMPLES_AT = 64;
+
+/** Room for a message of up to so many floats. */
+export const sourceBuffer = (floats: number): ArrayBuffer =>
+  new ArrayBuffer(SAMPLES_AT + 4 * floats);
+
 /** `index` counts items. With a `time`, the first of them is to be sent then. */
-export function sourceMessage(index: number, floats: number, time?: RadioTime): SourceMessage {
-  const tag = time ? txTimeTag(index, time) : Buffer.alloc(0);
-  // The header starts part of the way into its buffer, so that the samples are aligned.
-  const samplesAt = 64;
-  const { buffer } = Buffer.allocUnsafeSlow(samplesAt + 4 * floats);
-  const bytes = Buffer.from(buffer, samplesAt - HEADER_BYTES - tag.length);
+export function sourceMessage(
+  buffer: ArrayBuffer,
+  index: number,
+  floats: number,
+  time?: RadioTime,
+): SourceMessage {
+  const tag = time ? txTimeTag(index, time) : [];
+  const headerBytes = HEADER_BYTES + tag.length;
+  const bytes = Buffer.from(buffer, SAMPLES_AT - headerBytes, headerBytes + 4 * floats);
   let at = bytes.writeUIntLE(MAGIC_AND_VERSION, 0, 3);
   at = bytes.writeBigUInt64LE(BigInt(index), at);
   at = bytes.writeBigUInt64LE(time ? 1n : 0n, at);
   bytes.set(tag, at);
-  return { bytes, samples: new Float32Array(buffer, samplesAt) };
+  return { bytes, samples: new Float32Array(buffer, SAMPLES_AT, floats) };
 }
