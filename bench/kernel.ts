@@ -89,6 +89,14 @@ function race(): Result[] {
   return [...best.values()];
 }
 
+/** One burst through the kernel alone, on the fastest instruction set. */
+export function kernelNanoseconds(): number {
+  build();
+  writeJob(simulateFrames());
+  const lines = execFileSync(PROGRAM, [JOB], { env: { OPENBLAS_NUM_THREADS: '1' } });
+  return (JSON.parse(String(lines).split('\n')[0]) as Result).ns;
+}
+
 export function run(): void {
   const frames = simulateFrames();
   build();

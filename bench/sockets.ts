@@ -2,21 +2,15 @@
  * The daemon through its sockets, beside two C++ libzmq servers that do no work: an echo of the
  * same bytes, and a short echo whose reply is only as long as the daemon's.
  *
- * The servers take turns, and each figure is the median of the rounds.
- * BEAMD_BENCH_ROUND_SECONDS sets the length of a turn.
+ * The servers take turns, and each figure is the median of five spells. For a short run, set
+ * BEAMD_BENCH_ROUND_SECONDS, the length of a spell, and BEAMD_BENCH_LOADS, such as `flood,16`.
  */
 import { Beamformer } from '../src/beamformer/beamformer.js';
 import { fixed, formatTable } from '../src/text/table.js';
 import { encodeWeights } from '../src/wire/weight-codec.js';
-import {
-  compilePeers,
-  MAX_CARRIERS,
-  type Outcome,
-  requireTracking,
-  secondsFrom,
-  Server,
-  timeslotOf,
-} from './sockets/rig.js';
+import { kernelNanoseconds } from './kernel.js';
+import { compilePeers, type Outcome, requireTracking, secondsFrom, Server } from './sockets/rig.js';
+import { MAX_CARRIERS, timeslotOf } from './sockets/site.js';
 
 const ROUNDS = 5;
 /** A load counts as held if this share is answered within a frame. */
@@ -28,8 +22,10 @@ type Measure = readonly [name: string, read: (outcome: Outcome) => number, decim
 
 const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 
+const cpuUs = (o: Outcome): number => (1e6 * o.serverCpuSeconds) / o.answered;
+
 const CPU_MEASURES: readonly Measure[] = [
-  ['server CPU a message, µs', (o) => (1e6 * o.serverCpuSeconds) / o.answered, 0],
+  ['server CPU a message, µs', cpuUs, 0],
   ["server's core busy, %", (o) => (100 * o.serverCpuSeconds) / o.seconds, 0],
   ['client busy, % of a core', (o) => (100 * o.clientCpuSeconds) / o.seconds, 0],
 ];
@@ -40,13 +36,14 @@ const PACED_MEASURES: readonly Measure[] = [
   ['answered within 4.615 ms, %', (o) => (100 * o.inTime) / o.sent, 2],
 ];
 
+/** Prints a table. Gives the spells of the daemon, then those of each echo. */
 async function compare(
   title: string,
   mode: Mode,
   carriers: number,
   seconds: number,
   measures: readonly Measure[],
-): Promise<void> {
+): Promise<Outcome[][]> {
   const replyBytes = encodeWeights(new Beamformer().process(timeslotOf(carriers, 0))).length;
   const servers: Server[] = [];
   try {
@@ -67,6 +64,7 @@ async function compare(
       return [name, fixed(own, decimals), ...beside];
     });
     console.log(formatTable([title, 'beamd', 'echo', 'ratio', 'short echo', 'ratio'], rows));
+    return outcomes;
   } finally {
     await Promise.all(servers.map((server) => server.stop()));
   }
@@ -94,23 +92,49 @@ async function mostCarriers(seconds: number): Promise<number> {
   }
 }
 
-export async function run(): Promise<void> {
-  const seconds = secondsFrom('BEAMD_BENCH_ROUND_SECONDS', 2);
-  if (!compilePeers()) return;
-  console.log(
-    '8 antennas, int16, TCP on loopback. Each server has one core, the client the rest.\n' +
-      'Where a server is not kept busy flat out, judge it by its CPU a message.\n',
-  );
-  await compare('flat out, 128 bursts a message', 'flood', 128, seconds, [
-    ['thousand bursts a second', (o) => (128 * o.answered) / o.seconds / 1000, 0],
+async function flatOut(seconds: number): Promise<void> {
+  const bursts = 128;
+  const outcomes = await compare(`flat out, ${bursts} bursts a message`, 'flood', bursts, seconds, [
+    ['thousand bursts a second', (o) => (bursts * o.answered) / o.seconds / 1000, 0],
   ]);
-  for (const carriers of [16, 128]) {
-    const title = `a message a timeslot, ${carriers} carriers`;
-    await compare(title, 'paced', carriers, seconds, PACED_MEASURES);
-  }
+  const [own, echo] = outcomes.map((spells) => median(spells.map(cpuUs)));
+  const kernel = (bursts * kernelNanoseconds()) / 1000;
+  console.log(
+    `CPU a message against the echo's plus the kernel's ${fixed(kernel, 0)} µs: ` +
+      `${fixed(own / (echo + kernel), 2)}\n`,
+  );
+}
+
+const paced = (carriers: number) => (seconds: number) =>
+  compare(`a message a timeslot, ${carriers} carriers`, 'paced', carriers, seconds, PACED_MEASURES);
+
+async function capacity(seconds: number): Promise<void> {
   const carriers = await mostCarriers(seconds);
   console.log(
-    `One core holds ${carriers} carriers (${8 * carriers} channels), ` +
+    `With a calibrated array, one core holds ${carriers} carriers (${8 * carriers} channels), ` +
       `with ${100 * HELD_SHARE}% answered within a frame.`,
   );
+}
+
+const LOADS = new Map<string, (seconds: number) => Promise<unknown>>([
+  ['flood', flatOut],
+  ['16', paced(16)],
+  ['128', paced(128)],
+  ['capacity', capacity],
+]);
+
+export async function run(): Promise<void> {
+  const seconds = secondsFrom('BEAMD_BENCH_ROUND_SECONDS', 2);
+  const known = [...LOADS.keys()];
+  const wanted = process.env.BEAMD_BENCH_LOADS?.split(',') ?? known;
+  if (!wanted.every((name) => LOADS.has(name))) {
+    throw new Error(`BEAMD_BENCH_LOADS: expected any of ${known.join()}, got "${wanted.join()}"`);
+  }
+  if (!compilePeers()) return;
+  console.log(
+    'A calibrated physical array of 8 antennas with `refine`, and simulated hopping mobiles.\n' +
+      'int16, TCP on loopback. Each server has one core, the client the rest.\n' +
+      'Where a server is not kept busy flat out, judge it by its CPU a message.\n',
+  );
+  for (const name of wanted) await LOADS.get(name)!(seconds);
 }

@@ -1,11 +1,11 @@
 // A front end and a transmitter in one, which does as little as a client can.
 //
-//   load UPLINK WEIGHTS FILE SECONDS FIRST_FRAME paced|flood
+//   load UPLINK WEIGHTS FILE FRAMES SECONDS FIRST_FRAME paced|flood
 //
-// FILE holds eight BurstBatch messages of one size, a timeslot each, with no token and no frame
-// number. Protobuf fields may come in any order, so those two are written in front of each.
-// `paced` sends a message a timeslot, answered or not. `flood` keeps a few under way at all times.
-// Prints one JSON object.
+// FILE holds FRAMES times eight BurstBatch messages of one size, a timeslot each, with no token and
+// no frame number. Protobuf fields may come in any order, so those two are written in front of
+// each. `paced` sends a message a timeslot, answered or not. `flood` keeps a few under way at all
+// times. Prints one JSON object.
 #include <sys/prctl.h>
 #include <zmq.h>
 
@@ -67,9 +67,10 @@ std::uint64_t token_of(const unsigned char* in) {
 
 class Client {
  public:
-  Client(const char* uplink, const char* weights, const Bytes& file, std::uint64_t first_frame)
+  Client(const char* uplink, const char* weights, const Bytes& file, std::uint64_t frames,
+         std::uint64_t first_frame)
       : first_frame_(first_frame) {
-    const auto size = static_cast<std::ptrdiff_t>(file.size() / kTimeslots);
+    const auto size = static_cast<std::ptrdiff_t>(file.size() / (frames * kTimeslots));
     for (auto body = file.begin(); body != file.end(); body += size) {
       Bytes& message = messages_.emplace_back(kHeadBytes);
       message.insert(message.end(), body, body + size);
@@ -84,7 +85,7 @@ class Client {
 
   // Message `index` has the token `index + 1`.
   Bytes& prepare(std::uint64_t index) {
-    Bytes& message = messages_[index % kTimeslots];
+    Bytes& message = messages_[index % messages_.size()];
     write_head(message.data(), index + 1, (first_frame_ + index / kTimeslots) % kHyperframe);
     return message;
   }
@@ -169,14 +170,14 @@ Outcome paced(Client& client, Seconds duration) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  if (argc != 7) return 2;
+  if (argc != 8) return 2;
   std::ifstream file(argv[3], std::ios::binary);
   Client client(argv[1], argv[2], Bytes(std::istreambuf_iterator<char>(file), {}),
-                std::stoull(argv[5]));
+                std::stoull(argv[4]), std::stoull(argv[6]));
   const auto start = Clock::now();
   const std::clock_t cpu_start = std::clock();
-  const auto run = std::string(argv[6]) == "flood" ? flood : paced;
-  Outcome outcome = run(client, Seconds(std::stod(argv[4])));
+  const auto run = std::string(argv[7]) == "flood" ? flood : paced;
+  Outcome outcome = run(client, Seconds(std::stod(argv[5])));
   const Seconds elapsed = Clock::now() - start;
   const double cpu_seconds = static_cast<double>(std::clock() - cpu_start) / CLOCKS_PER_SEC;
 

@@ -1,20 +1,14 @@
 /** The processes of the socket benchmarks: a server on one core, and the load on the rest. */
 import { type ChildProcess, execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
-import type { BurstBatch } from '../../src/wire/batches.js';
 import { PRIVATE_ADDRESSES } from '../../src/daemon/daemon.js';
 import { TIMESLOTS } from '../../src/gsm/frames.js';
-import { MAX_MOBILES } from '../../src/simulation/scenario.js';
-import { Simulator } from '../../src/simulation/simulator.js';
-import { encodeBursts } from '../../src/wire/burst-codec.js';
-import { compile, FOLDER as BENCH_FOLDER } from '../compile.js';
-
-const FOLDER = `${BENCH_FOLDER}/sockets`;
-const DCS1800 = { firstArfcn: 512, carriers: 374 };
+import { compile } from '../compile.js';
+import { FOLDER, FRAMES, messageFile, siteFlags } from './site.js';
 
 /** A field of /proc/PID/status. */
 export function processStatus(pid: number, field: string): string {
@@ -48,49 +42,6 @@ export function pinned(side: 'load' | 'server', ...command: string[]): string[] 
   return ['--cpu-list', own.join(), ...command];
 }
 
-let simulated: Int16Array | undefined;
-
-/** A timeslot's bursts on each carrier: simulated mobiles on the TU channel, 8 antennas, int16. */
-export function timeslotOf(carriers: number, timeslot: number): BurstBatch {
-  simulated ??= Int16Array.from(
-    new Simulator({ mobiles: Array.from({ length: MAX_MOBILES }, () => ({})) }).next().batch
-      .samples,
-    (value) => value * 2 ** 15,
-  );
-  const values = simulated.length / MAX_MOBILES;
-  const channel = Array.from({ length: carriers }, (_, carrier) => timeslot * carriers + carrier);
-  const samples = new Int16Array(carriers * values);
-  for (const [row, id] of channel.entries()) {
-    const start = (id % MAX_MOBILES) * values;
-    samples.set(simulated.subarray(start, start + values), row * values);
-  }
-  return {
-    antennas: 8,
-    sampleFormat: 'ci16',
-    channel,
-    frameNumber: [0],
-    timeslot: [timeslot],
-    tsc: [0],
-    arfcn: channel.map((_, carrier) => DCS1800.firstArfcn + (carrier % DCS1800.carriers)),
-    samples,
-  };
-}
-
-/** What load.cpp reads. Channel numbers start at 128, so that every message has one size. */
-function frameFile(carriers: number): string {
-  const path = `${FOLDER}/frame.bin`;
-  const messages = Array.from({ length: TIMESLOTS }, (_, timeslot) => {
-    const batch = timeslotOf(carriers, timeslot);
-    const channel = Array.from(batch.channel, (id) => 128 + id);
-    return encodeBursts({ ...batch, channel, frameNumber: [] });
-  });
-  writeFileSync(path, Buffer.concat(messages));
-  return path;
-}
-
-/** The most that fit channel numbers of two bytes. */
-export const MAX_CARRIERS = (2 ** 14 - 128) / TIMESLOTS;
-
 /** Counts are of messages. */
 export interface Outcome {
   readonly sent: number;
@@ -121,9 +72,10 @@ export class Server {
     readonly url = '',
   ) {}
 
-  /** `beamd serve` with its defaults. */
+  /** `beamd serve`, set up for the simulated site. */
   static async daemon(): Promise<Server> {
     const flags = Object.entries(PRIVATE_ADDRESSES).flatMap(([key, value]) => [`--${key}`, value]);
+    flags.push(...siteFlags());
     const command = pinned('server', process.execPath, 'dist/cli/main.js', 'serve', ...flags);
     const child = spawn('taskset', command);
     const line = await firstLine(child, child.stderr);
@@ -144,7 +96,14 @@ export class Server {
 
   /** A message for each timeslot, with a burst on each carrier. Frames count on from the last load. */
   async load(mode: 'paced' | 'flood', carriers: number, seconds: number): Promise<Outcome> {
-    const args = [...this.endpoints, frameFile(carriers), seconds, this.#frames, mode].map(String);
+    const args = [
+      ...this.endpoints,
+      messageFile(carriers),
+      FRAMES,
+      seconds,
+      this.#frames,
+      mode,
+    ].map(String);
     const before = this.#cpuSeconds();
     const { stdout } = await promisify(execFile)(
       'taskset',
@@ -181,6 +140,8 @@ export async function requireTracking({ url }: Server): Promise<void> {
     Number(new RegExp(`^${pattern}.* (.+)`, 'm').exec(text)![1]);
   const share = 1 - read('beamd_bursts_undetected_total') / read('beamd_bursts_total');
   const tracked = read('beamd_beam_states_total.*"tracking"');
+  const finding = /^beamd_finding.*/m.exec(text);
+  if (finding) throw new Error(`expected a sound array, got ${finding[0]}`);
   if (share > 0.95 && tracked > 0) return;
   throw new Error(`expected the mobiles to be tracked, got ${(100 * share).toFixed(1)}% detected`);
 }
