@@ -3,6 +3,7 @@
 
 #include "addon/bindings.h"
 #include "addon/convert.h"
+#include "modem/burst_filter.h"
 #include "modem/modulator.h"
 
 namespace beamd {
@@ -20,9 +21,7 @@ int integer(const Napi::Value& value) { return value.As<Napi::Number>().Int32Val
 class ReceiverObject : public Napi::ObjectWrap<ReceiverObject> {
  public:
   explicit ReceiverObject(const Napi::CallbackInfo& info)
-      : ObjectWrap(info),
-        antennas_(integer(info[1])),
-        receiver_(info[0].As<Napi::String>().Utf8Value(), antennas_, sequences_of(info[2])) {}
+      : ReceiverObject(info, info[0].As<Napi::String>().Utf8Value()) {}
 
   Napi::Value normal_burst(const Napi::CallbackInfo& info) {
     return object_of(receiver_.normal_burst(slot_of(info), integer(info[2]), kEffort));
@@ -35,10 +34,13 @@ class ReceiverObject : public Napi::ObjectWrap<ReceiverObject> {
  private:
   static constexpr auto kEffort = modem::Effort::kAlways;
 
-  [[nodiscard]] modem::Slot slot_of(const Napi::CallbackInfo& info) const {
-    const auto samples = elements<float>(info[0], napi_float32_array);
-    const int stride = 2 * antennas_;
-    return {samples.data(), stride, integer(info[1]), static_cast<int>(samples.size() / stride)};
+  ReceiverObject(const Napi::CallbackInfo& info, const std::string& simd)
+      : ObjectWrap(info),
+        receiver_(simd, integer(info[1]), sequences_of(info[3])),
+        filter_(simd, integer(info[1]), integer(info[2])) {}
+
+  modem::Slot slot_of(const Napi::CallbackInfo& info) {
+    return filter_.slot_of(elements<float>(info[0], napi_float32_array), integer(info[1]));
   }
 
   [[nodiscard]] Napi::Object object_of(const modem::Reception& reception) const {
@@ -55,8 +57,8 @@ class ReceiverObject : public Napi::ObjectWrap<ReceiverObject> {
     return result;
   }
 
-  int antennas_;
   modem::Receiver receiver_;
+  modem::BurstFilter filter_;
 };
 
 class ModulatorObject : public Napi::ObjectWrap<ModulatorObject> {

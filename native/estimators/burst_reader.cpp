@@ -1,6 +1,7 @@
 #include "estimators/burst_reader.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace beamd {
 namespace {
@@ -9,29 +10,23 @@ namespace {
 constexpr float kLeastEnergy = 0x1p-66F;
 constexpr float kMostEnergy = 0x1p80F;
 
-// A mobile next to the mast may be a little early.
-constexpr int kAccessMaxAdvance = 4;
 // The 26 sync bits from here on serve as the training sequence.
 constexpr int kAccessTrainingStart = 7;
 constexpr int kCentreTap = kTaps / 2;
-// A whole number of windows that holds every sample of the search.
-constexpr int kAccessRows = 4 * kWindowSymbols;
+// Whole windows that hold every sample of the search. Each starts on a multiple of 4, so the
+// derotation runs on from one into the next.
+constexpr int kAccessFirstRow = -8;
+constexpr int kAccessEndRow = kAccessFirstRow + 4 * kWindowSymbols;
 
 }  // namespace
-
-Training training_from(const double* signs, int count) {
-  Training training{};
-  for (int q = 0; q < count; ++q) training.signs[q] = static_cast<float>(signs[q] / kTrainingBits);
-  training.repeats = std::equal(training.signs + 16, std::end(training.signs), training.signs);
-  return training;
-}
 
 BurstReader::BurstReader(const Config& config, ReceiveChains& chains)
     : kernels_(search_kernels(config.simd)),
       chains_(chains),
       stride_(stride_for(config.antennas())),
-      taps_(2 * kTaps * stride_),
-      access_rows_(kAccessRows * stride_),
+      taps_(kTaps * stride_),
+      access_rows_(config.antennas()),
+      access_search_(config.simd, config.antennas()),
       psk_rows_(kPaddedWindowRows * stride_) {
   // 8-PSK sends the same training signs in the same pulse, but turns by 3π/8 a symbol where GMSK
   // turns by π/2 (3GPP TS 45.004, 3.4). So rows derotated for GMSK have gone π/8 too far.
@@ -40,13 +35,12 @@ BurstReader::BurstReader(const Config& config, ReceiveChains& chains)
     psk_turns_.insert(psk_turns_.end(), {turn.real(), turn.imag()});
   }
   for (int tsc = 0; tsc < kTrainingSequences; ++tsc) {
-    trainings_[tsc] = training_from(&config.training_signs[tsc * kTrainingBits], kTrainingBits);
+    trainings_[tsc] = modem::training_from(&config.training_signs[tsc * kTrainingBits], kTrainingBits);
   }
   for (int i = 0; i < kAccessSequences; ++i) {
     const double* sync = &config.access_signs[i * kAccessSyncBits];
-    trainings_[kTrainingSequences + i] = training_from(sync + kAccessTrainingStart, kTrainingBits);
-    access_halves_[i] = {training_from(sync, kTrainingBits),
-                         training_from(sync + kTrainingBits, kAccessSyncBits - kTrainingBits)};
+    trainings_[kTrainingSequences + i] = modem::training_from(sync + kAccessTrainingStart, kTrainingBits);
+    access_shapes_.push_back(modem::BurstShape::access(sync));
   }
 }
 
@@ -64,39 +58,17 @@ Window BurstReader::as_8psk(const Window& gmsk) {
 }
 
 Window BurstReader::access_burst(const std::byte* samples, const BurstFormat& format) {
-  // 36 is a multiple of 4, so the derotation runs on from one window into the next.
-  constexpr int kFirstBit = kAccessSyncFirstBit - kAccessMaxAdvance;
-  for (int row = 0; row < kAccessRows; row += kWindowSymbols) {
-    chains_.load(samples, format, kFirstBit + row);
-    std::copy_n(chains_.rows(), kWindowSymbols * stride_, access_rows_.begin() + row * stride_);
+  for (int bit = kAccessFirstRow; bit < kAccessEndRow; bit += kWindowSymbols) {
+    chains_.load(samples, format, bit);
+    std::copy_n(chains_.rows(), kWindowSymbols * stride_, access_rows_.at(bit));
   }
-  const int earliest = std::max(0, format.first_symbol - kFirstBit);
-  const int latest = std::min(kAccessMaxAdvance + kAccessMaxDelay + 1,
-                              format.last_symbol() - (kAccessSyncBits - 1) - kFirstBit);
-  float best_power = -1;
-  int best_lag = earliest;
-  int best_sequence = 0;
-  float* const halves[] = {taps_.data(), taps_.data() + kTaps * stride_};
-  for (int sequence = 0; sequence < kAccessSequences; ++sequence) {
-    for (int first = earliest; first <= latest; first += kTaps) {
-      for (const int half : {0, 1}) {
-        kernels_.correlate(&access_rows_[(first + half * kTrainingBits) * stride_],
-                           access_halves_[sequence][half], stride_, halves[half]);
-      }
-      for (int tap = 0; tap < kTaps && first + tap <= latest; ++tap) {
-        float power = 0;
-        for (int i = tap * stride_; i < (tap + 1) * stride_; ++i) {
-          power += (halves[0][i] + halves[1][i]) * (halves[0][i] + halves[1][i]);
-        }
-        if (!(power > best_power)) continue;
-        best_power = power;
-        best_lag = first + tap;
-        best_sequence = sequence;
-      }
-    }
-  }
-  const int first_bit = kFirstBit + best_lag + kAccessTrainingStart - kCentreTap;
-  return finish(chains_.load(samples, format, first_bit), kTrainingSequences + best_sequence);
+  access_rows_.hold(std::max(kAccessFirstRow, format.first_symbol),
+                    std::min(kAccessEndRow, format.last_symbol() + 1));
+  if (!access_search_.prepare(access_rows_)) return {nullptr, nullptr, kTrainingSequences, 0};
+  const modem::Arrival arrival = access_search_.find(access_rows_, access_shapes_);
+  const int first_bit = kAccessSyncFirstBit + kAccessTrainingStart - kCentreTap +
+                        static_cast<int>(std::lround(arrival.delay));
+  return finish(chains_.load(samples, format, first_bit), kTrainingSequences + arrival.shape);
 }
 
 }  // namespace beamd

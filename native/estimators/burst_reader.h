@@ -1,6 +1,7 @@
 #pragma once
 
 #include "array/receive_chains.h"
+#include "modem/burst_search.h"
 
 namespace beamd {
 
@@ -18,9 +19,6 @@ struct Window {
   float power;  // of a row, summed over the antennas; 0 if the burst is unusable
 };
 
-// From the first `count` of a sequence's signs, ±1 for each bit.
-Training training_from(const double* signs, int count);
-
 // Cuts a burst's window out of its samples, and correlates it with the burst's known bits.
 class BurstReader {
  public:
@@ -34,7 +32,7 @@ class BurstReader {
   // The window that `normal_burst` has just given, read as 8-PSK.
   Window as_8psk(const Window& gmsk);
 
-  // Finds the sync sequence, however late it is, and centres the window on it.
+  // Finds the sync sequence, however late it is and under an interferer too, and centres the window on it.
   Window access_burst(const std::byte* samples, const BurstFormat& format);
 
   [[nodiscard]] const Training& training(int sequence) const { return trainings_[sequence]; }
@@ -46,9 +44,10 @@ class BurstReader {
   ReceiveChains& chains_;
   int stride_;
   std::array<Training, kSequences> trainings_{};
-  std::array<std::array<Training, 2>, kAccessSequences> access_halves_{};
+  std::vector<modem::BurstShape> access_shapes_;
   Aligned<float> taps_;
-  Aligned<float> access_rows_;
+  modem::SlotRows access_rows_;
+  modem::BurstSearch access_search_;
   Aligned<float> psk_turns_;
   Aligned<float> psk_rows_;
 };

@@ -199,7 +199,7 @@ float BurstSearch::evidence(const SlotRows& rows, const BurstShape& shape, int d
   return (std::cbrt(ratio / antennas_) - 1) / spread + spread;
 }
 
-Arrival BurstSearch::find(const SlotRows& rows, const BurstShape& shape) {
+Arrival BurstSearch::find_one(const SlotRows& rows, const BurstShape& shape) {
   const int count = shape.latest + kPulseTaps - 1 - kFirstLag;
   for (int lag = 0; lag < count; lag += kTaps) {
     const int bit = shape.first_known + kFirstLag + lag;
@@ -222,6 +222,17 @@ Arrival BurstSearch::find(const SlotRows& rows, const BurstShape& shape) {
     }
   }
   return {kFirstLag + peak.delay, kFirstLag + best_window(peak.delay, count), best};
+}
+
+Arrival BurstSearch::find(const SlotRows& rows, std::span<const BurstShape> shapes) {
+  Arrival best = find_one(rows, shapes[0]);
+  for (int i = 1; i < std::ssize(shapes); ++i) {
+    const Arrival other = find_one(rows, shapes[i]);
+    if (!(other.evidence > best.evidence)) continue;
+    best = other;
+    best.shape = i;
+  }
+  return best;
 }
 
 float BurstSearch::delay_in(const float* taps) {

@@ -61,6 +61,7 @@ struct Arrival {
   float delay;     // of the strongest path, in symbols
   int first_tap;   // the delay at which the best seven taps start
   float evidence;  // in standard deviations of what noise gives at one delay
+  int shape = 0;
 };
 
 class BurstSearch {
@@ -71,7 +72,8 @@ class BurstSearch {
   bool prepare(const SlotRows& rows);
 
   // The rest are for the slot that was prepared.
-  Arrival find(const SlotRows& rows, const BurstShape& shape);
+  // Gives the likeliest arrival of any of the shapes.
+  Arrival find(const SlotRows& rows, std::span<const BurstShape> shapes);
   // The strongest path's delay after the first of seven taps.
   float delay_in(const float* taps);
 
@@ -84,6 +86,7 @@ class BurstSearch {
   [[nodiscard]] float prior_rows(const float* diagonal, int pitch, int per_antenna) const;
 
  private:
+  Arrival find_one(const SlotRows& rows, const BurstShape& shape);
   // Paths lie half a symbol apart, from tap 1 to tap count − 3 and a half.
   std::span<float> path_powers(const float* taps, int count);
   int best_window(float delay, int count);

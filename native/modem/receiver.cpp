@@ -129,13 +129,8 @@ Reception Receiver::receive(const Slot& slot, std::span<const BurstShape> shapes
   out.level_db = level_db(0, kBurstBits);
   if (!search_.prepare(rows_)) return out;
 
-  Arrival arrival = search_.find(rows_, shapes[0]);
-  for (std::size_t i = 1; i < shapes.size(); ++i) {
-    const Arrival other = search_.find(rows_, shapes[i]);
-    if (!(other.evidence > arrival.evidence)) continue;
-    arrival = other;
-    out.sequence = static_cast<int>(i);
-  }
+  const Arrival arrival = search_.find(rows_, shapes);
+  out.sequence = arrival.shape;
   const BurstShape& shape = shapes[out.sequence];
   const auto [likely, sure] = shape.bits == kAccessBits ? kAccessThresholds : kNormalThresholds;
   if (effort == Effort::kIfLikely && !(arrival.evidence > likely)) return out;

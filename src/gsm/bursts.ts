@@ -12,6 +12,11 @@ export const NORMAL_BURST_BITS = 148;
 export const TRAINING_FIRST_BIT = 61;
 export const TRAINING_BITS = 26;
 
+/** The 116 bits of a normal burst that are neither tail nor training. */
+export const DATA_BITS: readonly number[] = Array.from({ length: 116 }, (_, i) =>
+  i < 58 ? 3 + i : 3 + TRAINING_BITS + i,
+);
+
 /** A burst window is bits 56 to 91, so a mobile with perfect timing peaks at tap 5 of 0..10. */
 export const WINDOW_FIRST_BIT = 56;
 export const WINDOW_SYMBOLS = 36;
@@ -67,6 +72,7 @@ export const DUMMY_MIDAMBLE: Bits = DUMMY_BURST.slice(
   TRAINING_FIRST_BIT + TRAINING_BITS,
 );
 
+export const ACCESS_BURST_BITS = 88;
 export const ACCESS_SYNC_FIRST_BIT = 8;
 export const ACCESS_SYNC_BITS = 41;
 

@@ -24,8 +24,8 @@ export interface Reception {
 }
 
 /**
- * `samples` are [symbol][antenna][I, Q] after the channel filter, from bit `firstSymbol` on. A slot
- * is demodulated whether or not a burst is detected in it.
+ * `samples` are [sample][antenna][I, Q], from the centre of bit `firstSymbol` on. A slot is
+ * demodulated whether or not a burst is detected in it.
  */
 export interface Receiver {
   normalBurst(samples: Float32Array, firstSymbol: number, tsc: number): Reception;
@@ -42,14 +42,15 @@ export interface Modulator {
 }
 
 interface ModemAddon {
-  Receiver: new (simd: string, antennas: number, sequences: typeof SEQUENCE_SIGNS) => Receiver;
+  Receiver: new (simd: string, antennas: number, samplesPerSymbol: number, sequences: typeof SEQUENCE_SIGNS) => Receiver;
   Modulator: new (sampleRateHz: number) => Modulator;
 }
 
 const modemAddon = (): ModemAddon => addon() as unknown as ModemAddon;
 
-export const createReceiver = (antennas: number, simd = chosenSimd()): Receiver =>
-  new (modemAddon().Receiver)(simd, antennas, SEQUENCE_SIGNS);
+/** Samples at 2 or 4 a symbol go through the channel filter first. */
+export const createReceiver = (antennas: number, samplesPerSymbol = 1, simd = chosenSimd()): Receiver =>
+  new (modemAddon().Receiver)(simd, antennas, samplesPerSymbol, SEQUENCE_SIGNS);
 
 export const createModulator = (sampleRateHz: number): Modulator =>
   new (modemAddon().Modulator)(sampleRateHz);

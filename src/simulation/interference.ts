@@ -1,6 +1,6 @@
 /** The co-channel mobiles of nine other cells, as the base hears them. Zetterberg 6.A. */
 import { SPEED_OF_LIGHT_M_PER_S, toDegrees, toRadians } from '../array/geometry.js';
-import { NORMAL_BURST_BITS, WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
+import { type Bits, NORMAL_BURST_BITS, WINDOW_FIRST_BIT, WINDOW_SYMBOLS } from '../gsm/bursts.js';
 import { SLOT_SYMBOLS, SYMBOL_RATE_HZ } from '../gsm/frames.js';
 import { ELEMENT_PATTERNS, type PatternName } from './element-patterns.js';
 import { pathGain, shadowingMean } from './gaa.js';
@@ -93,7 +93,8 @@ interface Slot {
   readonly resident?: { readonly route: Route; readonly lateSymbols: number };
 }
 
-export type Transmit = (rays: Rays, leftM: number, tsc: number, delaySymbols: number) => void;
+/** Gives the bits that it sent, or nothing for a burst too weak to matter. */
+export type Transmit = (rays: Rays, leftM: number, tsc: number, delaySymbols: number) => Bits | undefined;
 
 function overlap(offsetSymbols: number, first: number, symbols: number): number {
   const end = Math.min(offsetSymbols + NORMAL_BURST_BITS, first + symbols);

@@ -2,6 +2,7 @@
 import { fromDb, toDb } from '../array/decibels.js';
 import { electricalPositions } from '../array/geometry.js';
 import { type Carrier, carrierOf } from '../gsm/bands.js';
+import type { Bits } from '../gsm/bursts.js';
 import { FRAME_SYMBOLS, SLOT_SYMBOLS, SYMBOL_RATE_HZ, wrapFrame } from '../gsm/frames.js';
 import { normalBurstBits } from '../gsm/gmsk.js';
 import { pathGain } from './gaa.js';
@@ -24,6 +25,8 @@ export interface BurstTruth {
   readonly tsc: number;
   /** False where DTX kept the mobile silent. */
   readonly transmitted: boolean;
+  /** What it sent, unless it was silent or lost in the noise. */
+  readonly bits?: Bits;
   /** NaN for recorded impulse responses. */
   readonly azimuthDeg: number;
   readonly distanceM: number;
@@ -127,22 +130,26 @@ export class Link {
     const through =
       (scale: number): Transmit =>
       (rays, leftM, tsc, delaySymbols) => {
-        if (scale * rays.power <= waveform.floor) return;
+        if (scale * rays.power <= waveform.floor) return undefined;
         const paths = rays.paths(positions, carrier.uplinkHz, leftM, this.#vectors);
-        waveform.add(normalBurstBits(tsc, dataBit), paths, Math.sqrt(scale), delaySymbols);
+        const bits = normalBurstBits(tsc, dataBit);
+        waveform.add(bits, paths, Math.sqrt(scale), delaySymbols);
+        return bits;
       };
 
+    let bits: Bits | undefined;
+    let neighbourBits: Bits | undefined;
     if (transmitted && recorded) {
-      const bits = normalBurstBits(mobile.tsc, dataBit);
+      bits = normalBurstBits(mobile.tsc, dataBit);
       const amplitude = Math.sqrt(gain * this.#nominalPower);
       waveform.addThroughTaps(bits, recorded.taps(random), amplitude, recorded.firstLag);
     } else if (transmitted) {
-      through(gain)(route.rays, route.leftM, mobile.tsc, 0);
+      bits = through(gain)(route.rays, route.leftM, mobile.tsc, 0);
     }
     const neighbourPower = mobile.coChannel ? power * fromDb(mobile.coChannel.powerDb) : 0;
     if (neighbour) {
       const { rays, leftM } = neighbour;
-      through((gain * neighbourPower) / rays.power)(rays, leftM, mobile.coChannel!.tsc, 0);
+      neighbourBits = through((gain * neighbourPower) / rays.power)(rays, leftM, mobile.coChannel!.tsc, 0);
     }
     const networkPower = this.#ci ? power / this.#ci : (network?.meanPower ?? 0);
 
@@ -160,6 +167,7 @@ export class Link {
         arfcn,
         tsc: mobile.tsc,
         transmitted,
+        bits,
         azimuthDeg: own.azimuthDeg,
         distanceM: mobile.distanceM,
         ciDb: toDb(power / (networkPower + neighbourPower)),
@@ -175,6 +183,7 @@ export class Link {
         channel: plan.secondChannel,
         tsc: mobile.coChannel.tsc,
         transmitted: true,
+        bits: neighbourBits,
         ciDb: toDb(neighbourPower / (networkPower + power)),
         snrDb: truths[0].snrDb + mobile.coChannel.powerDb,
         coChannel: own,

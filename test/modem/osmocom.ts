@@ -1,10 +1,9 @@
 /** Control blocks and a beacon carrier, by way of osmocom.py. */
 import { execFileSync, spawnSync } from 'node:child_process';
-import { type Bits, TRAINING_SEQUENCES } from '../../src/gsm/bursts.js';
+import { type Bits, DATA_BITS, TRAINING_SEQUENCES } from '../../src/gsm/bursts.js';
 import { SYMBOL_RATE_HZ, TIMESLOTS } from '../../src/gsm/frames.js';
 import { createModulator } from '../../src/modem/native.js';
 import type { Random } from '../../src/simulation/random.js';
-import { DATA_BITS } from './scene.js';
 
 const SCRIPT = 'test/modem/osmocom.py';
 const PYTHON = '/usr/bin/python3';

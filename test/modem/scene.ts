@@ -87,12 +87,6 @@ function turned(samples: Float64Array, antennas: number, offsetHz: number): Floa
   return out;
 }
 
-/** The 116 bits of a normal burst that carry data. */
-export const DATA_BITS = Array.from({ length: 116 }, (_, i) => (i < 58 ? 3 + i : 29 + i));
-
-export const wrongBits = (softBits: Int8Array, bits: Bits, which = DATA_BITS): number =>
-  which.filter((k) => softBits[k] * (1 - 2 * bits[k]) <= 0).length;
-
 /** Scenes with the best raw bit errors, in %, of a float64 receiver that is told the timing. */
 export const TABLE: readonly (readonly [name: string, scene: Scene, bestPercent: number])[] = [
   ['−3 dB SNR', { snrDb: -3 }, 6.3],
