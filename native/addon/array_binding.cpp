@@ -32,7 +32,8 @@ Napi::Value correlate(const Info& info) {
   Aligned<float> rows(kWindowSymbols * stride);
   Aligned<float> taps(kTaps * stride);
   copy_turned(window.data(), 2 * antennas, rows.data(), stride, kWindowSymbols, antennas, {0, -1});
-  kernels.correlate(rows.data(), modem::training_from(signs.data(), kTrainingBits), stride, taps.data());
+  kernels.correlate(rows.data(), modem::training_from(signs.data(), kTrainingBits), stride,
+                    taps.data());
   return baseband_of(info.Env(), taps.data(), kTaps, antennas);
 }
 

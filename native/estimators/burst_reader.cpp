@@ -35,11 +35,13 @@ BurstReader::BurstReader(const Config& config, ReceiveChains& chains)
     psk_turns_.insert(psk_turns_.end(), {turn.real(), turn.imag()});
   }
   for (int tsc = 0; tsc < kTrainingSequences; ++tsc) {
-    trainings_[tsc] = modem::training_from(&config.training_signs[tsc * kTrainingBits], kTrainingBits);
+    trainings_[tsc] =
+        modem::training_from(&config.training_signs[tsc * kTrainingBits], kTrainingBits);
   }
   for (int i = 0; i < kAccessSequences; ++i) {
     const double* sync = &config.access_signs[i * kAccessSyncBits];
-    trainings_[kTrainingSequences + i] = modem::training_from(sync + kAccessTrainingStart, kTrainingBits);
+    trainings_[kTrainingSequences + i] =
+        modem::training_from(sync + kAccessTrainingStart, kTrainingBits);
     access_shapes_.push_back(modem::BurstShape::access(sync));
   }
 }

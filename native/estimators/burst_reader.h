@@ -32,7 +32,8 @@ class BurstReader {
   // The window that `normal_burst` has just given, read as 8-PSK.
   Window as_8psk(const Window& gmsk);
 
-  // Finds the sync sequence, however late it is and under an interferer too, and centres the window on it.
+  // Finds the sync sequence, however late it is and under an interferer too, and centres the window
+  // on it.
   Window access_burst(const std::byte* samples, const BurstFormat& format);
 
   [[nodiscard]] const Training& training(int sequence) const { return trainings_[sequence]; }

@@ -11,6 +11,7 @@ import { failureModel } from '../evaluation/failure-model.js';
 import type { Results } from '../evaluation/results.js';
 import { ciBins, type CiRange, type Effort } from '../evaluation/scores.js';
 import { thesisTables } from '../evaluation/thesis-tables.js';
+import { uplinkErrors } from '../evaluation/uplink.js';
 import { arraySettings, CASES, type Scenario } from '../simulation/scenario.js';
 import { type Progress, startProgress } from '../text/progress.js';
 import {
@@ -30,6 +31,7 @@ import { UsageError } from './shared/usage-error.js';
 interface EvaluateFlags extends ScenarioFlags, ContenderFlags, CaptureInputFlags {
   interference?: string[];
   thesis?: 'tables' | 'failures';
+  uplink?: boolean;
   runs?: number;
   bursts: number;
   ciStep: number;
@@ -77,7 +79,7 @@ async function resultsOf(flags: EvaluateFlags, progress: Progress): Promise<Resu
   if (flags.captures) return captureResults(flags, progress);
   const recorded = flags.impulseResponses ? await recordedChannel(flags, progress) : undefined;
   const sector = await configuredSector(flags);
-  const scenarios = (flags.interference ?? [undefined])
+  const scenarios = (flags.interference ?? (flags.uplink ? CASES : [undefined]))
     .map((interference) =>
       scenarioOf(
         { ...flags, interference } as ScenarioFlags,
@@ -103,6 +105,7 @@ async function resultsOf(flags: EvaluateFlags, progress: Progress): Promise<Resu
     threads: flags.threads,
     onProgress: (done, total) => progress.update(done, total),
   };
+  if (flags.uplink) return uplinkErrors(scenarios, flags.ciStep, effort);
   if (flags.thesis === 'tables') {
     if (contenders.length > 1) {
       throw new UsageError(`--thesis tables: expected one estimator, got ${contenders.length}`);
@@ -140,6 +143,7 @@ Examples:
   beamd evaluate --scenario co-channel --ssfr --estimator mdp,generalized-sicr
   beamd evaluate --impulse-responses route.sigmf-meta --interference fhs
   beamd evaluate --captures mobile.npy other.npy --report nulling.html
+  beamd evaluate --uplink --report uplink.html
   beamd evaluate --thesis tables`;
 
 export function register(program: Command): void {
@@ -151,6 +155,9 @@ export function register(program: Command): void {
     new Option('--thesis <part>', 'make tables 6.1 to 6.6, or example 6.1, again')
       .choices(['tables', 'failures'])
       .conflicts(['scenario', 'model', 'distance', 'interference', 'mobiles']),
+    new Option('--uplink', "the receiver's bit errors against SNR and C/I, for one antenna and all")
+      .conflicts(['thesis', 'captures', 'impulseResponses', 'estimator'])
+      .implies({ runs: 100, bursts: 4, ciStep: 5 }),
     new Option('--runs <n>', `independent calls (default: ${DEFAULT_RUNS})`).argParser(
       integerIn(1, 1_000_000),
     ),

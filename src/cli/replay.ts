@@ -7,6 +7,7 @@ import type { Capture } from '../captures/capture.js';
 import { CaptureClock } from '../captures/samples/clock.js';
 import { FindingError } from '../findings/finding.js';
 import { isFreeBand } from '../gsm/bands.js';
+import { Demodulation, NO_WHOLE_BURSTS } from '../replay/demodulation.js';
 import { undetected } from '../replay/examine.js';
 import { playCapture } from '../replay/play.js';
 import { csvRows, jsonLines } from '../replay/rows.js';
@@ -46,6 +47,7 @@ type ReplayFlags = BeamformerFlags &
   KeyFlags & {
     format: (typeof FORMATS)[number];
     report?: string;
+    demodulate?: boolean;
     to?: string;
     speed?: number;
     force?: boolean;
@@ -72,6 +74,7 @@ async function beamform(
   if (antennas === 1) warn('one antenna cannot tell a direction: ignore the azimuths');
   const rows = { table: undefined, jsonl: jsonLines, csv: csvRows() }[flags.format];
   const tracks = flags.report === undefined ? undefined : new Tracks();
+  const demodulation = flags.demodulate ? new Demodulation() : undefined;
   const [summary, clock] = [new ReplaySummary(), new CaptureClock()];
   // Rows on the same terminal show the progress themselves.
   const progress = rows && process.stdout.isTTY ? undefined : startProgress('replaying');
@@ -81,8 +84,9 @@ async function beamform(
     beamformer = step.beamformer;
     summary.add(step, seconds);
     tracks?.add(step, seconds);
+    const receptions = demodulation?.add(step);
     progress?.update(capture.progress(), 1);
-    if (!rows || process.stdout.write(rows(step, seconds))) return undefined;
+    if (!rows || process.stdout.write(rows(step, seconds, receptions))) return undefined;
     return once(process.stdout, 'drain');
   };
   await replayCapture(capture, take, { override, warn, byFrame: tracks !== undefined }).finally(
@@ -91,13 +95,16 @@ async function beamform(
   await Promise.all(checks);
   if (!beamformer) throw new Error('it holds no bursts');
   for (const { message } of summary.findings()) warn(message);
+  if (demodulation?.whole === 0) warn(NO_WHOLE_BURSTS);
   if (summary.bursts > 0 && summary.detected === 0) {
     const problem = `no mobile was detected in ${summary.bursts} bursts`;
     // A daemon that heard nobody is replayed faithfully all the same.
     if (summary.published.messages > 0) warn(problem);
+    else if (demodulation?.received) warn(`${problem} by the search for its direction`);
     else throw new FindingError(undetected(capture, problem));
   }
   const facts = replayFacts(capture, summary, beamformer);
+  if (demodulation) facts.push(demodulation.fact());
   const unit = unitOf(capture);
   const channels = summary.channels();
   const table = channelTable(
@@ -162,7 +169,7 @@ async function replay(paths: string[], flags: ReplayFlags): Promise<void> {
   };
   await withCapture(
     paths,
-    { ...flags, defer },
+    { ...flags, wholeBursts: flags.demodulate, defer },
     (capture) => beamform(capture, flags, override, heard),
     warn,
   );
@@ -182,6 +189,7 @@ export function register(program: Command): void {
         .choices(FORMATS)
         .default('table'),
     )
+    .option('--demodulate', 'rows gain the soft bits, C/I, timing and carrier offset of each burst')
     .option('--report <file>', 'also write plots to one self-contained HTML file')
     .addOption(forceOption())
     .addOption(strictOption())
@@ -189,6 +197,7 @@ export function register(program: Command): void {
       new Option('--to <endpoint>', "send the bursts to a daemon's uplink instead").conflicts([
         'format',
         'report',
+        'demodulate',
         'strict',
         ...BEAMFORMER_ONLY,
       ]),

@@ -45,7 +45,9 @@ export function countErrors({ scenario, runs, bursts }: Job): Counts[] {
     const samples = batch.samples.filter((_, at) => at % (2 * batch.antennas) < 2);
     const [one, array] = [{ ...batch, antennas: 1, samples }, batch].map((heard) => {
       const receptions = demodulator.demodulate(heard)!;
-      return sum(truth.map(({ bits }, row) => (bits ? bitErrors(receptions[row].softBits, bits) : 0)));
+      return sum(
+        truth.map(({ bits }, row) => (bits ? bitErrors(receptions[row].softBits, bits) : 0)),
+      );
     });
     return { bits: DATA_BITS.length * truth.filter(({ bits }) => bits).length, one, array };
   });
@@ -61,7 +63,10 @@ function pointsOf(given: Scenario, stepDb: number): Point[] {
   const scenario = { ...given, wholeBursts: true };
   const { interference } = scenario;
   if (!interference) {
-    return levelsDb(SNR_RANGE_DB, stepDb).map((snrDb) => ({ scenario: { ...scenario, snrDb }, levelDb: snrDb }));
+    return levelsDb(SNR_RANGE_DB, stepDb).map((snrDb) => ({
+      scenario: { ...scenario, snrDb },
+      levelDb: snrDb,
+    }));
   }
   return levelsDb([interference.ciDb ?? CI_RANGE_DB].flat(), stepDb).map((ciDb) => ({
     scenario: { ...scenario, interference: { ...interference, ciDb } },
@@ -107,7 +112,13 @@ const ERROR_COLUMNS = RECEIVERS.flatMap(([key, label]): Column<Score>[] => [
   ['±', (score) => fixed(100 * score[key].margin, 2)],
 ]);
 
-const scoreRow = ({ scenario: { interference, snrDb }, levelDb, bits, one, array }: Score): object => ({
+const scoreRow = ({
+  scenario: { interference, snrDb },
+  levelDb,
+  bits,
+  one,
+  array,
+}: Score): object => ({
   interference: interference?.case ?? 'none',
   snrDb,
   ciDb: interference ? levelDb : Infinity,
@@ -129,14 +140,23 @@ export async function uplinkErrors(
     pointsOf(scenario, stepDb),
   );
   const runs = Array.from({ length: effort.runs }, (_, run) => run);
-  const shares = runs.filter((run) => run % RUNS_IN_A_JOB === 0).map((run) => runs.slice(run, run + RUNS_IN_A_JOB));
-  const jobs = curves.flat().flatMap((point) => shares.map((runs) => ({ ...point, runs, bursts: effort.bursts })));
+  const shares = runs
+    .filter((run) => run % RUNS_IN_A_JOB === 0)
+    .map((run) => runs.slice(run, run + RUNS_IN_A_JOB));
+  const jobs = curves
+    .flat()
+    .flatMap((point) => shares.map((runs) => ({ ...point, runs, bursts: effort.bursts })));
   const done = await runJobs({ moduleUrl: import.meta.url, run: countErrors }, jobs, effort);
   const scores = curves.map((curve) =>
     curve.map((point): Score => {
       const counts = done.splice(0, shares.length).flat();
       const bits = counts.map((count) => count.bits);
-      const [one, array] = RECEIVERS.map(([key]) => ratioOfSums(counts.map((count) => count[key]), bits));
+      const [one, array] = RECEIVERS.map(([key]) =>
+        ratioOfSums(
+          counts.map((count) => count[key]),
+          bits,
+        ),
+      );
       return { ...point, bits: sum(bits), one, array };
     }),
   );

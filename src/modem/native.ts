@@ -42,15 +42,23 @@ export interface Modulator {
 }
 
 interface ModemAddon {
-  Receiver: new (simd: string, antennas: number, samplesPerSymbol: number, sequences: typeof SEQUENCE_SIGNS) => Receiver;
+  Receiver: new (
+    simd: string,
+    antennas: number,
+    samplesPerSymbol: number,
+    sequences: typeof SEQUENCE_SIGNS,
+  ) => Receiver;
   Modulator: new (sampleRateHz: number) => Modulator;
 }
 
 const modemAddon = (): ModemAddon => addon() as unknown as ModemAddon;
 
 /** Samples at 2 or 4 a symbol go through the channel filter first. */
-export const createReceiver = (antennas: number, samplesPerSymbol = 1, simd = chosenSimd()): Receiver =>
-  new (modemAddon().Receiver)(simd, antennas, samplesPerSymbol, SEQUENCE_SIGNS);
+export const createReceiver = (
+  antennas: number,
+  samplesPerSymbol = 1,
+  simd = chosenSimd(),
+): Receiver => new (modemAddon().Receiver)(simd, antennas, samplesPerSymbol, SEQUENCE_SIGNS);
 
 export const createModulator = (sampleRateHz: number): Modulator =>
   new (modemAddon().Modulator)(sampleRateHz);

@@ -29,7 +29,9 @@ export class Demodulation {
   }
 
   fact(): Fact {
-    const quality = this.received ? `, at a mean C/I of ${fixed(this.#ciSumDb / this.received, 1)} dB` : '';
-    return ['Received', `${this.received} of ${counted(this.whole, 'whole burst')}${quality}`];
+    const quality = this.received
+      ? `, at a mean C/I of ${fixed(this.#ciSumDb / this.received, 1)} dB`
+      : '';
+    return ['received', `${this.received} of ${counted(this.whole, 'whole burst')}${quality}`];
   }
 }

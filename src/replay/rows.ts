@@ -2,6 +2,7 @@
 import { BeamState, stateName } from '../wire/batches.js';
 import { csvLine } from '../text/csv-out.js';
 import { valueAt } from '../wire/burst-samples.js';
+import type { Reception } from '../modem/native.js';
 import type { Replayed } from './run.js';
 
 type Row = Record<string, string | number | boolean | null>;
@@ -36,12 +37,30 @@ function pairsAt({ weights: { weights, antennas } }: Replayed, row: number): num
   return pairs;
 }
 
-export type RowFormatter = (step: Replayed, seconds: Float64Array) => string;
+/** What demodulation adds to a row, besides the bits. A burst that is not whole has no reception. */
+const receptionCells = (reception?: Reception): Row => ({
+  received: reception?.detected ?? null,
+  ci_db: reception?.ciDb ?? null,
+  toa_symbols: reception?.toaSymbols ?? null,
+  offset_hz: reception?.offsetHz ?? null,
+});
 
-export const jsonLines: RowFormatter = (step, seconds) => {
+export type RowFormatter = (
+  step: Replayed,
+  seconds: Float64Array,
+  receptions?: readonly Reception[],
+) => string;
+
+export const jsonLines: RowFormatter = (step, seconds, receptions) => {
   let text = '';
   for (let row = 0; row < seconds.length; row++) {
-    text += `${JSON.stringify({ ...rowOf(step, seconds, row), weights: pairsAt(step, row) })}\n`;
+    const reception = receptions?.at(row);
+    const demodulated = receptions && {
+      ...receptionCells(reception),
+      soft_bits: reception ? [...reception.softBits] : null,
+    };
+    const cells = { ...rowOf(step, seconds, row), weights: pairsAt(step, row), ...demodulated };
+    text += `${JSON.stringify(cells)}\n`;
   }
   return text;
 };
@@ -49,20 +68,25 @@ export const jsonLines: RowFormatter = (step, seconds) => {
 /** The header comes with the first rows, whose array sets the number of columns. */
 export function csvRows(): RowFormatter {
   let antennas: number | undefined;
-  return (step, seconds) => {
+  return (step, seconds, receptions) => {
     let text = '';
     for (let row = 0; row < seconds.length; row++) {
       const [cells, pairs] = [rowOf(step, seconds, row), pairsAt(step, row)];
+      const reception = receptions?.at(row);
+      const demodulated: Row = receptions
+        ? { ...receptionCells(reception), soft_bits: reception?.softBits.join(' ') ?? null }
+        : {};
       if (antennas === undefined) {
         text = csvLine([
           ...Object.keys(cells),
           ...pairs.flatMap((_, k) => [`w${k}_re`, `w${k}_im`]),
+          ...Object.keys(demodulated),
         ]);
       }
       if (pairs.length !== (antennas ??= pairs.length)) {
         throw new Error('CSV holds arrays of one size; choose a --sector, or use --format jsonl');
       }
-      text += csvLine([...Object.values(cells), ...pairs.flat()]);
+      text += csvLine([...Object.values(cells), ...pairs.flat(), ...Object.values(demodulated)]);
     }
     return text;
   };

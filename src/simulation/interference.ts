@@ -94,7 +94,12 @@ interface Slot {
 }
 
 /** Gives the bits that it sent, or nothing for a burst too weak to matter. */
-export type Transmit = (rays: Rays, leftM: number, tsc: number, delaySymbols: number) => Bits | undefined;
+export type Transmit = (
+  rays: Rays,
+  leftM: number,
+  tsc: number,
+  delaySymbols: number,
+) => Bits | undefined;
 
 function overlap(offsetSymbols: number, first: number, symbols: number): number {
   const end = Math.min(offsetSymbols + NORMAL_BURST_BITS, first + symbols);

@@ -149,7 +149,12 @@ export class Link {
     const neighbourPower = mobile.coChannel ? power * fromDb(mobile.coChannel.powerDb) : 0;
     if (neighbour) {
       const { rays, leftM } = neighbour;
-      neighbourBits = through((gain * neighbourPower) / rays.power)(rays, leftM, mobile.coChannel!.tsc, 0);
+      neighbourBits = through((gain * neighbourPower) / rays.power)(
+        rays,
+        leftM,
+        mobile.coChannel!.tsc,
+        0,
+      );
     }
     const networkPower = this.#ci ? power / this.#ci : (network?.meanPower ?? 0);
 

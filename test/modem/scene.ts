@@ -86,14 +86,3 @@ function turned(samples: Float64Array, antennas: number, offsetHz: number): Floa
   }
   return out;
 }
-
-/** Scenes with the best raw bit errors, in %, of a float64 receiver that is told the timing. */
-export const TABLE: readonly (readonly [name: string, scene: Scene, bestPercent: number])[] = [
-  ['−3 dB SNR', { snrDb: -3 }, 6.3],
-  ['0 dB SNR', { snrDb: 0 }, 2.8],
-  ['10 dB SNR', { snrDb: 10 }, 0],
-  ['one interferer at −20 dB', { snrDb: 20, interferers: 1, ciDb: -20 }, 0.1],
-  ['the same, synchronized', { snrDb: 20, interferers: 1, ciDb: -20, synchronized: true }, 0.29],
-  ['three interferers at −10 dB', { snrDb: 20, interferers: 3, ciDb: -10 }, 0.46],
-  ['nine interferers at −10 dB', { snrDb: 20, interferers: 9, ciDb: -10 }, 19],
-];
