@@ -18,7 +18,7 @@ constexpr float kMostPower = 1e22F;
 
 // The floors count as this many rows for each antenna under a strong interferer, and as this many
 // more where nothing stands above them.
-constexpr float kLeastPrior = 0.4F;
+constexpr float kLeastPrior = 0.2F;
 constexpr float kWhitePrior = 12;
 
 // A path's four taps after the channel filter, conjugated, with the derotation in them: for one

@@ -13,8 +13,8 @@ constexpr float kRidge = 1e-3F;
 constexpr float kUnusedTapRidge = 1e4F;
 constexpr int kGramStride = 16;
 // This share of the slot's covariance guards against an interferer that the stretch does not meet.
-constexpr float kSlotShare = 0.1F;
-constexpr float kShrinkage = 1.1F;
+constexpr float kSlotShare = 0.06F;
+constexpr float kShrinkage = 1.2F;
 constexpr float kLeastKept = 0.1F;
 // One over the variance of the turn rate before it is measured: 400 Hz.
 constexpr float kTurnPrior = 12000;

@@ -20,7 +20,7 @@ constexpr float kMostTurn = 1500 / kHzPerRadian;
 // Wrong decisions lean towards no offset, so each step is made this much longer.
 constexpr float kTurnGain = 1.4F;
 // The first pass has rows for the strongest path's taps only: those within this of its delay.
-constexpr float kPulseReach = 1.6F;
+constexpr float kPulseReach = 1.5F;
 // Decisions this close to a cut end of the trellis are not used.
 constexpr int kTrellisMargin = 4;
 
@@ -36,8 +36,9 @@ constexpr float kClearCiDb = 7;
 // The most that the known bits' log odds may add up to on the wrong side.
 constexpr float kMostAgainst = 15;
 
-// Soft bits count the natural logarithm of the odds in quarters.
-constexpr float kSoftBitsPerNat = 4;
+// Soft bits count the natural logarithm of the odds in quarters. The equalizer overrates them,
+// since it takes the errors of neighbouring rows as independent and its own taps as true.
+constexpr float kSoftBitsPerNat = 4 * 0.65F;
 
 void expect_within(const char* name, int value, int low, int high) {
   if (value >= low && value <= high) return;

@@ -2,8 +2,9 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { type Bits, DATA_BITS, TRAINING_SEQUENCES } from '../../src/gsm/bursts.js';
 import { SYMBOL_RATE_HZ, TIMESLOTS } from '../../src/gsm/frames.js';
-import { createModulator } from '../../src/modem/native.js';
-import type { Random } from '../../src/simulation/random.js';
+import { createModulator, createReceiver } from '../../src/modem/native.js';
+import { Random } from '../../src/simulation/random.js';
+import { FIRST_SYMBOL, type Scene, slotMaker } from './scene.js';
 
 const SCRIPT = 'test/modem/osmocom.py';
 const PYTHON = '/usr/bin/python3';
@@ -74,4 +75,17 @@ export function beaconCarrier(multiframes: number, random: Random) {
 export function throughGrGsm(samples: Float32Array) {
   const report = String(osmocom('gr-gsm', samples)).trim().split('\n').at(-1)!;
   return JSON.parse(report) as { blocks: string[]; bursts: number; seconds: number };
+}
+
+/** The shares of control blocks that are lost, from the soft bits and from their signs alone. */
+export function blockLosses(scene: Scene, count: number): { soft: number; hard: number } {
+  const random = new Random(1);
+  const { blocks, bursts } = controlBlocks(count, random);
+  const make = slotMaker(scene, random);
+  const receiver = createReceiver(scene.antennas ?? 8);
+  const heard = bursts.map(
+    (bits) => receiver.normalBurst(make(bits, random.uniform(-4, 4)), FIRST_SYMBOL, 0).softBits,
+  );
+  const lost = (bits: Int8Array[]) => decodeBlocks(bits).filter((hex, i) => hex !== blocks[i]).length / count;
+  return { soft: lost(heard), hard: lost(heard.map((bits) => bits.map((soft) => 127 * Math.sign(soft)))) };
 }

@@ -38,7 +38,7 @@ class PlainReceiver {
     Result result{};
     for (int pass = 0; pass < 6; ++pass) {
       const int reach = kReaches[pass];
-      const T width = pass == 0 ? T(1.6) : 7;
+      const T width = pass == 0 ? T(1.5) : 7;
       const int low = std::max<int>(0, std::ceil(delay - first_tap - width));
       const int high = std::min<int>(6, delay - first_tap + width);
       const int first = std::max({burst.first_known + high - reach, 6, kFirstRow - first_tap});
@@ -139,7 +139,7 @@ class PlainReceiver {
     return total;
   }
 
-  T prior_rows(T excess) const { return 1 + (m - 1) * (T(0.4) + 12 / std::max<T>(1, excess / m)); }
+  T prior_rows(T excess) const { return 1 + (m - 1) * (T(0.2) + 12 / std::max<T>(1, excess / m)); }
 
   void learn_slot() {
     outer_sum(kFirstRow, kRows, slot);
@@ -263,7 +263,7 @@ class PlainReceiver {
     }
     for (int l = 0; l < 7; ++l) add_outer(&taps[l * n], doubt);
     for (int i = 0; !whole && i < m * m; ++i) {
-      const C part = slot[i] * T(0.05);
+      const C part = slot[i] * T(0.03);
       T* block = &covariance[2 * (i / m) * n + 2 * (i % m)];
       block[0] += part.real(), block[1] -= part.imag();
       block[n] += part.imag(), block[n + 1] += part.real();
@@ -284,7 +284,7 @@ class PlainReceiver {
       T* tap = &taps[l * n];
       T* weight = &weights[l * n];
       apply(inverse, tap, weight);
-      const T kept = std::max<T>(0.1, 1 - 1.1 * dimensions * gram[l][l] / dot(tap, weight, n));
+      const T kept = std::max<T>(0.1, 1 - 1.2 * dimensions * gram[l][l] / dot(tap, weight, n));
       for (int a = 0; a < n; ++a) tap[a] *= kept, weight[a] *= kept;
       apply(covariance, weight, spare.data());
       wanted += dot(weight, tap, n);

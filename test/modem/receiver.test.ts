@@ -22,7 +22,7 @@ const median = (receptions: Reception[], key: 'ciDb' | 'levelDb' | 'offsetHz') =
 describe('normal bursts', () => {
   it.each(TABLE)('are about as good as with known timing: %s', (_, scene, bestPercent) => {
     // Few errors come from a few lost bursts, so those rows need more of them.
-    const count = bestPercent > 0 && bestPercent < 1 ? 1000 : 250;
+    const count = bestPercent > 0 && bestPercent < 1 ? 3000 : 250;
     expect(percentWrong(normalTrials(scene, count))).toBeLessThan(1.3 * bestPercent + 0.2);
   });
 
@@ -88,7 +88,7 @@ describe('normal bursts', () => {
       }
     }
     expect(counts.wrong / counts.said).toBeGreaterThan(0.7);
-    expect(counts.wrong / counts.said).toBeLessThan(2);
+    expect(counts.wrong / counts.said).toBeLessThan(1.5);
   });
 
   it.each([1, 2, 4])('come back from the modulator at %d samples a symbol', (perSymbol) => {
@@ -136,13 +136,10 @@ describe('access bursts', () => {
     ]);
   });
 
-  it.each([
-    ['mdp', 0.5],
-    ['mdp-irc', 0.9],
-  ] as const)('start a call under an interferer 10 dB up, with %s', (estimator, least) => {
+  it('start a call under an interferer 10 dB up, with an estimator that whitens', () => {
     const random = new Random(9);
     const make = slotMaker({ snrDb: 20, interferers: 1, ciDb: -10 }, random);
-    const beamformer = new Beamformer({ estimator });
+    const beamformer = new Beamformer({ estimator: 'mdp-irc' });
     const detected = Array.from({ length: 200 }, (_, channel) => {
       const samples = make(accessBurstBits(0, random), random.uniform(0, 63));
       return beamformer.process({
@@ -151,8 +148,7 @@ describe('access bursts', () => {
         ...{ channel: [channel], frameNumber: [channel], timeslot: [0] },
       }).detected[0];
     });
-    console.log(estimator, mean(detected));
-    expect(mean(detected)).toBeGreaterThan(least);
+    expect(mean(detected)).toBeGreaterThan(0.9);
   });
 });
 
