@@ -2,7 +2,13 @@
 import { formatTable } from '../src/text/table.js';
 import { blockLosses, CODER, hasCoder } from '../test/modem/osmocom.js';
 import type { Scene } from '../test/modem/scene.js';
-import { accessTrials, falseAlarms, normalTrials, percentWrong, TABLE } from '../test/modem/trials.js';
+import {
+  accessTrials,
+  falseAlarms,
+  normalTrials,
+  percentWrong,
+  TABLE,
+} from '../test/modem/trials.js';
 
 const BURSTS = 10_000;
 const JAMMED = { snrDb: 20, interferers: 1, ciDb: -10 };

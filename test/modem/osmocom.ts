@@ -86,6 +86,10 @@ export function blockLosses(scene: Scene, count: number): { soft: number; hard: 
   const heard = bursts.map(
     (bits) => receiver.normalBurst(make(bits, random.uniform(-4, 4)), FIRST_SYMBOL, 0).softBits,
   );
-  const lost = (bits: Int8Array[]) => decodeBlocks(bits).filter((hex, i) => hex !== blocks[i]).length / count;
-  return { soft: lost(heard), hard: lost(heard.map((bits) => bits.map((soft) => 127 * Math.sign(soft)))) };
+  const lost = (bits: Int8Array[]) =>
+    decodeBlocks(bits).filter((hex, i) => hex !== blocks[i]).length / count;
+  return {
+    soft: lost(heard),
+    hard: lost(heard.map((bits) => bits.map((soft) => 127 * Math.sign(soft)))),
+  };
 }

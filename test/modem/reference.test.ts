@@ -39,9 +39,13 @@ it.each([
     kind === 'access' ? accessBurstBits(0, random) : normalBurstBits(0, () => random.bit());
   const slots = Array.from({ length: SLOTS }, () => make(burst(), random.uniform(...delays)));
   const signs = signsOf(burst().slice(firstKnown, firstKnown + known));
-  const output = execFileSync(program, [antennas, bits, firstKnown, known, latest, SLOTS].map(String), {
-    input: Buffer.concat([signs, ...slots].map(({ buffer }) => Buffer.from(buffer))),
-  });
+  const output = execFileSync(
+    program,
+    [antennas, bits, firstKnown, known, latest, SLOTS].map(String),
+    {
+      input: Buffer.concat([signs, ...slots].map(({ buffer }) => Buffer.from(buffer))),
+    },
+  );
   const results = new Float64Array(Uint8Array.from(output).buffer);
   for (const simd of availableSimd()) {
     const receiver = createReceiver(antennas, 1, simd);

@@ -22,7 +22,8 @@ std::vector<double> any_signs(std::minstd_rand& random, int count) {
 }
 
 float any_size(Input& input) {
-  return std::ldexp(1.0F, input.ConsumeIntegralInRange(0, 3) == 0 ? input.ConsumeIntegralInRange(-150, 127) : 0);
+  return std::ldexp(
+      1.0F, input.ConsumeIntegralInRange(0, 3) == 0 ? input.ConsumeIntegralInRange(-150, 127) : 0);
 }
 
 }  // namespace
@@ -38,10 +39,12 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const int antennas = input.PickValueInArray({1, 2, 3, 8, 8, 8, 9, 32});
   const bool is_access = input.ConsumeBool();
 
-  std::vector<std::uint8_t> bits(input.PickValueInArray({kBurstBits, kBurstBits, kAccessBits, modem::kPskBits}));
+  std::vector<std::uint8_t> bits(
+      input.PickValueInArray({kBurstBits, kBurstBits, kAccessBits, modem::kPskBits}));
   for (auto& bit : bits) bit = random() % 2;
   for (int i = 0; i < (is_access ? kAccessSyncBits : kTrainingBits); ++i) {
-    bits[i + (is_access ? kAccessSyncFirstBit : kTrainingFirstBit)] = (is_access ? access : training)[i] < 0;
+    bits[i + (is_access ? kAccessSyncFirstBit : kTrainingFirstBit)] =
+        (is_access ? access : training)[i] < 0;
   }
   const bool whole = input.ConsumeBool();
   const int first = whole ? modem::kSlotFirstSymbol : input.ConsumeIntegralInRange(-200, 200);
@@ -55,7 +58,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   for (int k = 0; k < antennas; ++k) {
     const float gain = k < 2 ? level * any_size(input) : level;
     for (std::size_t n = 0; n < burst.size(); ++n) {
-      samples[n * antennas + k] = gain * (burst[n] + noise * Sample(normal(random), normal(random)));
+      samples[n * antennas + k] =
+          gain * (burst[n] + noise * Sample(normal(random), normal(random)));
     }
   }
   const auto at = input.ConsumeIntegralInRange<std::size_t>(0, samples.size() - 1);
@@ -64,7 +68,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
 
   modem::BurstFilter filter(simd, antennas, per_symbol);
   modem::Receiver receiver(simd, antennas, {training, access});
-  const auto slot = filter.slot_of({reinterpret_cast<float*>(samples.data()), 2 * samples.size()}, first);
+  const auto slot =
+      filter.slot_of({reinterpret_cast<float*>(samples.data()), 2 * samples.size()}, first);
   const auto got = is_access ? receiver.access_burst(slot, kAccessSequences, modem::Effort::kAlways)
                              : receiver.normal_burst(slot, 0, modem::Effort::kAlways);
   if (!std::isfinite(got.toa_symbols + got.level_db + got.ci_db + got.offset_hz)) std::abort();
