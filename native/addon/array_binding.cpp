@@ -2,7 +2,7 @@
 #include "addon/bindings.h"
 #include "addon/convert.h"
 #include "addon/read_config.h"
-#include "modem/burst_search.h"
+#include "estimators/burst_search.h"
 
 namespace beamd {
 namespace {
@@ -32,8 +32,7 @@ Napi::Value correlate(const Info& info) {
   Aligned<float> rows(kWindowSymbols * stride);
   Aligned<float> taps(kTaps * stride);
   copy_turned(window.data(), 2 * antennas, rows.data(), stride, kWindowSymbols, antennas, {0, -1});
-  kernels.correlate(rows.data(), modem::training_from(signs.data(), kTrainingBits), stride,
-                    taps.data());
+  kernels.correlate(rows.data(), training_from(signs.data(), kTrainingBits), stride, taps.data());
   return baseband_of(info.Env(), taps.data(), kTaps, antennas);
 }
 

@@ -35,14 +35,12 @@ BurstReader::BurstReader(const Config& config, ReceiveChains& chains)
     psk_turns_.insert(psk_turns_.end(), {turn.real(), turn.imag()});
   }
   for (int tsc = 0; tsc < kTrainingSequences; ++tsc) {
-    trainings_[tsc] =
-        modem::training_from(&config.training_signs[tsc * kTrainingBits], kTrainingBits);
+    trainings_[tsc] = training_from(&config.training_signs[tsc * kTrainingBits], kTrainingBits);
   }
   for (int i = 0; i < kAccessSequences; ++i) {
     const double* sync = &config.access_signs[i * kAccessSyncBits];
-    trainings_[kTrainingSequences + i] =
-        modem::training_from(sync + kAccessTrainingStart, kTrainingBits);
-    access_shapes_.push_back(modem::BurstShape::access(sync));
+    trainings_[kTrainingSequences + i] = training_from(sync + kAccessTrainingStart, kTrainingBits);
+    access_shapes_.push_back(BurstShape::access(sync));
   }
 }
 
@@ -67,7 +65,7 @@ Window BurstReader::access_burst(const std::byte* samples, const BurstFormat& fo
   access_rows_.hold(std::max(kAccessFirstRow, format.first_symbol),
                     std::min(kAccessEndRow, format.last_symbol() + 1));
   if (!access_search_.prepare(access_rows_)) return {nullptr, nullptr, kTrainingSequences, 0};
-  const modem::Arrival arrival = access_search_.find(access_rows_, access_shapes_);
+  const Arrival arrival = access_search_.find(access_rows_, access_shapes_);
   const int first_bit = kAccessSyncFirstBit + kAccessTrainingStart - kCentreTap +
                         static_cast<int>(std::lround(arrival.delay));
   return finish(chains_.load(samples, format, first_bit), kTrainingSequences + arrival.shape);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "array/receive_chains.h"
-#include "modem/burst_search.h"
+#include "estimators/burst_search.h"
 
 namespace beamd {
 
@@ -45,10 +45,10 @@ class BurstReader {
   ReceiveChains& chains_;
   int stride_;
   std::array<Training, kSequences> trainings_{};
-  std::vector<modem::BurstShape> access_shapes_;
+  std::vector<BurstShape> access_shapes_;
   Aligned<float> taps_;
-  modem::SlotRows access_rows_;
-  modem::BurstSearch access_search_;
+  SlotRows access_rows_;
+  BurstSearch access_search_;
   Aligned<float> psk_turns_;
   Aligned<float> psk_rows_;
 };

@@ -3,7 +3,7 @@
 // The I and Q of each antenna are two real branches: row n is Σ_l taps[l]·sign[n − l] + error.
 #pragma once
 
-#include "modem/burst_search.h"
+#include "estimators/burst_search.h"
 
 namespace beamd::modem {
 

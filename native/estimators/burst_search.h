@@ -8,7 +8,7 @@
 #include "kernels/search_kernels.h"
 #include "linalg/matrix.h"
 
-namespace beamd::modem {
+namespace beamd {
 
 // No antenna's noise counts as less than this share of its power: float can resolve no more.
 inline constexpr float kLeastFloor = 1e-5F;
@@ -106,4 +106,4 @@ class BurstSearch {
   Aligned<float> taps_, paths_, whitened_, powers_;
 };
 
-}  // namespace beamd::modem
+}  // namespace beamd

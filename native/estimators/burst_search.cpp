@@ -1,9 +1,9 @@
-#include "modem/burst_search.h"
+#include "estimators/burst_search.h"
 
 #include <algorithm>
 #include <cmath>
 
-namespace beamd::modem {
+namespace beamd {
 namespace {
 
 // A mobile may be 4 symbols early, and its pulse starts a tap before that.
@@ -242,4 +242,4 @@ float BurstSearch::delay_in(const float* taps) {
   return strongest(path_powers(taps_.data(), kChannelTaps + 3)).delay - 1;
 }
 
-}  // namespace beamd::modem
+}  // namespace beamd
