@@ -38,7 +38,7 @@ constexpr float kMostAgainst = 15;
 
 // Soft bits count the natural logarithm of the odds in quarters. The equalizer overrates them,
 // since it takes the errors of neighbouring rows as independent and its own taps as true.
-constexpr float kSoftBitsPerNat = 4 * 0.65F;
+constexpr float kSoftBitsPerNat = 4 * 0.55F;
 
 void expect_within(const char* name, int value, int low, int high) {
   if (value >= low && value <= high) return;

@@ -19,7 +19,6 @@ it('reads the 148 bits of a real burst', (context) => {
 it('loses fewer blocks with soft bits than with hard bits of 2 dB more signal', (context) => {
   need(context, hasCoder(), CODER);
   const [here, stronger] = [-4, -2].map((snrDb) => blockLosses({ snrDb }, 300));
-  console.log(here, stronger);
   expect(here.soft).toBeLessThan(here.hard / 3);
   expect(here.soft).toBeLessThan(stronger.hard);
 });

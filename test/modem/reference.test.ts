@@ -13,7 +13,7 @@ import { accessBurstBits, FIRST_SYMBOL, slotMaker } from './scene.js';
 
 const SLOTS = 6;
 const RESULT_VALUES = 3 + 148;
-const SOFT_BITS_PER_NAT = 2.6;
+const SOFT_BITS_PER_NAT = 2.2;
 const folder = mkdtempSync(join(tmpdir(), 'beamd-reference-'));
 const program = join(folder, 'reference');
 
