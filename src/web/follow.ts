@@ -41,7 +41,7 @@ async function* linesOf(
   signal.throwIfAborted();
 }
 
-async function refusalOf(response: Response): Promise<LinkProblem> {
+export async function refusalOf(response: Response): Promise<LinkProblem> {
   const answer = (await response.json().catch(() => null)) as { error?: unknown } | null;
   const { status } = response;
   return { problem: typeof answer?.error === 'string' ? answer.error : `HTTP ${status}`, status };

@@ -1,4 +1,5 @@
 /** A snapshot in words, the same on the page and in the terminal. */
+import { describeElements } from '../findings/finding.js';
 import { azimuthText, bearingText, countText, durationText, fixedText } from './format.js';
 import type { ChannelRow, SectorSnapshot } from './snapshot.js';
 
@@ -14,6 +15,8 @@ export interface Reading {
 export interface ChannelColumn {
   readonly heading: string;
   readonly text: (row: ChannelRow) => string;
+  /** A narrow page leaves it out. */
+  readonly minor?: boolean;
 }
 
 /** Says how old the beams are, once they are stale. */
@@ -36,7 +39,12 @@ function branchReading(snapshot: SectorSnapshot): Reading {
   const { branches } = snapshot;
   if (branches.length === 0) return { label: 'Branches', value: '–', detail: 'not measured yet' };
   const faults = branches.filter(({ state }) => state !== 'ok');
-  const named = faults.map(({ antenna, state }) => `element ${antenna} ${state}`).join(', ');
+  const named = [...new Set(faults.map(({ state }) => state))]
+    .map((state) => {
+      const elements = faults.filter((fault) => fault.state === state).map((f) => f.antenna);
+      return `${describeElements(elements)} ${state}`;
+    })
+    .join('; ');
   const healthy = feedWarning(snapshot) ? 'when the feed stopped' : 'none dead, weak or clipping';
   return {
     label: 'Branches',
@@ -52,6 +60,23 @@ function calibrationReading({ calibrated, calibration_age_s: age }: SectorSnapsh
   return { label, value: 'none', detail: 'the array is taken as ideal' };
 }
 
+function detectionReading({ detected_share: share }: SectorSnapshot): Reading {
+  const label = 'Detected';
+  if (share === null) return { label, value: '–', detail: 'no burst in the last second' };
+  return { label, value: `${fixedText(100 * share, 0)}%`, detail: 'of the bursts' };
+}
+
+function recordingReading({ recording }: SectorSnapshot): Reading {
+  const label = 'Recording';
+  if (!recording) return { label, value: 'off', detail: 'needs --record' };
+  const { file, bytes, lost, failing } = recording;
+  return {
+    label,
+    value: failing ? 'failing' : `on, ${countText(bytes / 2 ** 20)} MiB`,
+    detail: lost > 0 ? `${file}, ${countText(lost)} lost` : file,
+  };
+}
+
 export function readingsOf(snapshot: SectorSnapshot): Reading[] {
   const { late, lost, shed, rejected } = snapshot.messages;
   const count = snapshot.channel_count;
@@ -61,6 +86,7 @@ export function readingsOf(snapshot: SectorSnapshot): Reading[] {
       value: `${countText(snapshot.bursts_per_s)} bursts/s`,
       detail: `${countText(count)} ${count === 1 ? 'channel' : 'channels'}`,
     },
+    detectionReading(snapshot),
     latencyReading(snapshot),
     {
       label: 'Messages',
@@ -69,6 +95,7 @@ export function readingsOf(snapshot: SectorSnapshot): Reading[] {
     },
     branchReading(snapshot),
     calibrationReading(snapshot),
+    recordingReading(snapshot),
   ];
 }
 
@@ -83,7 +110,14 @@ export function stateText({ state, pinned, doubtful }: ChannelRow): string {
   return doubtful ? 'doubtful' : state;
 }
 
-export function channelColumns({ bearing_deg, simulated }: SectorSnapshot): ChannelColumn[] {
+/** With the downlink's carrier after it, where that is another. */
+function carrierText({ arfcn, downlink_arfcn }: ChannelRow): string {
+  return downlink_arfcn === arfcn ? String(arfcn ?? '–') : `${arfcn ?? '–'}/${downlink_arfcn}`;
+}
+
+export function channelColumns(snapshot: SectorSnapshot): ChannelColumn[] {
+  const { bearing_deg, simulated, channels } = snapshot;
+  const carrier: ChannelColumn = { heading: 'ARFCN', text: carrierText };
   const bearing: ChannelColumn = {
     heading: 'Bearing',
     text: (row) => (row.azimuth_deg === null ? '–' : bearingText(bearing_deg! + row.azimuth_deg)),
@@ -95,11 +129,12 @@ export function channelColumns({ bearing_deg, simulated }: SectorSnapshot): Chan
   return [
     { heading: 'Channel', text: (row) => String(row.channel) },
     { heading: 'State', text: stateText },
+    ...(channels.some((row) => row.downlink_arfcn !== null) ? [carrier] : []),
     { heading: 'Azimuth', text: (row) => azimuthText(row.azimuth_deg) },
     ...(bearing_deg === null ? [] : [bearing]),
     ...(simulated ? [truth] : []),
-    { heading: 'Confidence dB', text: (row) => fixedText(row.confidence_db) },
-    { heading: 'Level dBFS', text: (row) => fixedText(row.level_db) },
+    { heading: 'Confidence dB', text: (row) => fixedText(row.confidence_db), minor: true },
+    { heading: 'Level dBFS', text: (row) => fixedText(row.level_db), minor: true },
     { heading: 'Gain dB', text: (row) => fixedText(row.gain_db) },
   ];
 }

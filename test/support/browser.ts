@@ -1,4 +1,4 @@
-import { type BrowserContextOptions, chromium } from 'playwright-core';
+import { type BrowserContextOptions, chromium, type Page } from 'playwright-core';
 import type { TestContext } from 'vitest';
 import { needProgram } from './needs.js';
 
@@ -15,3 +15,7 @@ export async function openPage(context: TestContext, url: string, options?: Brow
   await page.goto(url);
   return { page, requests, errors };
 }
+
+/** Waits until an element holds the text. */
+export const shows = (page: Page, selector: string, text: RegExp) =>
+  page.locator(selector, { hasText: text }).first().waitFor();

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import type { Page } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
 import { stateName } from '../../src/wire/batches.js';
-import { openPage } from '../support/browser.js';
+import { openPage, shows } from '../support/browser.js';
 import { BEAMD } from '../support/cli.js';
 import { connect, eventually, PRIVATE_PORTS, serve } from '../support/daemon.js';
 import { needProgram } from '../support/needs.js';
@@ -56,9 +56,6 @@ function look(page: Page) {
   });
 }
 
-const shows = (page: Page, selector: string, text: RegExp) =>
-  page.locator(selector, { hasText: text }).first().waitFor();
-
 const numberIn = (text: string) => parseFloat(text.replace('−', '-'));
 
 test('under the demo, +30° is to the right, as on the wire, until the feed stops', async (context) => {
@@ -81,7 +78,7 @@ test('under the demo, +30° is to the right, as on the wire, until the feed stop
   for (const [heading, value] of [
     ['Azimuth', wire.azimuthDeg[0]],
     ['Confidence dB', wire.confidenceDb[0]],
-    ['Gain dB', -wire.powerDb[0]],
+    ['Gain dB', wire.gainDb[0]],
   ] as const) {
     expect(Math.abs(numberIn(row[heading]) - value), heading).toBeLessThan(0.051);
   }
@@ -109,7 +106,7 @@ test('at a site: bearings, the keyboard, a silent front end and a restart', asyn
   await shows(page, '#chosen-note', /tracking at −35.0°/);
   expect((await look(page)).row).toMatchObject({ Channel: '3', Bearing: '335°' });
   await shows(page, '#warnings', /Element 5 is dead/);
-  await shows(page, '#branch-list li', /Element 5.*dead/);
+  await shows(page, '#branch-table tr', /^5.*dead/);
   await shows(page, '#stale', /The feed has stopped: the last burst came \d+ s ago/);
 
   for (const key of ['Tab', 'Tab', 'Tab', 'ArrowDown']) await page.keyboard.press(key);

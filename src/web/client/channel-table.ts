@@ -8,14 +8,14 @@ type ShowChannels = (
   chosen: number | undefined,
 ) => void;
 
-const alignment = (column: number): Record<string, string> =>
-  column > 1 ? { class: 'number' } : {};
+const classOf = ({ minor }: ChannelColumn, index: number): Record<string, string> =>
+  index > 1 ? { class: minor ? 'number minor' : 'number' } : {};
 
 /** Each row starts with a radio button, which gives the arrow keys their usual meaning. */
-function newRow(channel: number, columns: number): HTMLTableRowElement {
+function newRow(channel: number, columns: readonly ChannelColumn[]): HTMLTableRowElement {
   const radio = html('input', { type: 'radio', name: 'chosen' });
   const name = html('th', { scope: 'row' }, html('label', {}, radio, String(channel)));
-  const cells = Array.from({ length: columns - 1 }, (_, i) => html('td', alignment(i + 1)));
+  const cells = columns.map((column, i) => html('td', classOf(column, i))).slice(1);
   return html('tr', { 'data-channel': channel }, name, ...cells);
 }
 
@@ -38,7 +38,7 @@ export function mountChannelTable(
     const reshaped = head.textContent !== headings.join('');
     if (reshaped) {
       head.replaceChildren(
-        ...headings.map((text, i) => html('th', { scope: 'col', ...alignment(i) }, text)),
+        ...columns.map((c, i) => html('th', { scope: 'col', ...classOf(c, i) }, c.heading)),
       );
     }
     const present = new Set(rows.map(({ channel }) => channel));
@@ -48,7 +48,7 @@ export function mountChannelTable(
       shown.delete(channel);
     }
     rows.forEach((row, index) => {
-      const element = shown.get(row.channel) ?? newRow(row.channel, columns.length);
+      const element = shown.get(row.channel) ?? newRow(row.channel, columns);
       shown.set(row.channel, element);
       if (body.rows[index] !== element) body.insertBefore(element, body.rows[index] ?? null);
       for (let i = 1; i < columns.length; i++) setText(element.cells[i], columns[i].text(row));

@@ -1,28 +1,14 @@
 /** Puts a sector on the page. */
 import { azimuthText, countText, fixedText } from '../format.js';
-import type { BranchRow, LiveLine, SectorSnapshot } from '../snapshot.js';
+import type { ChannelRow, LiveLine, SectorSnapshot } from '../snapshot.js';
 import { channelColumns, describeSector, readingsOf, stateText, unlistedNote } from '../summary.js';
+import { mountBranchTable } from './branch-table.js';
 import { mountChannelTable } from './channel-table.js';
+import { mountPinForm } from './controls.js';
 import { byId, html, setText } from './dom.js';
 import type { Moment } from './history.js';
 import * as plots from './live-plots.js';
 import { mountPlot } from './plot.js';
-
-/** A branch's bar spans this many dB, and the typical branch ends 10 dB short of the top. */
-const BAR_DB = 40;
-
-function branchItem({ antenna, state, power_db, relative_db }: BranchRow): HTMLElement {
-  const bar = html('i');
-  bar.style.width = `${Math.max(0, Math.min(100, (100 * (relative_db + BAR_DB - 10)) / BAR_DB))}%`;
-  return html(
-    'li',
-    { class: state },
-    html('span', {}, `Element ${antenna}`),
-    html('span', { class: 'bar' }, bar),
-    html('span', { class: 'power' }, `${fixedText(power_db)} dBFS`),
-    html('strong', {}, state),
-  );
-}
 
 function showHealth(snapshot: SectorSnapshot): void {
   byId('readings').replaceChildren(
@@ -33,7 +19,6 @@ function showHealth(snapshot: SectorSnapshot): void {
   byId('warnings').replaceChildren(
     ...snapshot.warnings.map((text) => html('p', { class: 'warning' }, text)),
   );
-  byId('branch-list').replaceChildren(...snapshot.branches.map(branchItem));
 }
 
 function showSectors({ sectors, snapshot }: LiveLine): void {
@@ -47,12 +32,18 @@ function showSectors({ sectors, snapshot }: LiveLine): void {
   byId('bearing-key').hidden = snapshot.bearing_deg === null;
 }
 
+function carrierNote({ arfcn, uplink_hz, downlink_arfcn }: ChannelRow): string {
+  const answer = downlink_arfcn === arfcn ? '' : `, weights for ARFCN ${downlink_arfcn}`;
+  if (uplink_hz === null) return `no ARFCN (the band's middle is assumed)${answer}`;
+  return `ARFCN ${arfcn} (${fixedText(uplink_hz / 1e6)} MHz up)${answer}`;
+}
+
 function chosenNote(line: LiveLine, chosen: number | undefined): string {
   if (chosen === undefined) return '';
   const row = plots.rowOf(line, chosen);
   if (!row) return 'is not active';
   if (row.azimuth_deg === null) return 'has the sector-wide weights';
-  const burst = `timeslot ${row.timeslot}, frame ${row.frame_number}`;
+  const burst = `${carrierNote(row)}, timeslot ${row.timeslot}, frame ${row.frame_number}`;
   return `${stateText(row)} at ${azimuthText(row.azimuth_deg)}, measured gain ${fixedText(row.gain_db)} dB, ${burst}`;
 }
 
@@ -60,6 +51,8 @@ export function mountLiveView(
   choose: (channel: number) => void,
 ): (line: LiveLine, history: readonly Moment[], chosen: number | undefined) => void {
   const showChannels = mountChannelTable(byId('channel-table'), choose);
+  const showBranches = mountBranchTable(byId('branch-table'));
+  const showPin = mountPinForm(choose);
   const [beams, pattern, track, waterfall, latency] = [
     'beams-plot',
     'pattern',
@@ -78,10 +71,11 @@ export function mountLiveView(
     const unlisted = unlistedNote(snapshot.channels.length, snapshot);
     showSectors(line);
     showHealth(snapshot);
+    showBranches(snapshot);
+    showPin(snapshot.sector, chosen, plots.rowOf(line, chosen));
     showChannels(channelColumns(snapshot), plots.rowsOf(line), chosen);
     setText(byId('channel-note'), snapshot.channel_count > 0 ? unlisted : 'No channel is active.');
     setText(byId('channel-count'), `${countText(snapshot.channel_count)} active`);
-    byId('find').hidden = !unlisted;
     setText(byId('chosen-name'), chosen === undefined ? 'No channel yet' : `Channel ${chosen}`);
     setText(byId('chosen-note'), chosenNote(line, chosen));
     beams(plots.beamsPlot(line, history, chosen));
