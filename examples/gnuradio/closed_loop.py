@@ -112,6 +112,7 @@ class ApplyWeights(gr.sync_block):
             batch = weight_pb2.WeightBatch.FromString(socket.recv_multipart()[1])
             latest = self.weights.copy()
             rows = np.frombuffer(batch.weights, "<c8").reshape(-1, ANTENNAS)
+            # A pin, a release or an expiry in a silent slot comes as a row like any other.
             for channel, row in zip(batch.channel, rows):
                 if channel < 8:  # The timeslot. Channel 8 answers a calibration tone.
                     latest[channel] = row

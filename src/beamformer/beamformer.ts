@@ -90,9 +90,7 @@ export class Beamformer {
       this.#applyReceiveChains();
     }
     this.#monitor.review(batch, layout, answers, (row) => this.calibratedWindow(batch, row));
-    return layout.bursts > 0
-      ? answers
-      : { ...answers, sectorWeights: this.#engine.sectorWeights() };
+    return layout.bursts > 0 ? answers : { ...answers, sectorWeights: this.sectorWeights() };
   }
 
   /** What is wrong now with the signal, the array or the settings. docs/findings.md has the codes. */
@@ -163,6 +161,11 @@ export class Beamformer {
   channel(channel: number): ChannelDetail | undefined {
     const found = this.#engine.channel(checkedChannel(channel));
     return found && snapshotOf(found);
+  }
+
+  /** @internal What a channel with no direction gets. */
+  sectorWeights(): Float32Array {
+    return this.#engine.sectorWeights();
   }
 
   counters(): BeamformerCounters {

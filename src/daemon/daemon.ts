@@ -12,6 +12,7 @@ import { statusRoutes } from './http/status-routes.js';
 import { Hub } from './hub.js';
 import { idleRelease } from './inputs/idle-release.js';
 import { radioSources } from './inputs/radios.js';
+import { silentSlots } from './inputs/silent-slots.js';
 import { uplinkSource } from './inputs/uplink.js';
 import { livePage } from './live/live-page.js';
 import { rehearse } from './live/rehearse.js';
@@ -35,6 +36,7 @@ const STANDARD_FEATURES: readonly FeatureFactory[] = [
   steeringMetrics,
   livePage,
   radioSources,
+  silentSlots,
 ];
 
 export interface Daemon {

@@ -143,9 +143,7 @@ export class Hub {
       return this.refuse(reasonOf(error), (error as Error).message, bursts, sector);
     }
     sector.answered.add(bursts);
-    const envelope = { sector: sector.name, sequence: sector.answered.messages, token };
-    const reply = encodeWeights(weights, envelope);
-    if (!this.publisher.closed) this.publisher.send([sector.topic, reply]).catch(this.#notSent);
+    const reply = this.publish(sector, weights, token);
 
     const latencyMs = performance.now() - arrivedMs;
     sector.traffic.add(bursts, latencyMs);
@@ -156,6 +154,17 @@ export class Hub {
       sector.traffic.noteDetection(weights.detected);
     }
     this.#tell((observer) => observer.onAnswer?.(message, weights, reply));
+  }
+
+  /** Gives the bytes that went out. */
+  publish(sector: Sector, weights: WeightBatch, token = 0n): Uint8Array {
+    const bytes = encodeWeights(weights, {
+      sector: sector.name,
+      sequence: ++sector.published,
+      token,
+    });
+    if (!this.publisher.closed) this.publisher.send([sector.topic, bytes]).catch(this.#notSent);
+    return bytes;
   }
 
   readonly #notSent = (error: Error): void =>

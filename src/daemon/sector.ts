@@ -34,6 +34,8 @@ export class Sector {
   readonly topic: Buffer;
   readonly sequence = new SequenceWatch();
   readonly answered = new Tally();
+  /** Messages of weights: the answers, and a stream's rows for silent slots. */
+  published = 0;
   readonly shed = new Tally();
   readonly late = new Tally();
   /** Messages that the daemon refused. One may name no sector, so every sector counts them all. */

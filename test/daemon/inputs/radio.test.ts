@@ -81,11 +81,38 @@ describe('a sink played by the test', () => {
     const publisher = await bound(new XPublisher(), endpoint);
     await publisher.receive();
     await publisher.send(bytesOf(streamFrom(-44)));
-    await eventually(() => expect(rows()).toHaveLength(52));
-    expect(rows()[26]).toMatchObject({ frame: 0, state: BeamState.acquiring, azimuthDeg: -44 });
+    await eventually(() => expect(rows()).toHaveLength(53));
+    expect(rows()[26]).toMatchObject({ channel: 2, state: BeamState.sector });
+    expect(rows()[27]).toMatchObject({ frame: 0, state: BeamState.acquiring, azimuthDeg: -44 });
     expect(await daemon.metric('beamd_radio_restarts_total')).toBe(1);
     expect(await daemon.metric('beamd_radio_samples_total')).toBe(2 * 26 * 2400);
     expect(await daemon.stop()).toBe(0);
+  });
+
+  test('a pin, a release and an expiry reach the transmitter of a silent slot', async () => {
+    const { endpoint, daemon, rows } = await serveRadio();
+    const ctl = (...args: string[]) => beamd(['ctl', '--http', daemon.url, ...args]);
+    await ctl('pin', '5', '-20');
+    await ctl('release', '5');
+    await eventually(() =>
+      expect(rows()).toMatchObject([
+        { channel: 5, azimuthDeg: -20 },
+        { channel: 5, state: BeamState.sector },
+      ]),
+    );
+    await (await bound(new Push(), endpoint)).send(tagged(0, streamFrom(30)));
+    await eventually(() => expect(rows()).toHaveLength(2 + 26 + 1));
+    expect(rows().at(-1)).toMatchObject({ channel: 2, frame: 25, state: BeamState.sector });
+  });
+
+  test("a pin never steers the beacon carrier's silent slot", async () => {
+    const config = join(scratchFolder(), 'beamd.yaml');
+    writeFileSync(config, 'beacon_arfcns: [600]');
+    const { endpoint, daemon, rows } = await serveRadio('--arfcn', '600', '--config', config);
+    await beamd(['ctl', '--http', daemon.url, 'pin', '5', '-20']);
+    await (await bound(new Push(), endpoint)).send(tagged(0, streamFrom(30)));
+    await eventually(() => expect(rows()).toHaveLength(26));
+    for (const row of rows()) expect(row).toMatchObject({ channel: 2, state: BeamState.sector });
   });
 
   test('a key selects one stream, and broken messages cost only themselves', async () => {
@@ -232,10 +259,10 @@ describe('GNU Radio itself', () => {
     const epoch = String(1000.5 - 5000 * FRAME_SECONDS);
     const { endpoint, daemon, rows } = await serveRadio('--epoch', epoch);
     play(python, 40, endpoint, 'push', 'tags');
-    await eventually(() => expect(rows().length).toBeGreaterThan(60));
-    rows().forEach((row, k) =>
-      expect(row).toMatchObject({ channel: 2, frame: 5000 + k, azimuthDeg: 40 }),
-    );
+    // The loop repeats the noise too, so one chance fit in an empty slot comes twice and passes.
+    const call = () => rows().filter(({ channel }) => channel === 2);
+    await eventually(() => expect(call().length).toBeGreaterThan(60));
+    call().forEach((row, k) => expect(row).toMatchObject({ frame: 5000 + k, azimuthDeg: 40 }));
     expect(daemon.log.filter((line) => line.includes('GNU Radio:'))).toEqual([]);
   });
 
