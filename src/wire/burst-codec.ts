@@ -17,9 +17,12 @@ export type ParsedBursts = beamd.v1.BurstBatch;
 /** Indexed by the values of the wire's enum. */
 const FORMATS: readonly (SampleFormat | undefined)[] = [undefined, 'ci16', 'cf32'];
 
+/** Kept, because a new writer copies its contents each time that it doubles. */
+const writer = protobuf.Writer.create();
+
 /** Gives a new buffer each time, as a socket needs. */
 export function encodeBursts(batch: BurstBatch, envelope: OutgoingEnvelope = {}): Uint8Array {
-  return beamd.v1.BurstBatch.encode({
+  const message = {
     sector: envelope.sector,
     sequence: toLong(envelope.sequence),
     token: toLong(envelope.token),
@@ -37,7 +40,8 @@ export function encodeBursts(batch: BurstBatch, envelope: OutgoingEnvelope = {})
     downlinkArfcn: asRepeated(batch.downlinkArfcn),
     newCall: asRepeated<boolean>(batch.newCall),
     samples: bytesOf(batch.samples),
-  }).finish();
+  };
+  return beamd.v1.BurstBatch.encode(message, writer.reset()).finish();
 }
 
 /** Room for the columns of the longest batch, even unpacked, with a tag before each value. */
