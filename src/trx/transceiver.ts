@@ -21,6 +21,12 @@ import { Uplink } from './uplink.js';
 /** Up to this many lost frames pass as empty ones, so the downlink has no gap. */
 const BRIDGED_FRAMES = 26;
 
+/**
+ * osmo-bts starts its frame timer only when an indication is further than this from its own count,
+ * which is 0 at first. After a nearer one it gives up with "No clock since TRX was started".
+ */
+const BTS_SKEW_FRAMES = 50;
+
 const MISMATCHES = Array.from(
   { length: TIMESLOTS },
   (_, timeslot) => `the downlink of timeslot ${timeslot} does not follow the configured hopping`,
@@ -52,6 +58,8 @@ export class Transceiver implements Station {
   /** The uplink frame that is awaited. */
   #frame = 0;
   #framesUnheard = 0;
+  /** Whether the base station has been told the time since `POWERON`. */
+  #clockTold = false;
   /** The troubles that the log has told of, and not yet of their end. */
   readonly #troubles = new Set<string>();
 
@@ -95,6 +103,7 @@ export class Transceiver implements Station {
     this.links.log.info(`the base station has switched the transceiver ${on ? 'on' : 'off'}`);
     if (on) this.counters.powerOns++;
     this.#framesUnheard = 0;
+    this.#clockTold = false;
     this.queue.clear();
     this.calls.startOver();
   }
@@ -203,9 +212,7 @@ export class Transceiver implements Station {
     // The downlink has the deadline, so it goes first.
     this.downlink.transmit(run, toSend, this.onAir ? calls.placements(toSend) : []);
     if (cell.on) {
-      if (frame % config.clock_every_frames === 0) {
-        links.toClock(`IND CLOCK ${wrapFrame(this.#nextToSend + config.clock_advance_frames)}\0`);
-      }
+      if (!this.#clockTold || frame % config.clock_every_frames === 0) this.#tellClock();
       const placements = calls.placements(frame);
       calls.follow(frame, placements, this.queue);
       this.#uplink.receive(run, frame, placements).forEach((bursts, carrier) => {
@@ -216,6 +223,12 @@ export class Transceiver implements Station {
     }
     this.steering.endFrame(frame);
     this.#logTroubles();
+  }
+
+  #tellClock(): void {
+    const frameNumber = wrapFrame(this.#nextToSend + this.config.clock_advance_frames);
+    this.#clockTold ||= Math.abs(frameDifference(frameNumber, 0)) > BTS_SKEW_FRAMES;
+    if (this.#clockTold) this.links.toClock(`IND CLOCK ${frameNumber}\0`);
   }
 
   #logTroubles(): void {

@@ -11,6 +11,8 @@ import { decodeWeights, encodeWeights } from '../../src/wire/weight-codec.js';
 import * as peers from './peers.js';
 
 export const BITS = peers.normalBits(1);
+/** Every multiframe begins in this frame, and it is far enough from 0 for osmo-bts. */
+export const START = 26 * 102;
 const KEPT_FRAMES = 128;
 
 export interface CellOptions extends Partial<TrxOptions> {
@@ -51,7 +53,7 @@ export class TestCell {
   #response = '';
 
   constructor(options: CellOptions = {}) {
-    const { trxd, slots, firstFrame = 0, daemon, ...given } = options;
+    const { trxd, slots, firstFrame = START, daemon, ...given } = options;
     this.#options = { trxd: trxd ?? 2, slots, daemon };
     this.config = loadTrxConfig(undefined, { ...peers.streamsFor(given.carriers ?? 2), ...given });
     this.frame = firstFrame;

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { DUMMY_BURST } from '../../src/gsm/bursts.js';
 import { hopIndex } from '../../src/trx/hopping.js';
-import { BITS, FULL_GAIN_DB, TestCell } from './cell.js';
+import { BITS, FULL_GAIN_DB, START, TestCell } from './cell.js';
 import { arfcnOf, HYPERFRAME } from './peers.js';
 
 const within = (frame: number, first: number, count = 4) => frame >= first && frame < first + count;
@@ -41,7 +41,7 @@ describe('a call', () => {
   });
 
   test('keeps its beam through DTX, and across the end of the hyperframe', () => {
-    const cell = new TestCell({ firstFrame: HYPERFRAME - 70 }).powerOn().call(1, 2, 20).run(40);
+    const cell = new TestCell({ firstFrame: HYPERFRAME - 90 }).powerOn().call(1, 2, 20).run(60);
     const { mobiles, downlink } = cell;
     cell.mobiles = (frame) => (frame % 26 === 12 ? mobiles(frame) : []);
     cell.downlink = (frame) => (frame % 26 === 12 ? downlink(frame) : []);
@@ -192,7 +192,7 @@ describe('sub-channels', () => {
     const { downlink } = cell;
     cell.downlink = (frame) => (within(frame % 51, 8) ? downlink(frame) : []);
     cell.run(110);
-    expect(cell.gainDb(111, 1, 2, 20)).toBeCloseTo(0, 1);
+    expect(cell.gainDb(START + 111, 1, 2, 20)).toBeCloseTo(0, 1);
     expect(cell.rows()).toEqual([]);
   });
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { DUMMY_BURST } from '../../src/gsm/bursts.js';
-import { BITS, TestCell } from './cell.js';
-import { ACCESS_BITS, normalBits, TSC } from './peers.js';
+import { BITS, START, TestCell } from './cell.js';
+import { ACCESS_BITS, HYPERFRAME, normalBits, TSC } from './peers.js';
 
 const DUMMY = [...DUMMY_BURST];
 const hard = (soft: number[]) => soft.map((value) => Number(value > 127));
@@ -119,8 +119,9 @@ describe('the uplink', () => {
   ])('of slot type %i takes access bursts in their frames alone', (type, frames) => {
     const cell = new TestCell({ slots: [[type], []] }).powerOn();
     cell.mobiles = accessBursts(0, 0, 40);
-    const bursts = burstsOf(cell.run(52));
-    expect(bursts.map(({ frameNumber }) => frameNumber)).toEqual(frames);
+    // In the other frames it looks for a normal burst, and may take this for one.
+    const bursts = burstsOf(cell.run(52)).filter(({ mts }) => mts !== TSC);
+    expect(bursts.map(({ frameNumber }) => frameNumber - START)).toEqual(frames);
     for (const { soft, mts, toa256 } of bursts) {
       expect([hard(soft).slice(0, 88), soft.length, mts]).toEqual([ACCESS_BITS, 148, 0]);
       expect(toa256 / 256).toBeCloseTo(40, 0);
@@ -170,7 +171,7 @@ test('eight full carriers go both ways in one stream, and no antenna clips', () 
 describe('it is quiet', () => {
   test('before POWERON and after POWEROFF, though the stream goes on', () => {
     const cell = new TestCell().call(1, 2, 0).run(2);
-    cell.deliver(12, cell.downlink(12));
+    cell.deliver(START + 12, cell.downlink(12));
     expect(cell.run(12).peak(13)).toBe(0);
     expect([cell.clocks, cell.heard]).toEqual([[], []]);
     expect(cell.trx.counters.carriers[1].dropped.quiet).toBe(1);
@@ -221,7 +222,7 @@ describe('time', () => {
 
   test("is the radio's, to the sample, when that is a date", () => {
     // 1.8e9 s are 3.9e11 frames, and 60 ms are 13.
-    const cell = new TestCell({ epoch_s: 2.94 }).powerOn();
+    const cell = new TestCell({ epoch_s: 2.94, firstFrame: 0 }).powerOn();
     const radio = new TestCell({ epoch_s: 2.94, firstFrame: 0 }).powerOn();
     cell.trx.onTime({ seconds: 1_800_000_003, fraction: 0 });
     radio.trx.onTime({ seconds: 3, fraction: 0 });
@@ -229,7 +230,9 @@ describe('time', () => {
     expect(burstsOf(radio)[0].frameNumber).toBe(13);
     expect(burstsOf(cell)[0].frameNumber).toBe((3.9e11 + 13) % 2_715_648);
     expect(Math.abs(burstsOf(cell)[0].toa256)).toBeLessThan(40);
-    expect(cell.sent[1].samples).toEqual(radio.sent[1].samples);
+    expect(
+      Buffer.from(cell.sent[1].samples.buffer).equals(Buffer.from(radio.sent[1].samples.buffer)),
+    ).toBe(true);
   });
 
   test.each([
@@ -247,12 +250,12 @@ describe('time', () => {
   });
 
   test('a radio that starts again from 0 is followed, and sends nothing of its last run', () => {
-    const cell = new TestCell().powerOn().call(1, 2, 20).run(30);
+    const cell = new TestCell({ firstFrame: 0 }).powerOn().call(1, 2, 20).run(70);
     const { downlink } = cell;
     cell.trx.onEnd();
     cell.trx.onStart((cell.frame = 0));
     cell.downlink = () => [];
-    cell.run(45, (frame) => expect(cell.gainDb(frame, 1, 2, 20)).toBeLessThan(-30));
+    cell.run(85, (frame) => expect(cell.gainDb(frame, 1, 2, 20)).toBeLessThan(-30));
     cell.downlink = downlink;
     expect(cell.run(20).gainDb(cell.lastSent, 1, 2, 20)).toBeCloseTo(9, 1);
   });
@@ -263,12 +266,24 @@ describe('time', () => {
     cell.run(7).radioReads = true;
     expect(cell.run(1).sent.at(-1)!.timed).toBe(true);
     expect(cell.gainDb(cell.lastSent, 1, 2, 20)).toBeCloseTo(9, 1);
-    expect([cell.lastSent, cell.trx.counters.unsentFrames]).toEqual([33, 7]);
+    expect([cell.lastSent - START, cell.trx.counters.unsentFrames]).toEqual([33, 7]);
   });
+
+  test.each([
+    [0, 51],
+    [HYPERFRAME - 60, 51],
+    [HYPERFRAME - 61, HYPERFRAME - 51],
+  ])(
+    'from frame %i, the first indication is %i, which osmo-bts needs far from 0',
+    (from, first) => {
+      const cell = new TestCell({ firstFrame: from, antennas: 1 }).powerOn().run(104);
+      expect(cell.clocks.slice(0, 2)).toEqual([first, first + 1]);
+    },
+  );
 
   test('the clock and tx_time are repeated as often as is asked', () => {
     const cell = new TestCell({ clock_every_frames: 10, tx_time_every_frames: 13 }).powerOn();
-    expect(cell.run(25).clocks).toEqual([10, 20, 30]);
+    expect(cell.run(25).clocks).toEqual([2662, 2670, 2680]);
     expect(cell.sent.flatMap(({ timed }, k) => (timed ? 7 + k : []))).toEqual([7, 13, 26]);
     const steps = cell.sent.slice(1).map(({ first }, k) => first - cell.sent[k].first);
     expect(new Set(steps)).toEqual(new Set([5000]));
