@@ -2,13 +2,14 @@
 import { type Cell, isMissing } from './table.js';
 
 const FORMULA_START = /^(\s*[=+\-@]|[\t\r])/;
-const PLAIN_NUMBER = /^[-+]?\d+(\.\d+)?(e[-+]?\d+)?$/i;
+/** One number, or whole ones between spaces, as soft bits are. */
+const PLAIN_NUMBERS = /^[-+]?\d+((\.\d+)?(e[-+]?\d+)?|( -?\d+)+)$/i;
 
 function csvCell(cell: Cell): string {
   if (isMissing(cell)) return '';
   if (typeof cell !== 'string') return String(cell);
   // A spreadsheet would run such text as a formula; after an apostrophe it stays text.
-  const text = FORMULA_START.test(cell) && !PLAIN_NUMBER.test(cell) ? `'${cell}` : cell;
+  const text = FORMULA_START.test(cell) && !PLAIN_NUMBERS.test(cell) ? `'${cell}` : cell;
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
