@@ -16,6 +16,7 @@ import { Simulator } from '../../src/simulation/simulator.js';
 import { need, needProgram } from '../support/needs.js';
 import { frameAll, simulateStream } from '../support/stream.js';
 import { type Drive, expectClosedForms } from './carriers.js';
+import { expectSameSoftBits } from './modem.js';
 
 const run = promisify(execFile);
 const BUILD_MS = 30 * 60_000;
@@ -52,6 +53,7 @@ function expectSameAsAddon(folder: string, simd: string, emulator: string[] = []
   expectSameWeights(drive, simd);
   expectSameWindows(drive);
   expectClosedForms(drive);
+  expectSameSoftBits(drive);
 }
 
 function expectSameWindows(drive: Drive) {
@@ -127,6 +129,7 @@ test(
 test.for([
   ['engine', 3000],
   ['framer', 150],
+  ['modem', 500],
 ])(
   'a short seeded run of the fuzzer finds nothing in the %s',
   { timeout: BUILD_MS },
