@@ -16,6 +16,7 @@ const LAYERS = [
   'daemon',
   'trx',
   'simulation',
+  'lab',
   'evaluation',
   'capacity',
   'cli',

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from 'commander';
+import { Command } from 'commander';
 import { packageVersion } from '../text/version.js';
-import { UsageError } from './shared/usage-error.js';
+import { runProgram } from './shared/run-program.js';
 
 /** Each module adds its command to the program. Only the one that is called gets loaded. */
 const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
@@ -26,27 +26,10 @@ const COMMANDS: Record<string, () => Promise<{ register(program: Command): void 
 
 const program = new Command('beamd')
   .description('Downlink beamforming for GSM base stations with an antenna array')
-  .version(packageVersion())
-  .showHelpAfterError('(add --help for the options)')
-  .exitOverride();
+  .version(packageVersion());
 
-// `beamd replay … | head` is an ordinary way to stop reading.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-  process.exit(0);
-});
-
-try {
+await runProgram(program, async () => {
   const called = process.argv[2];
   const needed = Object.hasOwn(COMMANDS, called) ? [COMMANDS[called]] : Object.values(COMMANDS);
   for (const load of needed) (await load()).register(program);
-  await program.parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
-  } else {
-    console.error(`beamd: ${error instanceof Error ? error.message : String(error)}`);
-    if (process.env.BEAMD_DEBUG) console.error(error);
-    process.exitCode = error instanceof UsageError ? 2 : 1;
-  }
-}
+});
