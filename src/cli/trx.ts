@@ -77,7 +77,8 @@ const EXAMPLE = `
 Example, for ARFCNs 10 and 12:
   beamd trx --sample-rate 1083333.333 --rx-center 892.2M --tx-center 937.2M
 
-Transmitting in these bands needs a licence or a shielded set-up. See docs/osmocom.md.`;
+Transmitting in these bands needs a licence or a shielded set-up.
+See docs/osmocom.md and docs/trx.md.`;
 
 export function register(program: Command): void {
   const command = program

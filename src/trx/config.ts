@@ -3,8 +3,9 @@ import { isIP } from 'node:net';
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { MAX_ANTENNAS } from '../array/geometry.js';
+import { isLoopback } from '../daemon/config/addresses.js';
 import { daemonFields, endpointField, httpField, sectorFields } from '../daemon/config/schema.js';
-import { TIMESLOTS } from '../gsm/frames.js';
+import { SYMBOL_RATE_HZ, TIMESLOTS } from '../gsm/frames.js';
 import { radioFields } from '../radio/gnuradio/settings.js';
 import { quoted } from '../text/decode.js';
 import { checkValue, readYamlFile } from '../text/yaml-file.js';
@@ -13,6 +14,8 @@ import { DEFAULT_UPLINK, DEFAULT_WEIGHTS } from '../wire/envelope.js';
 export const MAX_CARRIERS = 8;
 /** The base station's port lies this far above each of the transceiver's. */
 export const PEER_PORT_STEP = 100;
+/** On all antennas together. The buffers grow with it, and no core keeps up with a half of it. */
+const MAX_SAMPLES_A_SECOND = 250e6;
 
 const whole = (min: number, max: number): z.ZodNumber => z.int().min(min).max(max);
 const between = (min: number, max: number): z.ZodNumber => z.number().min(min).max(max);
@@ -24,21 +27,27 @@ const address = z.string().refine(isIP, {
 });
 
 const hoppingGroup = z.strictObject({
-  timeslots: z.array(timeslot).min(1).max(TIMESLOTS),
-  hsn: whole(0, 63),
-  carriers: z.array(carrier).min(1).max(MAX_CARRIERS),
-  maios: z.array(carrier).max(MAX_CARRIERS).optional(),
+  timeslots: z.array(timeslot).min(1).max(TIMESLOTS).describe('Those that hop.'),
+  hsn: whole(0, 63).describe('The hopping sequence number. 0 is cyclic.'),
+  carriers: z.array(carrier).min(1).max(MAX_CARRIERS).describe('Their ARFCNs are the allocation.'),
+  maios: z
+    .array(carrier)
+    .max(MAX_CARRIERS)
+    .optional()
+    .describe('One for each of `carriers`. Default: 0, 1, 2 and so on.'),
 });
 
 export const trxFields = {
-  version: daemonFields.version,
+  version: z.literal(1).optional().describe('The version of this format.'),
   rx: radioFields.endpoint
     .default('tcp://127.0.0.1:5612')
     .describe('The GNU Radio PUSH or PUB sink of antenna vectors to connect to.'),
   tx: endpointField
     .default('tcp://127.0.0.1:5613')
     .describe('Where to bind for a GNU Radio PULL source of antenna vectors.'),
-  sample_rate_hz: radioFields.sample_rate_hz.describe('Of both streams, on each antenna.'),
+  sample_rate_hz: between(Math.floor(SYMBOL_RATE_HZ), MAX_SAMPLES_A_SECOND).describe(
+    'Of both streams, on each antenna.',
+  ),
   rx_center_hz: centre.describe('The centre of the received stream.'),
   tx_center_hz: centre.describe('The centre of the transmitted stream.'),
   antennas: whole(1, MAX_ANTENNAS).default(8).describe("Must equal the daemon's."),
@@ -111,7 +120,7 @@ export const trxFields = {
     .array(hoppingGroup)
     .max(TIMESLOTS * MAX_CARRIERS)
     .default([])
-    .describe('Groups of `timeslots`, `hsn`, `carriers` and `maios`; see Hopping.'),
+    .describe("Groups of carriers that hop among each other's frequencies."),
 };
 
 const fields = z.strictObject(trxFields);
@@ -147,8 +156,15 @@ const trxSchema = fields.superRefine((config, context) => {
   if (config.cbch && config.cbch.carrier >= config.carriers) {
     refuse(['cbch', 'carrier'], `expected 0 to ${config.carriers - 1}, got ${config.cbch.carrier}`);
   }
-  if (isIP(config.bind) !== isIP(config.peer)) {
-    refuse(['peer'], `expected an IPv${isIP(config.bind)} address like bind, got ${config.peer}`);
+  const { antennas, bind, peer, sample_rate_hz: rateHz } = config;
+  if (antennas * rateHz > MAX_SAMPLES_A_SECOND) {
+    const mostHz = Math.floor(MAX_SAMPLES_A_SECOND / antennas);
+    refuse(['sample_rate_hz'], `expected at most ${mostHz} on ${antennas} antennas, got ${rateHz}`);
+  }
+  if (isIP(bind) !== isIP(peer)) {
+    refuse(['peer'], `expected an IPv${isIP(bind)} address like bind, got ${peer}`);
+  } else if (isLoopback(bind) && !isLoopback(peer)) {
+    refuse(['bind'], `expected an address that the peer ${peer} can reach, got ${bind}`);
   }
 });
 

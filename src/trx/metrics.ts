@@ -1,4 +1,4 @@
-/** The transceiver's metrics. Their help is also their entry in docs/osmocom.md. */
+/** The transceiver's metrics. Their help is also their entry in docs/trx.md. */
 import { Registry } from 'prom-client';
 import { addHistograms, addMetric, type Sample } from '../daemon/metrics/metric-definition.js';
 import { PROCESS_METRICS } from '../daemon/metrics/process-metrics.js';

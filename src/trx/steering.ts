@@ -16,6 +16,8 @@ import type { Counters } from './counters.js';
 
 /** A message of no bursts shows that the daemon is there, and fetches the sector weights. */
 const HEARTBEAT_FRAMES = 13;
+/** A daemon that has just restarted passes over some requests too, but only once. */
+const SKIPS_OF_A_REFUSAL = 4;
 
 export interface Question {
   readonly call: Call;
@@ -52,6 +54,8 @@ export class Steering {
   /** Sets this process's messages apart from any other's. */
   readonly #firstToken = randomBytes(8).readBigUInt64BE() >> 1n;
   #messages = 0;
+  /** How often the daemon has passed over requests since it last answered about a call. */
+  #skips = 0;
   #questions: Question[] = [];
   readonly #windows: Float32Array;
 
@@ -66,6 +70,11 @@ export class Steering {
 
   get #windowFloats(): number {
     return 2 * WINDOW_SYMBOLS * this.config.antennas;
+  }
+
+  /** Whether the daemon answers the heartbeats alone. */
+  get refused(): boolean {
+    return this.answering && this.#skips >= SKIPS_OF_A_REFUSAL;
   }
 
   beamOf(call: Call, arfcn: number): Float32Array | undefined {
@@ -135,6 +144,8 @@ export class Steering {
     if (place < 0 || !this.#fits(batch, this.#awaited[place])) return;
     // Answers come in order, so earlier requests were refused, shed or dropped.
     for (const skipped of this.#awaited.splice(0, place)) this.#lose(skipped);
+    if (batch.channel.length > 0) this.#skips = 0;
+    else if (place > 0) this.#skips++;
     this.answering = true;
     if (batch.sectorWeights?.length) this.sectorWeights = batch.sectorWeights;
     const floats = 2 * batch.antennas;

@@ -15,7 +15,7 @@ import { nativeAir } from './native.js';
 import type { Run, Station } from './station.js';
 import { Steering } from './steering.js';
 import { Cell, parseCommand } from './trxc.js';
-import { encodeUplink, MalformedDatagram, parseDownlink } from './trxd.js';
+import { encodeUplink, MalformedDatagram, parseDownlink, versionOf } from './trxd.js';
 import { Uplink } from './uplink.js';
 
 /** Up to this many lost frames pass as empty ones, so the downlink has no gap. */
@@ -117,8 +117,11 @@ export class Transceiver implements Station {
   /** A datagram to a carrier's data port. */
   bursts(carrier: number, bytes: Buffer): void {
     const { dropped } = this.counters.carriers[carrier];
-    for (const burst of this.#parsed('data', parseDownlink, bytes) ?? []) {
-      this.#framesUnheard = 0;
+    const bursts = this.#parsed('data', parseDownlink, bytes);
+    if (!bursts) return;
+    this.#framesUnheard = 0;
+    this.cell.heardVersion(versionOf(bytes));
+    for (const burst of bursts) {
       const ahead = frameDifference(burst.frameNumber, wrapFrame(this.#nextToSend));
       if (!this.cell.on || !this.#run) {
         dropped.quiet++;
@@ -242,6 +245,11 @@ export class Transceiver implements Station {
       'the daemon does not answer',
       !steering.answering && counters.unanswered > 0,
       'calls get the sector weights. Check that it runs, and its log',
+    );
+    this.#trouble(
+      "the daemon refuses the calls' bursts",
+      steering.refused,
+      "they get the sector weights. Its log says why; check that its band is the cell's",
     );
     this.calls.mismatches.forEach((mismatch, timeslot) =>
       this.#trouble(

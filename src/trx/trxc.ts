@@ -43,7 +43,9 @@ export class Carrier {
   readonly timeslots = Array.from({ length: TIMESLOTS }, () => new Timeslot());
   uplink?: Tuning;
   downlink?: Tuning;
+  /** Of TRXD. It is `agreed` if `SETFORMAT` has come since the power last went off. */
   version = 0;
+  agreed = false;
   tsc = 0;
   attenuationDb = 0;
   muted = false;
@@ -102,6 +104,11 @@ export class Cell {
     return `RSP ${name} ${response.join(' ')}\0`;
   }
 
+  /** A base station that is held to version 0 sends no `SETFORMAT`, though the last one did. */
+  heardVersion(version: number): void {
+    for (const carrier of this.carriers) if (!carrier.agreed) carrier.version = version;
+  }
+
   /** Gives the status and what follows it, unless that is 0 and the arguments. */
   #obey(index: number, name: string, args: readonly string[]): number[] | undefined {
     const carrier = this.carriers[index];
@@ -119,6 +126,7 @@ export class Cell {
       case 'SETFORMAT': {
         const wanted = wholeIn(args[0], 0, 15);
         carrier.version = Math.min(wanted, NEWEST_VERSION);
+        carrier.agreed = true;
         return [carrier.version, wanted];
       }
       case 'RXTUNE':
@@ -165,8 +173,9 @@ export class Cell {
     if (on === this.on) return;
     this.on = on;
     if (!on) {
-      for (const slot of this.carriers.flatMap((carrier) => carrier.timeslots)) {
-        slot.handovers.clear();
+      for (const carrier of this.carriers) {
+        carrier.agreed = false;
+        for (const slot of carrier.timeslots) slot.handovers.clear();
       }
     }
     this.listener.onPower(on);

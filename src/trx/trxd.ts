@@ -60,11 +60,13 @@ function parseBatch(bytes: Buffer): DownlinkBurst[] {
   return bursts;
 }
 
+export const versionOf = (datagram: Buffer): number => datagram[0] >> 4;
+
 /** Gives all of a datagram's bursts, or throws a `MalformedDatagram`. */
 export function parseDownlink(bytes: Buffer): DownlinkBurst[] {
   if (bytes.length > MAX_DATAGRAM_BYTES)
     refuse(`at most ${MAX_DATAGRAM_BYTES} bytes`, bytes.length);
-  const version = bytes[0] >> 4;
+  const version = versionOf(bytes);
   if (version > NEWEST_VERSION) refuse(`version 0 to ${NEWEST_VERSION}`, version);
   if (version === 2) return parseBatch(bytes);
   const frameNumber = frameNumberAt(bytes, 1);

@@ -132,6 +132,16 @@ describe('without the daemon', () => {
     if (state === 'away') cell.beamformer = cell.newBeamformer();
     cell.daemon = 'up';
     expect(levels(cell.run(3), 10, -35)).toEqual([9]);
+    expect(cell.log.join()).not.toContain('refuses');
+  });
+
+  test('a daemon that refuses the bursts, but is there, is named in the log', () => {
+    const cell = new TestCell({ antennas: 2 }).powerOn().call(1, 2, 20);
+    const { tamper } = cell;
+    cell.tamper = (asked, answer) => asked.channel.length === 0 && answer();
+    expect(cell.run(70).log.at(-1)).toMatch(/^the daemon refuses the calls' bursts.*band/);
+    cell.tamper = tamper;
+    expect(cell.run(2).log.at(-1)).toMatch(/^no longer so: the daemon refuses/);
   });
 
   test('answers that all come too late steer nothing', () => {

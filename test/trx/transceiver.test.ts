@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { DUMMY_BURST } from '../../src/gsm/bursts.js';
 import { BITS, START, TestCell } from './cell.js';
-import { ACCESS_BITS, HYPERFRAME, normalBits, TSC } from './peers.js';
+import { ACCESS_BITS, downlinkDatagrams, HYPERFRAME, normalBits, TSC } from './peers.js';
 
 const DUMMY = [...DUMMY_BURST];
 const hard = (soft: number[]) => soft.map((value) => Number(value > 127));
@@ -102,6 +102,16 @@ describe.each([0, 1, 2])('TRXD version %i', (trxd) => {
     expect(10 * Math.log10(power / 0.9 ** 2)).toBeCloseTo(-4.1, 0);
     expect(cell.peak()).toBeLessThan(0.901);
   });
+});
+
+test('a base station that comes back held to version 0, and so asks for none, gets it', () => {
+  const cell = new TestCell({ antennas: 1 }).powerOn().call(1, 2, 0).run(2);
+  cell.downlink = () => [];
+  for (const text of ['POWEROFF', 'POWERON']) cell.command(0, text);
+  expect(cell.run(1).heard.at(-1)!.version).toBe(2);
+  const beacon = [{ carrier: 0, timeslot: 0, bits: BITS }];
+  cell.trx.bursts(0, downlinkDatagrams(0, cell.lastSent + 3, beacon)[0]);
+  expect(cell.run(1).heard.at(-1)).toMatchObject({ carrier: 1, version: 0 });
 });
 
 describe('the uplink', () => {
