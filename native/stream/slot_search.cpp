@@ -28,10 +28,10 @@ constexpr int kEchoSymbols = 6;
 constexpr float kRivalShare = 0.33F;
 
 // See `modulation_of`. Quarters of a burst's data are short enough to bear an error of 2 kHz.
-// Clean GMSK gives 0.4, and 8-PSK gives 0.05 whatever its fit. The bound falls fast with
-// the fit, which flatters a weak burst, and a weak burst is likelier to be GMSK.
+// Clean GMSK gives 0.5, or 0.3 through a narrow filter, and 8-PSK gives 0.06 whatever its fit. The
+// bound falls fast with the fit, which flatters a weak burst, and a weak burst is likelier GMSK.
 constexpr int kDataSymbols = 29;
-constexpr float kLeastRealness = 0.15F;
+constexpr float kLeastRealness = 0.2F;
 
 const float* floats(const Complex* values) { return reinterpret_cast<const float*>(values); }
 float* floats(Complex* values) { return reinterpret_cast<float*>(values); }
@@ -254,12 +254,16 @@ Modulation SlotSearch::modulation_of(const std::vector<Detection>& detections, d
   for (const Detection& detection : detections) {
     for (const int first :
          {-2 * kDataSymbols, -kDataSymbols, kTrainingBits, kTrainingBits + kDataSymbols}) {
-      const Complex* data = combined(detection, detection.time + first, kDataSymbols, 1, offset_hz);
+      const Complex* data =
+          combined(detection, detection.time + first - 1, kDataSymbols + 2, 1, offset_hz);
       Complex squares = 0;
       float total = 0;
       for (int k = 0; k < kDataSymbols; ++k) {
-        squares += data[k] * data[k] * (k % 2 == 0 ? 1.0F : -1.0F);
-        total += power(data[k]);
+        // That mean comes from a quarter of the symbol rate, which a radio's filter or an echo may
+        // have weakened. This difference peaks there.
+        const Complex part = data[k + 2] - data[k];
+        squares += part * part * (k % 2 == 0 ? 1.0F : -1.0F);
+        total += power(part);
       }
       const float realness = power(squares / total);
       if (std::isfinite(realness))

@@ -240,6 +240,16 @@ describe('EDGE', () => {
     expect(Math.abs(status.carrierOffsetHz - scene.offsetHz)).toBeLessThan(400);
   });
 
+  test.for([1, 2, 3, 4])("GMSK through a radio's narrow filter is not taken for it: %i", (seed) => {
+    const mobiles = [{ timeslot: 1, azimuthDeg: 12 }];
+    const sharp = simulateStream({ frames: 4, mobiles, offsetHz: -7e3, seed });
+    // The mean of 6 samples is 3 dB down at 75 kHz.
+    const stream = sharp.map((_, i) =>
+      [0, 1, 2, 3, 4, 5].reduce((sum, back) => sum + (sharp[i - 16 * back] ?? 0) / 6, 0),
+    );
+    expect(Math.abs(frameAll(stream).status.carrierOffsetHz + 7e3)).toBeLessThan(1e3);
+  });
+
   test('alone, it gives the true carrier offset, and no row to another TSC', () => {
     const mobiles = [{ timeslot: 4, azimuthDeg: -33, tsc: 3, isEdge }];
     const stream = simulateStream({ frames: 12, mobiles, offsetHz: 6e3 });
