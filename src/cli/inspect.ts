@@ -11,6 +11,7 @@ import { checkWiring } from '../replay/observe.js';
 import type { ReplayOptions } from '../replay/run.js';
 import { startProgress } from '../text/progress.js';
 import { fixed, formatTable, printable } from '../text/table.js';
+import { firstFew } from '../text/words.js';
 import { addBeamformerFlags, type BeamformerFlags } from './flags/beamformer.js';
 import {
   addCaptureFlags,
@@ -36,10 +37,9 @@ const FILES_LISTED = 4;
 
 function statedFacts({ info }: Capture): Fact[] {
   const { paths, samples, sampleRateHz, frequencyHz, beamformer } = info;
-  const more = paths.length - FILES_LISTED;
   const length = samples && sampleRateHz ? ` (${fixed(samples / sampleRateHz, 3)} s)` : '';
   const facts: [string, string | false | undefined][] = [
-    ['files', paths.slice(0, FILES_LISTED).join(', ') + (more > 0 ? ` and ${more} more` : '')],
+    ['files', firstFew(paths, FILES_LISTED)],
     ['format', info.format],
     ['description', info.description],
     ['kind', !info.refusal && info.kind],

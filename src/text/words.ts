@@ -9,11 +9,16 @@ export const camelCase = (key: string): string =>
 export const counted = (count: number, noun: string): string =>
   `${count} ${noun}${count === 1 ? '' : 's'}`;
 
+/** "a, b, c", ending in "and 20 more" past `most` of them. */
+export function firstFew(items: readonly (string | number)[], most: number): string {
+  const more = items.length - most;
+  return items.slice(0, most).join(', ') + (more > 0 ? ` and ${more} more` : '');
+}
+
 const VALUES_LISTED = 12;
 
-/** "1, 2, 5" in rising order, ending in "and 20 more" if there are many. */
+/** "1, 2, 5" in rising order. */
 export function listed(values: Iterable<number>): string {
   const sorted = [...values].sort((a, b) => a - b);
-  const more = sorted.length - VALUES_LISTED;
-  return sorted.slice(0, VALUES_LISTED).join(', ') + (more > 0 ? ` and ${more} more` : '');
+  return firstFew(sorted, VALUES_LISTED);
 }

@@ -38,6 +38,7 @@ function sigmf(data: NodeJS.ArrayBufferView, global: object) {
 async function follow(args: string[], azimuthDeg: number) {
   const { status, stderr } = await beamd(['replay', ...args]);
   expect(status, stderr).toBe(1);
+  expect(stderr).not.toContain('the last burst');
   const advice = stderr.match(/--[a-z-]+( [-\d][\w.]*| c[fiu]\d\w*| stream| bursts)?/g) ?? [];
   const rows = await replayRows([
     ...args,

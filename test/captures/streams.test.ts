@@ -29,6 +29,8 @@ test('a drifted carrier is found, and one tuned aside is named and taken', async
   const read = (name: string, ...flags: string[]) =>
     replay(needData(context, `cases/${name}.sc16`), ...CASE, '1M', ...flags);
   expect(new Set(Object.values((await read('drifted')).last))).toEqual(new Set([20]));
+  const summary = await beamd(['replay', needData(context, 'cases/drifted.sc16'), ...CASE, '1M']);
+  expect(summary.stdout).toMatch(/carrier offset +35\.\d kHz/);
   expect((await read('offset-tuned')).stderr).toContain('try --offset-hz 400e3');
   const { last } = await read('offset-tuned', '--offset-hz', '400e3');
   expect(new Set(Object.values(last))).toEqual(new Set([20]));

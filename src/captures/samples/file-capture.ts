@@ -143,12 +143,14 @@ export function fileCapture(opened: SampleFile, given: CaptureOptions): Omit<Cap
 
   function* stored(): Generator<CapturedBursts> {
     const shape = storedBurstShape(file, known);
-    if (countBursts(file, shape, known) === 0) throw new Error('it holds no whole burst');
+    if (countBursts(file, shape, {}) === 0) throw new Error('it holds no whole burst');
     // A table's own sequences are trusted: it may hold many, and a wrong one detects nothing.
     const listed = given.tsc === undefined && file.table?.read(0, 1).tsc !== undefined;
     const trusted = listed && file.table?.rows !== Infinity;
     const tsc = trusted ? undefined : checkBursts(file, shape, known);
     if (known.tsc === undefined) measured.tsc = tsc;
+    // What is left over is worth a warning only now that the file is known to be bursts.
+    countBursts(file, shape, known);
     yield* storedBursts(file, shape, { ...known, tsc }, onProgress);
   }
 

@@ -1,5 +1,6 @@
 /** Works out what the axes of a user's array count. */
 import { MAX_ANTENNAS } from '../../../array/geometry.js';
+import { firstFew } from '../../../text/words.js';
 import { burstShapeOf, RESPONSE_LENGTHS } from '../../samples/burst-shape.js';
 import type { CaptureOptions } from '../../capture.js';
 import { type Axes, describeShape, elementsOf, type StoredArray } from './stored-array.js';
@@ -8,6 +9,7 @@ const AXIS_NAMES = ['burst', 'sample', 'antenna', 'iq'] as const;
 const USUAL_ANTENNAS = 8;
 /** Shorter than this, a series is some other variable and no stream. */
 const MIN_SERIES_SAMPLES = 36;
+const MOST_LISTED = 8;
 
 type Described = Pick<StoredArray, 'name' | 'shape' | 'datatype'>;
 
@@ -81,7 +83,7 @@ function describeArray({ name, shape, datatype }: Described): string {
 }
 
 export const describeArrays = (arrays: readonly Described[]): string =>
-  arrays.slice(0, 20).map(describeArray).join(', ');
+  firstFew(arrays.map(describeArray), MOST_LISTED);
 
 function checkAxisNames(names: readonly string[]): void {
   const known = names.every((name) => AXIS_NAMES.some((axis) => axis === name));
@@ -106,10 +108,12 @@ export function chooseAmong<T extends Described, R extends { readonly array: T }
   }
   const readings = readingsOf(named);
   if (readings.length === 1) return readings[0];
-  const choices = readings.slice(0, 20).map((reading) => {
+  const choices = readings.slice(0, 2 * MOST_LISTED).map((reading) => {
     const flag = arrays.length > 1 && reading.array.name ? `--variable ${reading.array.name} ` : '';
     return `\n  ${flag}--axes ${axesOf(reading)}   ${describeArray(reading.array)}`;
   });
+  if (choices.length < readings.length)
+    choices.push(`\n  and ${readings.length - choices.length} more`);
   throw new Error(`more than one reading fits; choose with one of:${choices.join('')}`);
 }
 

@@ -68,6 +68,11 @@ export function rawFile(
   options: CaptureOptions,
 ): SampleContent {
   const files = paths.length;
+  // GSM shows a wrong count by its training sequence. Snapshots would only give a wrong azimuth.
+  if (options.kind === 'snapshots' && options.antennas === undefined) {
+    const hint = files > 1 ? `, which is ${files} if each file holds one` : '';
+    throw new Error(`raw snapshots do not say how many antennas they hold; give --antennas${hint}`);
+  }
   const named = datatypeNamed(extname(paths[0]).slice(1));
   const datatype = named ?? guessDatatype(slice(sources[0], options.skipBytes ?? 0));
   const how = options.datatype ? '' : named ? ', by the name' : ', guessed from the values';

@@ -133,6 +133,7 @@ test('raw files, SigMF and recordings are snapshots too', async () => {
   const options = { antennas: 4, frequencyHz: 5.8e9, axes: ['record', 'antenna'] };
   const raw = await replaySnapshots(scratchFile('x.cf32', bytesOf(samples)), settings, options);
   expect(lastDeg(raw)).toEqual([near(-28)]);
+  await expect(replaySnapshots(raw.info.paths[0])).rejects.toThrow('give --antennas');
 
   const [meta, mcap] = ['x.sigmf-meta', 'x.mcap'].map((name) => join(scratchFolder(), name));
   const stream = createCapture(meta, { beamformer: { antennas: 4 }, frequencyHz: 5.8e9 });
