@@ -30,6 +30,10 @@ export function complexAt(table: CsvTable, row: CsvRow, column: number): Complex
   throw cellError(table, row, column, 'a complex number such as 0.5-1.2j');
 }
 
+/** Also `(0.5)` and `0.5-`, so that their rows are refused rather than passed over as titles. */
+const looksNumeric = (cell: string): boolean =>
+  isComplex(cell) || REAL.test(tight(cell).replace(/^\(|[)-]$/g, ''));
+
 const unquoted = (cell: string): string => cell.trim().replace(/^"|"$/g, '');
 
 /** Columns that spaces part, as if tabs did. */
@@ -54,9 +58,7 @@ export function readMeasurements(text: string, source: string): CsvTable & { nam
       .filter(Boolean)
       .every((cell, k) => cell === String(k));
   const holdsValues = (line: string): boolean =>
-    !/^[#%]/.test(line) &&
-    !counts(line) &&
-    2 * cellsOf(line).filter((cell) => isComplex(cell) || REAL.test(tight(cell))).length > width;
+    !/^[#%]/.test(line) && !counts(line) && 2 * cellsOf(line).filter(looksNumeric).length > width;
   const first = lines.slice(0, LINES_SEARCHED).findIndex(holdsValues);
   if (first < 0) throw new Error(`${source}: expected rows of numbers, got none`);
   const header = lines

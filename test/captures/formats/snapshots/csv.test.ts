@@ -77,6 +77,7 @@ test('a real or empty element keeps its place, and labels are read', async () =>
 
 test.each([
   ['re0,im0,re1,im1\n1,0,0,1\n1,0,o,1\n', /x.csv:3: re1: expected a number, got "o"/],
+  ['re0,im0,re1,im1\n1,(2),(3),4-\n1,0,0,1\n', /x.csv:2: im0: expected a number/],
   ['re0,im0,re1\n1,0,0\n', /"re1" has no partner/],
   ['mag0,phase0,mag1,phase1\n-3,10,-4,90\n', /mag0: expected 0/],
   ['record,antenna,re,im\n0,0,1,0\n0,1,0,1\n', /side by side/],
