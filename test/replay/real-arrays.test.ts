@@ -204,7 +204,8 @@ test('the rooftop recording is read as it was saved', async (context) => {
     await read(2, 'record,antenna,record'),
   ];
   expect([selected.length, flattened.length]).toEqual([128, 768]);
-  // Where the power of a plain scan over those rows peaks. The source stood at 17.7°.
-  expect(Math.abs(selected.at(-1).azimuth_deg - 13.8)).toBeLessThan(0.75);
-  expect(Math.abs(flattened.at(-1).azimuth_deg - 16.1)).toBeLessThan(0.75);
+  // Where the mean logarithm of the last 128 records' power peaks, by a fine scan in NumPy. The
+  // source stood at 17.7°.
+  expect(Math.abs(selected.at(-1).azimuth_deg - 13.45)).toBeLessThan(0.3);
+  expect(Math.abs(flattened.at(-1).azimuth_deg - 15.15)).toBeLessThan(0.3);
 });
