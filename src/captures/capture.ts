@@ -5,7 +5,8 @@ import type { BurstBatch, WeightBatch } from '../wire/batches.js';
 import type { ControlEvent } from '../beamformer/control-events.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
 import type { Band } from '../gsm/bands.js';
-import type { Site } from './formats/soundings/route.js';
+import type { Position, RoutePoint } from './formats/soundings/route.js';
+import type { Site } from './formats/soundings/site.js';
 
 export const CAPTURE_KINDS = ['bursts', 'stream', 'impulse-response', 'snapshots'] as const;
 export type CaptureKind = (typeof CAPTURE_KINDS)[number];
@@ -76,6 +77,15 @@ export interface CaptureOptions extends GpsOptions {
 /** A line of what is shown of a capture. */
 export type Fact = readonly [label: string, value: string];
 
+/** Where a capture was made. */
+export interface Ground {
+  readonly site: Position;
+  /** Of the mobile. Empty with no GPS track. */
+  readonly route: readonly RoutePoint[];
+  /** That mobile's, if it was given. */
+  readonly channel?: number;
+}
+
 export interface CaptureInfo {
   readonly format: string;
   /** Every file that is read. */
@@ -100,6 +110,12 @@ export interface CaptureInfo {
   readonly tsc?: number;
   /** Those that a recording starts with. */
   readonly sectors?: readonly string[];
+  /** The compass bearings that it starts with, of the sectors that were configured with one. */
+  readonly bearingsDeg?: ReadonlyMap<string, number>;
+  /** When it took down the first bursts of any sector. */
+  readonly firstLoggedSeconds?: number;
+  /** Given a site. */
+  readonly ground?: Ground;
   /** The instruction set of the daemon that made a recording. */
   readonly recordedSimd?: string;
   /** What the file itself says is wrong with its samples. */
@@ -123,22 +139,27 @@ export interface CapturedBursts {
   /** When a recording took them down. */
   readonly loggedSeconds?: number;
   readonly published?: Published;
+  /** Given a site: the bearing of their sector, and the GPS track's time when the walk began. */
+  readonly placed?: { readonly bearingDeg?: number; readonly trackSeconds: number };
   /** Findings that the bursts cannot show, for `Beamformer.raise` from these bursts on. */
   readonly raised?: Readonly<Record<string, Finding | undefined>>;
 }
 
-/** All that decided a daemon's weights. */
-export type CaptureEvent =
-  | ({ readonly type: 'bursts' } & CapturedBursts)
-  | { readonly type: 'control'; readonly sector: string; readonly event: ControlEvent }
+/** What a recording holds between its bursts. */
+export type RecordedChange = { readonly sector: string; readonly loggedSeconds: number } & (
+  | { readonly type: 'control'; readonly event: ControlEvent }
+  | { readonly type: 'bearing'; readonly bearingDeg: number | undefined }
   | {
       readonly type: 'configuration';
-      readonly sector: string;
       readonly options: BeamformerOptions;
       readonly pins: readonly { readonly channel: number; readonly azimuthDeg: number }[];
       /** It restates a running beamformer after a loss, rather than starting a new one. */
       readonly resumed: boolean;
-    };
+    }
+);
+
+/** All that decided a daemon's weights. */
+export type CaptureEvent = ({ readonly type: 'bursts' } & CapturedBursts) | RecordedChange;
 
 /** A run of samples with no gap in it, which lasts until the next one starts. */
 export interface Segment {

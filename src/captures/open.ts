@@ -222,8 +222,8 @@ export async function openCapture(
       : fileCapture(await openSampleFile(manifest?.paths ?? paths, files, known), known);
     const info = manifest?.describe(capture.info) ?? capture.info;
     const described = { ...capture, info, close: () => files.close() };
-    if (known.gps === undefined) return described;
-    return (await import('./formats/soundings/with-gps.js')).withGps(described, known.gps, known);
+    if (known.gps === undefined && !known.site) return described;
+    return (await import('./formats/soundings/with-site.js')).withSite(described, known);
   } catch (error) {
     files.close();
     throw error;

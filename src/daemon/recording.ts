@@ -39,10 +39,15 @@ export function recording(options: Omit<RecorderOptions, 'simd' | 'onError'>): F
         failing: performance.now() - recorder.lastTroubleMs < FAILING_MS,
       };
     };
-    const known = new WeakSet<Sector>();
+    /** The sectors that the recording knows, each with the bearing that it was last told. */
+    const known = new WeakMap<Sector, number | undefined>();
+    const noteBearing = (sector: Sector): void => {
+      if (known.get(sector) !== sector.bearingDeg) recorder.bearing(sector.name, sector.bearingDeg);
+      known.set(sector, sector.bearingDeg);
+    };
     const introduce = (sector: Sector): void => {
-      known.add(sector);
       recorder.configuration(sector.name, sector.beamformer.settings);
+      noteBearing(sector);
     };
     hub.sectors.forEach(introduce);
     return {
@@ -52,7 +57,10 @@ export function recording(options: Omit<RecorderOptions, 'simd' | 'onError'>): F
         help: `With \`--record\`: ${help}`,
         read: () => [[recorder.counters()[key as keyof RecorderCounters]]],
       })),
-      onAnswer({ sector: { name }, batch, bytes, sequence, token }, _weights, reply) {
+      onAnswer({ sector, batch, bytes, sequence, token }, _weights, reply) {
+        const { name, bearingDeg } = sector;
+        // A reload that changes only this is no event of the beamformer's.
+        if (known.get(sector) !== bearingDeg) noteBearing(sector);
         recorder.exchange(
           name,
           bytes ?? encodeBursts(batch, { sector: name, sequence, token }),

@@ -4,7 +4,7 @@ import { Beamformer } from '../beamformer/beamformer.js';
 import { applyControlEvent } from '../beamformer/control-events.js';
 import type { BeamformerOptions } from '../beamformer/options.js';
 import { splitByFrame } from '../captures/samples/batch-parts.js';
-import type { Capture, CapturedBursts } from '../captures/capture.js';
+import type { Capture, CapturedBursts, RecordedChange } from '../captures/capture.js';
 import { atTunedFrequency } from '../captures/samples/carrier.js';
 
 export interface Replayed {
@@ -19,6 +19,8 @@ export interface ReplayOptions {
   readonly override?: (recorded: BeamformerOptions) => BeamformerOptions;
   /** Steps of one frame, for a caller that looks into the beamformer. The weights are the same. */
   readonly byFrame?: boolean;
+  /** Hears what a recording holds between its bursts. */
+  readonly onChange?: (change: RecordedChange) => void;
   readonly warn?: (message: string) => void;
 }
 
@@ -26,7 +28,7 @@ export interface ReplayOptions {
 export async function replayCapture(
   capture: Capture,
   take: (step: Replayed) => Promise<unknown> | undefined,
-  { override = (recorded) => recorded, byFrame, warn }: ReplayOptions = {},
+  { override = (recorded) => recorded, byFrame, onChange, warn }: ReplayOptions = {},
 ): Promise<void> {
   const beamformers = new Map<string, Beamformer>();
   const tuned = (stated: BeamformerOptions): BeamformerOptions =>
@@ -54,11 +56,14 @@ export async function replayCapture(
     if (change.type === 'bursts') {
       const held = step(change);
       if (held) await held;
-    } else if (change.type === 'control') {
+      continue;
+    }
+    onChange?.(change);
+    if (change.type === 'control') {
       const { sector, event } = change;
       if (event.type === 'reconfigure') of(sector).reconfigure(tuned(event.options));
       else applyControlEvent(of(sector), event);
-    } else {
+    } else if (change.type === 'configuration') {
       const running = change.resumed ? beamformers.get(change.sector) : undefined;
       const beamformer = running ?? start(change.sector, change.options);
       running?.reconfigure(tuned(change.options));

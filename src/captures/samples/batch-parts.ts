@@ -9,12 +9,13 @@ function rowsOf(column: ArrayLike<number>, from: number, to: number): number[] {
 
 /** The rows from `from` up to `to`, whose samples are a view of the whole's. */
 function partOf(whole: CapturedBursts, from: number, to: number): CapturedBursts {
-  const { sector, batch, trueAzimuthDeg, raised } = whole;
+  const { sector, batch, trueAzimuthDeg, raised, placed } = whole;
   if (to - from === batch.channel.length) return whole;
   const burstBytes = batch.samples.byteLength / batch.channel.length;
   return {
     sector,
     raised,
+    placed,
     trueAzimuthDeg: trueAzimuthDeg && rowsOf(trueAzimuthDeg, from, to),
     batch: {
       ...batch,

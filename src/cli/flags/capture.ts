@@ -86,12 +86,14 @@ export async function withCapture<T>(
     if (!heard.has(message)) onWarning(message);
     heard.add(message);
   };
-  const sector = withBeamformerFlags((await configuredSector(flags)).options, flags);
+  const { options: configured, bearingDeg } = await configuredSector(flags);
+  const sector = withBeamformerFlags(configured, flags);
   const interference = sector.detect === false || (sector.estimator ?? 'mdp') !== 'mdp';
   let capture: Capture | undefined;
   try {
     const options = {
       ...flags,
+      site: flags.site && { bearingDeg, ...flags.site },
       antennas: sector.antennas,
       band: sector.band,
       sampleRateHz: flags.sampleRate,

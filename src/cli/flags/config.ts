@@ -30,6 +30,7 @@ export interface ConfiguredSector {
   /** Only what the file states, but with the number of antennas that positions imply. */
   readonly options: BeamformerOptions;
   readonly calibrationPath?: string;
+  readonly bearingDeg?: number;
 }
 
 /** Unlike `serve`, it opens none of the files that the configuration names, such as its keys. */
@@ -49,6 +50,7 @@ export async function configuredSector({ config, sector }: ConfigFlags): Promise
   return {
     options: { ...(options.positionsM && { antennas: options.positionsM.length }), ...options },
     calibrationPath: calibration && resolve(dirname(config), calibration),
+    bearingDeg: chosen.bearing_deg ?? file.bearing_deg,
   };
 }
 

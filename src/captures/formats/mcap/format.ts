@@ -13,6 +13,8 @@ export const JSON_MESSAGES = {
     /** It repeats the state of a running beamformer, rather than starting a new one. */
     resumed: z.boolean(),
   }),
+  /** The compass bearing of broadside, after each configuration that has one and at each change. */
+  bearing: z.object({ bearingDeg: z.number().nullable() }),
   /** A `ControlEvent`. */
   control: z.looseObject({ type: z.string() }),
   /** The true azimuths of the uplink message that follows. */

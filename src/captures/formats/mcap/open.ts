@@ -128,11 +128,11 @@ function* eventsOf(
       continue;
     }
     const { kind, sector } = message;
+    const loggedSeconds = Number(message.timeNs) / 1e9;
     try {
       if (kind === 'uplink') {
         const batch = overridden(batchOf(parseBursts(message.data)), options);
         layoutOf(batch);
-        const loggedSeconds = Number(message.timeNs) / 1e9;
         waiting = { type: 'bursts', sector, batch, trueAzimuthDeg, loggedSeconds };
         trueAzimuthDeg = undefined;
       } else if (kind === 'truth') {
@@ -140,7 +140,10 @@ function* eventsOf(
       } else if (kind === 'control') {
         let event = parseControlEvent(jsonOf(message));
         if (event.type === 'reconfigure') event = { ...event, options: checked(event.options) };
-        yield { type: 'control', sector, event };
+        yield { type: 'control', sector, loggedSeconds, event };
+      } else if (kind === 'bearing') {
+        const bearingDeg = JSON_MESSAGES.bearing.parse(jsonOf(message)).bearingDeg ?? undefined;
+        yield { type: 'bearing', sector, loggedSeconds, bearingDeg };
       } else if (kind === 'losses') {
         const count = JSON_MESSAGES.losses.parse(jsonOf(message)).messages;
         lost.set(sector, (lost.get(sector) ?? 0) + count);
@@ -149,7 +152,14 @@ function* eventsOf(
         const { options: settings, pins, resumed } = JSON_MESSAGES[kind].parse(jsonOf(message));
         if (resumed && followed.has(sector)) continue;
         followed.add(sector);
-        yield { type: 'configuration', sector, options: checked(settings), pins, resumed };
+        yield {
+          type: 'configuration',
+          sector,
+          loggedSeconds,
+          options: checked(settings),
+          pins,
+          resumed,
+        };
       }
     } catch (cause) {
       throw new Error(`a message on ${kind}/${sector}: ${(cause as Error).message}`, { cause });
@@ -193,11 +203,18 @@ export function openRecordingCapture(
   }
 
   const configurations = new Map<string, BeamformerOptions>();
+  const bearingsDeg = new Map<string, number>();
   const problems: string[] = [];
+  let firstLoggedSeconds: number | undefined;
   let first: CapturedBursts | undefined;
   for (const event of events({ warn: (problem) => problems.push(problem) })) {
     if (event.type === 'configuration') configurations.set(event.sector, event.options);
+    if (event.type === 'bearing') {
+      if (event.bearingDeg === undefined) bearingsDeg.delete(event.sector);
+      else bearingsDeg.set(event.sector, event.bearingDeg);
+    }
     if (event.type !== 'bursts') continue;
+    firstLoggedSeconds ??= event.loggedSeconds;
     first = event;
     if (!configurations.has(event.sector)) {
       configurations.set(event.sector, { antennas: event.batch.antennas });
@@ -218,9 +235,11 @@ export function openRecordingCapture(
     beamformer.antennas ?? beamformer.positionsM?.length ?? first?.batch.antennas ?? 8;
   const { metadata } = parts[0];
   const isLive = metadata.has('run') && first?.loggedSeconds !== undefined;
+  const facing = (name: string): string =>
+    bearingsDeg.has(name) ? `${name} facing ${bearingsDeg.get(name)}°` : name;
   const facts: Fact[] = [
     ['start', isLive ? new Date(1000 * first!.loggedSeconds!).toISOString() : ''],
-    ['sectors', sectors.join(', ')],
+    ['sectors', sectors.map(facing).join(', ')],
     ['estimator', beamformer.estimator ?? ''],
     ['calibration', beamformer.calibration ? (beamformer.calibration.measuredAt ?? 'yes') : ''],
     ['instruction set', metadata.get('simd') ?? ''],
@@ -234,6 +253,8 @@ export function openRecordingCapture(
       antennas,
       beamformer: { ...beamformer, antennas },
       sectors,
+      bearingsDeg,
+      firstLoggedSeconds,
       recordedSimd: metadata.get('simd'),
       facts: facts.filter(([, value]) => value !== ''),
     },

@@ -1,6 +1,6 @@
 /** Carries messages from the event loop to the recorder's thread through a shared ring of bytes. */
 
-const ENTRY_KINDS = ['exchange', 'configuration', 'control', 'losses'] as const;
+const ENTRY_KINDS = ['exchange', 'configuration', 'control', 'losses', 'bearing'] as const;
 export type EntryKind = (typeof ENTRY_KINDS)[number];
 
 export interface Entry {

@@ -124,6 +124,11 @@ export class Recorder {
     this.#put(jsonEntry('configuration', sector, options), 1);
   }
 
+  /** A sector's compass bearing was set, changed or taken away. */
+  bearing(sector: string, bearingDeg: number | undefined): void {
+    this.#put(jsonEntry('bearing', sector, { bearingDeg: bearingDeg ?? null }), 1);
+  }
+
   /** An event that the sector's beamformer has applied. */
   control(sector: string, event: ControlEvent): void {
     this.#put(jsonEntry('control', sector, event), 1);

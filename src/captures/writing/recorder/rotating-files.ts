@@ -31,6 +31,8 @@ export interface FileCounters {
 interface SectorState {
   options: BeamformerOptions;
   readonly pins: Map<number, number>;
+  /** The last message on that topic. */
+  bearing?: Uint8Array;
   /** Messages in the chunk that is not yet written. */
   pending: number;
   /** Messages lost since the last that was written. */
@@ -111,6 +113,7 @@ export class RotatingFiles {
     }
     const state = this.#sectors.get(sector)!;
     if (kind === 'control') follow(state, json() as ControlEvent);
+    if (kind === 'bearing') state.bearing = Uint8Array.from(body);
     if (kind === 'exchange') this.#pendingExchanges++;
     if (kind === 'exchange' || kind === 'control') state.pending++;
     return state;
@@ -129,6 +132,7 @@ export class RotatingFiles {
     }
     const configuration = jsonBytes({ options: state.options, pins, resumed });
     file.add(topicOf('configuration', sector), timeNs, configuration);
+    if (state.bearing) file.add(topicOf('bearing', sector), timeNs, state.bearing);
   }
 
   #rotate(timeMs: number): void {

@@ -7,7 +7,13 @@ import {
   parseGpsTrack,
   readGpsTrack,
 } from '../../../../src/captures/formats/soundings/gps-track.js';
-import { azimuthAt, routeFrom } from '../../../../src/captures/formats/soundings/route.js';
+import {
+  bearingOf,
+  legsOf,
+  type Place,
+  placeAt,
+  routeFrom,
+} from '../../../../src/captures/formats/soundings/route.js';
 import { ROOT, scratchFolder } from '../../../support/cli.js';
 
 const textOf = (name: string) => readFileSync(join(ROOT, 'fixtures/simulated-route', name), 'utf8');
@@ -142,15 +148,23 @@ test('a damaged track gives sound fixes, or an error that names the file', () =>
   fc.assert(property, { seed: 2, numRuns: 1000 });
 });
 
-test('azimuth is clockwise from broadside, between fixes too, and unknown in a long gap', () => {
+test('bearings are clockwise from north, between fixes too, and unknown in a long gap', () => {
   const at = (seconds: number, latitudeDeg: number, longitudeDeg: number) => ({
     seconds,
     latitudeDeg,
     longitudeDeg,
   });
-  // On the equator and the date line, looking east: south is to the right.
-  const site = { latitudeDeg: 0, longitudeDeg: 180, bearingDeg: 90 };
+  // On the equator and the date line.
+  const site = { latitudeDeg: 0, longitudeDeg: 180 };
   const route = routeFrom(site, [at(0, 0, -179.99), at(10, -0.01, 180), at(100, 0.01, 180)]);
-  const azimuths = [-2, -0.5, 0, 5, 10.5, 50, 100, 102].map((time) => azimuthAt(route, time));
-  expect(azimuths.map((deg) => Math.round(deg) + 0)).toEqual([NaN, 0, 0, 45, 90, NaN, -90, NaN]);
+  const degrees = (place?: Place) => (place ? Math.abs(Math.round(bearingOf(place))) : NaN);
+  const places = [-2, -0.5, 0, 5, 10.5, 50, 100, 102].map((time) => placeAt(route, time));
+  expect(places.map(degrees)).toEqual([NaN, 90, 90, 135, 180, NaN, 0, NaN]);
+  expect(bearingOf(places[3]!)).toBeGreaterThan(0);
+
+  const legs = (from: number, to: number) =>
+    legsOf(route, from, to).map((leg) => leg.map(({ place }) => degrees(place)));
+  expect(legs(5, 99.5)).toEqual([[135, 180], [0]]);
+  expect(legs(10.5, 200)).toEqual([[180], [0]]);
+  expect(legs(20, 90)).toEqual([]);
 });
