@@ -3,17 +3,20 @@ import { once } from 'node:events';
 import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
 import type { Beamformer } from '../beamformer/beamformer.js';
-import type { Capture } from '../captures/capture.js';
+import type { Capture, RecordedChange } from '../captures/capture.js';
 import { CaptureClock } from '../captures/samples/clock.js';
 import { FindingError } from '../findings/finding.js';
 import { isFreeBand } from '../gsm/bands.js';
 import { Demodulation, NO_WHOLE_BURSTS } from '../replay/demodulation.js';
 import { undetected } from '../replay/examine.js';
+import { geoJsonOf } from '../replay/geojson.js';
+import { planOf } from '../replay/plan.js';
 import { playCapture } from '../replay/play.js';
 import { csvRows, jsonLines } from '../replay/rows.js';
 import { type Replayed, replayCapture, type ReplayOptions } from '../replay/run.js';
 import { ReplaySummary } from '../replay/summary.js';
 import { Tracks } from '../replay/tracks.js';
+import { Trail } from '../replay/trail.js';
 import { startProgress } from '../text/progress.js';
 import { fixed, formatTable } from '../text/table.js';
 import { counted } from '../text/words.js';
@@ -29,12 +32,12 @@ import { addConfigFlags } from './flags/config.js';
 import { addKeyFlags, clientKeysOf, type KeyFlags } from './flags/keys.js';
 import { numberIn } from './flags/values.js';
 import { replayReport } from '../replay/report.js';
-import { channelTable, formatFacts, replayFacts, unitOf } from './replay/summary.js';
+import { channelTable, eventTable, formatFacts, replayFacts, unitOf } from './replay/summary.js';
 import { checkOutputPath, forceOption, writeOutputFile } from './shared/output-file.js';
 import { strictOption } from './shared/strict.js';
 import { UsageError } from './shared/usage-error.js';
 
-const FORMATS = ['table', 'jsonl', 'csv'] as const;
+const FORMATS = ['table', 'jsonl', 'csv', 'geojson'] as const;
 /** The daemon has its own, so `--to` would ignore them. */
 const BEAMFORMER_ONLY = [
   ...['spacingM', 'spacingWavelengths', 'estimator', 'window', 'refine'],
@@ -67,13 +70,19 @@ async function beamform(
   override: ReplayOptions['override'],
   { warnings, warn, checks }: Warnings,
 ): Promise<void> {
-  const { paths, antennas, refusal } = capture.info;
+  const { paths, antennas, refusal, ground } = capture.info;
   const output = { force: flags.force, inputs: paths };
   if (refusal) throw new Error(refusal);
+  if (flags.format === 'geojson' && !ground) {
+    throw new UsageError("--format geojson needs --site, and --gps for the mobile's track");
+  }
   if (flags.report !== undefined) checkOutputPath(flags.report, output);
   if (antennas === 1) warn('one antenna cannot tell a direction: ignore the azimuths');
-  const rows = { table: undefined, jsonl: jsonLines, csv: csvRows() }[flags.format];
+  const rows = { table: undefined, geojson: undefined, jsonl: jsonLines, csv: csvRows() }[
+    flags.format
+  ];
   const tracks = flags.report === undefined ? undefined : new Tracks();
+  const trail = ground && (tracks || flags.format === 'geojson') ? new Trail(ground) : undefined;
   const demodulation = flags.demodulate ? new Demodulation() : undefined;
   const [summary, clock] = [new ReplaySummary(), new CaptureClock()];
   // Rows on the same terminal show the progress themselves.
@@ -84,17 +93,22 @@ async function beamform(
     beamformer = step.beamformer;
     summary.add(step, seconds);
     tracks?.add(step, seconds);
+    trail?.add(step, seconds);
     const receptions = demodulation?.add(step);
     progress?.update(capture.progress(), 1);
     if (!rows || process.stdout.write(rows(step, seconds, receptions))) return undefined;
     return once(process.stdout, 'drain');
   };
-  await replayCapture(capture, take, { override, warn, byFrame: tracks !== undefined }).finally(
-    () => progress?.finish(),
-  );
+  const onChange = (change: RecordedChange): void => summary.timeline.note(change);
+  await replayCapture(capture, take, {
+    override,
+    warn,
+    onChange,
+    byFrame: tracks !== undefined,
+  }).finally(() => progress?.finish());
   await Promise.all(checks);
   if (!beamformer) throw new Error('it holds no bursts');
-  for (const { message } of summary.findings()) warn(message);
+  for (const { message } of summary.timeline.findings()) warn(message);
   if (demodulation?.whole === 0) warn(NO_WHOLE_BURSTS);
   if (summary.bursts > 0 && summary.detected === 0) {
     const problem = `no mobile was detected in ${summary.bursts} bursts`;
@@ -103,6 +117,7 @@ async function beamform(
     else if (demodulation?.received) warn(`${problem} by the search for its direction`);
     else throw new FindingError(undetected(capture, problem));
   }
+  const events = summary.timeline.events();
   const facts = replayFacts(capture, summary, beamformer);
   if (demodulation) facts.push(demodulation.fact());
   const unit = unitOf(capture);
@@ -112,14 +127,23 @@ async function beamform(
     unit,
     tracks && ((c) => tracks.of(c)?.reduction.meanDb ?? NaN),
   );
-  if (!rows)
-    process.stdout.write(`${formatFacts(facts)}\n${formatTable(table.columns, table.rows)}`);
+  const happened = eventTable(events, summary);
+  const plan = trail && planOf(trail, channels, events);
+  if (flags.format === 'geojson') process.stdout.write(geoJsonOf(plan!));
+  if (flags.format === 'table') {
+    const tables = (events.length > 0 ? [happened, table] : [table]).map((t) =>
+      formatTable(t.columns, t.rows),
+    );
+    process.stdout.write([formatFacts(facts), ...tables].join('\n'));
+  }
   if (!tracks) return;
   const html = replayReport({
     name: basename(paths[0]),
     facts,
     warnings,
     table,
+    events: happened,
+    plan,
     channels,
     tracks,
     unit,
@@ -185,7 +209,7 @@ export function register(program: Command): void {
       'MCAP, SigMF, raw IQ, .npy, .npz, .mat or CSV; or a file for each antenna',
     )
     .addOption(
-      new Option('--format <format>', 'a summary, or a row for each burst')
+      new Option('--format <format>', 'a summary, a row for each burst, or a map for a GIS')
         .choices(FORMATS)
         .default('table'),
     )

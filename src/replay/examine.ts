@@ -137,7 +137,7 @@ async function examineBursts(
     ...(capture.info.kind === 'snapshots' ? ofSnapshots : lists).filter(([, text]) => text !== ''),
     ...(capture.measured?.().facts ?? []),
   );
-  found.findings = merged(findings, summary.findings(), detected > 0);
+  found.findings = merged(findings, summary.timeline.findings(), detected > 0);
   if (detected >= LOW_DETECTION * bursts) return;
   const symptom = `a mobile was detected in only ${detected} of ${bursts} bursts`;
   found.findings.push(undetected(capture, symptom));

@@ -1,6 +1,8 @@
 /** The HTML report of a replay. */
 import { toDb } from '../array/decibels.js';
 import type { Fact } from '../captures/capture.js';
+import { mapSection } from './map-section.js';
+import type { Plan } from './plan.js';
 import { SECTION_BURSTS } from './reduction.js';
 import type { ChannelSummary } from './summary.js';
 import type { Look, Track, Tracks } from './tracks.js';
@@ -37,6 +39,9 @@ export interface ReplayResults {
   readonly facts: readonly Fact[];
   readonly warnings: readonly string[];
   readonly table: Pick<Table, 'columns' | 'rows'>;
+  readonly events: Pick<Table, 'columns' | 'rows'>;
+  /** Given a site. */
+  readonly plan?: Plan;
   readonly channels: readonly ChannelSummary[];
   readonly tracks: Tracks;
   readonly unit: Unit;
@@ -150,7 +155,7 @@ function patternPlot(looks: readonly Look[], unit: Unit): Plot[] {
 }
 
 export function replayReport(results: ReplayResults): string {
-  const { name, facts, warnings, table, channels, tracks, unit } = results;
+  const { name, facts, warnings, table, events, plan, channels, tracks, unit } = results;
   const oneSector = channels.every(({ sector }) => sector === channels[0].sector);
   const plotted = channels
     .filter((channel) => tracks.of(channel))
@@ -179,8 +184,14 @@ export function replayReport(results: ReplayResults): string {
       blocks: [...heatMap(track.looks.kept(), unit), ...patternPlot(track.looks.kept(), unit)],
     })),
   ];
+  const happenings: Section = { heading: 'Events', blocks: [{ kind: 'table', ...events }] };
   return renderReport({
     title: `Replay of ${name}`,
-    sections: [{ blocks: overview }, ...(plotted.length > 0 ? sections : [])],
+    sections: [
+      { blocks: overview },
+      ...(plan ? [mapSection(plan)] : []),
+      ...(events.rows.length > 0 ? [happenings] : []),
+      ...(plotted.length > 0 ? sections : []),
+    ],
   });
 }

@@ -1,18 +1,24 @@
 /** What a replay did for each channel, in constant memory. */
 import { wrapDeg } from '../array/geometry.js';
-import type { Beamformer } from '../beamformer/beamformer.js';
-import { type Finding, identityOf } from '../findings/finding.js';
+import type { BeamformerSettings } from '../beamformer/options.js';
 import { BeamState } from '../wire/batches.js';
 import { SLOT_SECONDS } from '../gsm/frames.js';
 import { bufferOf } from '../captures/bytes/byte-source.js';
 import type { Published } from '../captures/capture.js';
 import { valueAt } from '../wire/burst-samples.js';
 import type { Replayed } from './run.js';
+import { Timeline } from './timeline.js';
 
 const MAX_CHANNELS = 20_000;
-/** As often as the daemon asks. */
-const FINDINGS_EVERY_SECONDS = 0.25;
+/** The first ones, and the last. */
+const MAX_SETUPS = 32;
 const BINS_A_DEGREE = 10;
+
+/** What a sector's mobiles were steered with for a time. */
+export interface Setup {
+  readonly settings: BeamformerSettings;
+  readonly calibrated: boolean;
+}
 
 export class ChannelSummary {
   bursts = 0;
@@ -100,22 +106,29 @@ export class ReplaySummary {
   unlisted = 0;
   /** Against what a recorded daemon sent out. */
   readonly published = { messages: 0, differing: 0, largestTurnDeg: 0, hasGains: false };
+  /** By sector, in the order of use. */
+  readonly setups = new Map<string, Setup[]>();
+  readonly timeline = new Timeline();
   #firstSeconds = Infinity;
   #lastSeconds = -Infinity;
   readonly #sectors = new Map<string, Map<number, ChannelSummary>>();
   #channels = 0;
-  readonly #findings = new Map<string, Finding>();
-  /** Each sector's latest beamformer, and when it was last asked for its findings. */
-  readonly #asked = new Map<string, { beamformer: Beamformer; seconds: number }>();
+  /** The sectors that had calibration bursts since their last from a mobile. */
+  readonly #heardTone = new Set<string>();
 
   add(step: Replayed, seconds: Float64Array): void {
     const { bursts, weights } = step;
     if (bursts.published) this.#compare(step, bursts.published);
+    this.timeline.add(step, seconds.at(-1));
     if (seconds.length === 0) return;
     this.#firstSeconds = Math.min(this.#firstSeconds, seconds[0]);
     this.#lastSeconds = Math.max(this.#lastSeconds, seconds[seconds.length - 1]);
-    this.#askIfDue(step, seconds[seconds.length - 1]);
-    if (bursts.batch.kind === 'calibration') return void (this.calibrationBursts += seconds.length);
+    if (bursts.batch.kind === 'calibration') {
+      this.calibrationBursts += seconds.length;
+      this.#heardTone.add(bursts.sector);
+      return;
+    }
+    this.#noteSetup(step);
     let channels = this.#sectors.get(bursts.sector);
     if (!channels) this.#sectors.set(bursts.sector, (channels = new Map<number, ChannelSummary>()));
     this.bursts += seconds.length;
@@ -142,25 +155,16 @@ export class ReplaySummary {
     );
   }
 
-  /** All that held at any time, each as it last read. */
-  findings(): Finding[] {
-    for (const [sector, { beamformer }] of this.#asked) this.#ask(sector, beamformer);
-    return [...this.#findings.values()];
-  }
-
-  #askIfDue({ bursts: { sector }, beamformer }: Replayed, seconds: number): void {
-    const last = this.#asked.get(sector);
-    if (last?.beamformer === beamformer && seconds - last.seconds < FINDINGS_EVERY_SECONDS) return;
-    if (last) this.#ask(sector, last.beamformer);
-    this.#asked.set(sector, { beamformer, seconds });
-  }
-
-  #ask(sector: string, beamformer: Beamformer): void {
-    const where = this.#asked.size > 1 ? `sector ${sector}: ` : '';
-    for (const finding of beamformer.findings()) {
-      const named = { ...finding, message: where + finding.message };
-      this.#findings.set(`${sector} ${identityOf(finding)}`, named);
-    }
+  #noteSetup({ bursts: { sector }, beamformer }: Replayed): void {
+    const setups = this.setups.get(sector) ?? [];
+    this.setups.set(sector, setups);
+    const { settings } = beamformer;
+    const last = setups.at(-1);
+    if (last?.settings === settings && !this.#heardTone.has(sector)) return;
+    this.#heardTone.delete(sector);
+    const calibrated = Boolean(settings.calibration) || beamformer.calibrationStatus().live;
+    if (last?.settings === settings && last.calibrated === calibrated) return;
+    setups[Math.min(setups.length, MAX_SETUPS - 1)] = { settings, calibrated };
   }
 
   #compare({ weights }: Replayed, published: Published): void {

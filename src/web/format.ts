@@ -24,6 +24,13 @@ export function durationText(seconds: number): string {
   return `${Math.floor(seconds / 86_400)} days`;
 }
 
+/** Seconds as the plots count them, and for a long run as a clock would show them too. */
+export function clockText(seconds: number): string {
+  if (seconds < 120) return `${fixedText(seconds)} s`;
+  const two = (count: number): string => String(Math.floor(count) % 60).padStart(2, '0');
+  return `${fixedText(seconds)} s (${Math.floor(seconds / 3600)}:${two(seconds / 60)}:${two(seconds)})`;
+}
+
 /** Not `toLocaleString`, whose first call loads locale data for tens of milliseconds. */
 export const countText = (count: number): string =>
   String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');

@@ -89,4 +89,45 @@ export interface PolarPlot {
   readonly fullCircle?: boolean;
 }
 
-export type Plot = LinePlot | HeatMap | PolarPlot;
+/** Metres from the site. */
+export type MapPoint = readonly [east: number, north: number];
+
+/** A short part of a mobile's way. */
+export interface MapStretch {
+  /** A line for each part between gaps. */
+  readonly legs: readonly (readonly MapPoint[])[];
+  /** On each of the map's scales: 0 is the best, and null is not known. */
+  readonly grades: readonly (number | null)[];
+  /** These three are shown when the reader picks it. `beam` is the end of a line from the site. */
+  readonly text: string;
+  readonly mobile?: MapPoint;
+  readonly beam?: MapPoint;
+}
+
+/** A site from above, with north up. */
+export interface MapPlot {
+  readonly kind: 'map';
+  readonly title: string;
+  /** How far out the sectors are drawn. */
+  readonly rangeM: number;
+  readonly sectors: readonly {
+    readonly label: string;
+    readonly bearingDeg: number;
+    readonly scanDeg: readonly [low: number, high: number];
+  }[];
+  /** All of the way, drawn faintly under the stretches. */
+  readonly track: readonly (readonly MapPoint[])[];
+  /** In order of time. */
+  readonly stretches: readonly MapStretch[];
+  /** What the colours may stand for, with the names of four grades each. */
+  readonly scales: readonly { readonly label: string; readonly grades: readonly string[] }[];
+  /** From the site. */
+  readonly lines: readonly { readonly label: string; readonly end: MapPoint }[];
+  readonly marks: readonly {
+    readonly label: string;
+    readonly text: string;
+    readonly at: MapPoint;
+  }[];
+}
+
+export type Plot = LinePlot | HeatMap | PolarPlot | MapPlot;

@@ -2,12 +2,24 @@
 import { stateName } from '../../wire/batches.js';
 import type { Beamformer } from '../../beamformer/beamformer.js';
 import type { Capture, Fact } from '../../captures/capture.js';
-import type { ChannelSummary, ReplaySummary } from '../../replay/summary.js';
+import type { ChannelSummary, ReplaySummary, Setup } from '../../replay/summary.js';
+import { MAX_EVENTS_OF_A_KIND, type TimelineEvent } from '../../replay/timeline.js';
+import { timeOfNumber } from '../../captures/formats/soundings/gps-time.js';
 import { isFreeBand } from '../../gsm/bands.js';
 import { fixed, printable } from '../../text/table.js';
 import { counted } from '../../text/words.js';
 
-type Column = [title: string, cell: (channel: ChannelSummary) => string | number | null];
+type Column<T> = [title: string, cell: (row: T) => string | number | null];
+
+interface Rows {
+  readonly columns: string[];
+  readonly rows: (string | number | null)[][];
+}
+
+const tabulated = <T>(columns: readonly Column<T>[], rows: readonly T[]): Rows => ({
+  columns: columns.map(([title]) => title),
+  rows: rows.map((row) => columns.map(([, cell]) => cell(row))),
+});
 
 type Unit = 'burst' | 'record';
 
@@ -17,8 +29,8 @@ export function channelTable(
   channels: readonly ChannelSummary[],
   unit: Unit,
   reductionDb?: (channel: ChannelSummary) => number,
-): { columns: string[]; rows: (string | number | null)[][] } {
-  const columns: Column[] = [
+): Rows {
+  const columns: Column<ChannelSummary>[] = [
     ['channel', (c) => c.channel],
     [`${unit}s`, (c) => c.bursts],
     ['detected', (c) => c.detected],
@@ -39,22 +51,66 @@ export function channelTable(
   }
   if (reductionDb) columns.push(['reduction dB', (c) => fixed(reductionDb(c), 1)]);
   columns.push(['last state', (c) => stateName(c.state)]);
-  return {
-    columns: columns.map(([title]) => title),
-    rows: channels.map((channel) => columns.map(([, cell]) => cell(channel))),
-  };
+  return tabulated(columns, channels);
 }
 
-function describeArray(beamformer: Beamformer, unit: Unit): string {
-  const { settings } = beamformer;
-  const { antennas, band, spacingM, spacingWavelengths = 0.5, positionsM, calibration } = settings;
+/** Numbered as on the report's map. */
+export function eventTable(
+  events: readonly TimelineEvent[],
+  { timeline, setups }: ReplaySummary,
+): Rows {
+  const { startSeconds = 0 } = timeline;
+  const columns: Column<TimelineEvent>[] = [
+    ['event', (e) => events.indexOf(e) + 1],
+    ['time s', (e) => fixed(e.seconds, 1)],
+  ];
+  if (timeOfNumber(startSeconds).since === 'epoch') {
+    const date = (e: TimelineEvent): Date => new Date(1000 * (startSeconds + e.seconds));
+    columns.push(['UTC', (e) => date(e).toISOString().slice(11, 19)]);
+  }
+  if (new Set([...setups.keys(), ...events.map(({ sector }) => sector)]).size > 1) {
+    columns.push(['sector', (e) => e.sector]);
+  }
+  columns.push(['what happened', (e) => `${e.kind}: ${e.text}`]);
+  return tabulated(columns, events);
+}
+
+/** Such as "mdp, then sicr". */
+function inTurn(setups: readonly Setup[], describe: (setup: Setup) => string): string {
+  const texts = setups.map(describe).filter((text, k, all) => text !== all[k - 1]);
+  const told = texts.length > 4 ? [...texts.slice(0, 2), 'other changes', texts.at(-1)] : texts;
+  return told.join(', then ');
+}
+
+/** One fact, or one for each sector where they differ. */
+function setupFacts(
+  label: string,
+  sectors: ReadonlyMap<string, readonly Setup[]>,
+  describe: (setups: readonly Setup[]) => string,
+): Fact[] {
+  const facts = [...sectors].map(([name, setups]): Fact => [
+    `${label} of ${name}`,
+    describe(setups),
+  ]);
+  return new Set(facts.map(([, text]) => text)).size === 1 ? [[label, facts[0][1]]] : facts;
+}
+
+function describeShape({ settings }: Setup, unit: Unit): string {
+  const { antennas, band, spacingM, spacingWavelengths = 0.5, positionsM } = settings;
   const spacing = spacingM === undefined ? `${spacingWavelengths} wavelengths` : `${spacingM} m`;
   const shape = positionsM ? 'at the stated positions' : `in a line, ${spacing} apart`;
   // Snapshots on an array in wavelengths need no frequency, and then the band says nothing.
   const isMoot = unit === 'record' && !isFreeBand(band) && !(spacingM ?? positionsM);
-  const calibrated = calibration || beamformer.calibrationStatus().live ? '' : 'not ';
-  return `${counted(antennas, 'element')} ${shape}, ${isMoot ? '' : `${band}, `}${calibrated}calibrated`;
+  return `${counted(antennas, 'element')} ${shape}${isMoot ? '' : `, ${band}`}`;
 }
+
+function describeArray(setups: readonly Setup[], unit: Unit): string {
+  const calibration = inTurn(setups, ({ calibrated }) => `${calibrated ? '' : 'not '}calibrated`);
+  return `${inTurn(setups, (setup) => describeShape(setup, unit))}, ${calibration}`;
+}
+
+const describeEstimator = (setups: readonly Setup[], unit: Unit): string =>
+  inTurn(setups, ({ settings }) => `${settings.estimator} over ${counted(settings.window, unit)}`);
 
 function describeMatch({ published }: ReplaySummary, here: string, recorded = here): string {
   const { messages, differing, largestTurnDeg, hasGains } = published;
@@ -87,12 +143,16 @@ export function replayFacts(capture: Capture, summary: ReplaySummary, last: Beam
     ...(description ? [['description', description.split(/(?<=\.) /)[0]] as const] : []),
     ...(tsc === undefined ? [] : [['training sequence', `TSC ${tsc}, found in the data`] as const]),
     ...measured,
-    ['array', describeArray(last, unit)],
-    ['estimator', `${last.settings.estimator} over ${counted(last.settings.window, unit)}`],
+    ...setupFacts('array', summary.setups, (setups) => describeArray(setups, unit)),
+    ...setupFacts('estimator', summary.setups, (setups) => describeEstimator(setups, unit)),
     [`${unit}s`, counts.filter(Boolean).join(', ')],
   ];
   if (published.messages > 0)
     facts.push(['weights', describeMatch(summary, last.simd, recordedSimd)]);
+  if (summary.timeline.unlisted > 0) {
+    const limit = `the first ${MAX_EVENTS_OF_A_KIND} of each kind are listed`;
+    facts.push(['events', `${limit}, and ${summary.timeline.unlisted} more are not`]);
+  }
   return facts;
 }
 

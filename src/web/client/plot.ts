@@ -3,10 +3,12 @@ import type { Drawing } from './axes.js';
 import { html } from './dom.js';
 import { drawHeatMap } from './heat-map.js';
 import { drawLines } from './line-plot.js';
+import { drawMap } from './map-plot.js';
 import { drawPolar } from './polar-plot.js';
 import { onThemeChange } from './theme.js';
 
 function draw(host: HTMLElement, plot: Plot): Drawing<Plot> {
+  if (plot.kind === 'map') return drawMap(host, plot);
   if (plot.kind === 'polar') return drawPolar(host, plot);
   const drawing = plot.kind === 'lines' ? drawLines(host, plot) : drawHeatMap(host, plot);
   host.querySelector('canvas')?.setAttribute('role', 'img');
