@@ -9,6 +9,7 @@ import { settingFields } from '../dist/beamformer/options.js';
 import { register as registerServe } from '../dist/cli/serve.js';
 import { daemonFields, sectorFields } from '../dist/daemon/config/schema.js';
 import { PRIVATE_ADDRESSES, startDaemon } from '../dist/daemon/daemon.js';
+import { Viewers } from '../dist/daemon/http/worker/viewers.js';
 import { REFUSALS } from '../dist/daemon/hub.js';
 import { recording } from '../dist/daemon/recording.js';
 import { describeShape } from '../dist/text/schema-problems.js';
@@ -63,11 +64,11 @@ async function metricTable() {
       { ...PRIVATE_ADDRESSES, logLevel: 'silent' },
       { features: [recording({ path: folder })] },
     );
-    const metrics = daemon.hub.registry.getMetricsAsArray();
+    const metrics = [...daemon.metrics, ...new Viewers().metrics];
     await daemon.close();
     const rows = metrics
       .sort((a, b) => (a.name < b.name ? -1 : 1))
-      .map(({ name, type, labelNames, help }) => [code(name), type, labelNames.join(', '), help]);
+      .map(({ name, type, labels = [], help }) => [code(name), type, labels.join(', '), help]);
     return table(['metric', 'type', 'labels', 'meaning'], rows);
   } finally {
     rmSync(folder, { recursive: true });

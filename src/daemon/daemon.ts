@@ -8,33 +8,30 @@ import { controlApi } from './http/control-api.js';
 import type { Route } from './http/routes.js';
 import { listenHttp } from './http/server.js';
 import { ssfrRoute } from './http/ssfr-route.js';
-import { statusRoutes } from './http/status-routes.js';
 import { Hub } from './hub.js';
 import { idleRelease } from './inputs/idle-release.js';
 import { radioSources } from './inputs/radios.js';
 import { silentSlots } from './inputs/silent-slots.js';
 import { uplinkSource } from './inputs/uplink.js';
-import { livePage } from './live/live-page.js';
-import { rehearse } from './live/rehearse.js';
+import { liveSource, trafficPeriods } from './live/source.js';
 import { createLog, type Logger } from './log.js';
 import { findingsWatch } from './findings.js';
 import { arrayWatch } from './metrics/array-watch.js';
 import { coreMetrics } from './metrics/core-metrics.js';
-import { addMetric } from './metrics/metric-definition.js';
+import type { MetricDefinition } from './metrics/metric-definition.js';
 import { steeringMetrics } from './metrics/steering-metrics.js';
 import { bindSocket, checkExposure, createSockets, watchClients } from './sockets.js';
 
 /** What every daemon has. Those that a flag turns on are passed to `startDaemon`. */
 const STANDARD_FEATURES: readonly FeatureFactory[] = [
   coreMetrics,
-  statusRoutes,
   controlApi,
   ssfrRoute,
   idleRelease,
   arrayWatch,
   findingsWatch,
   steeringMetrics,
-  livePage,
+  trafficPeriods,
   radioSources,
   silentSlots,
 ];
@@ -46,6 +43,7 @@ export interface Daemon {
   /** Such as `http://127.0.0.1:9610`. */
   readonly url: string;
   readonly hub: Hub;
+  readonly metrics: readonly MetricDefinition[];
   /** Puts what `load` gives in force. False: that failed, the log says why, and nothing changed. */
   reload(load: () => Promise<DaemonConfig>): Promise<boolean>;
   close(): Promise<void>;
@@ -95,6 +93,7 @@ export async function startDaemon(
   const log = extras.log ?? createLog(config.logLevel);
   const sockets = createSockets(config);
   const routes: Route[] = [];
+  const metrics: MetricDefinition[] = [];
   const parts: Pick<Feature, 'close'>[] = [sockets.uplink, sockets.weights];
 
   /** In the reverse order of starting, so sources stop before what they feed. */
@@ -115,14 +114,14 @@ export async function startDaemon(
     const add = (feature: Feature): void => {
       parts.push(feature);
       routes.push(...(feature.routes ?? []));
-      feature.metrics?.forEach((metric) => addMetric(hub.registry, metric));
+      metrics.push(...(feature.metrics ?? []));
       if ('onAnswer' in feature || 'onControl' in feature) hub.observers.push(feature);
     };
     add(watchClients(hub, sockets));
     const weights = await bindSocket(sockets.weights, 'weights', config.weights);
     const uplink = await bindSocket(sockets.uplink, 'uplink', config.uplink);
     // Bind every port first, so that a daemon that cannot start leaves no recording behind.
-    const http = await listenHttp(hub, routes);
+    const http = await listenHttp(hub, { routes, metrics, live: liveSource(hub) });
     parts.push(http);
     for (const create of [...(extras.features ?? []), ...STANDARD_FEATURES]) add(await create(hub));
     add(uplinkSource(hub, sockets.uplink));
@@ -133,10 +132,10 @@ export async function startDaemon(
       weights,
       url: `http://${http.address}`,
       hub,
+      metrics,
       close,
       reload: (load: () => Promise<DaemonConfig>) => reload(hub, load),
     };
-    await rehearse(daemon.url);
     announce(daemon);
     return daemon;
   } catch (error) {

@@ -4,7 +4,6 @@
  * event always falls between two messages.
  */
 import { isDeepStrictEqual } from 'node:util';
-import { Registry } from 'prom-client';
 import type { Publisher } from 'zeromq';
 import type { Calibration } from '../array/calibration.js';
 import { applyControlEvent, type ControlEvent } from '../beamformer/control-events.js';
@@ -61,7 +60,6 @@ function naming<T>(sector: SectorConfig, build: () => T): T {
 }
 
 export class Hub {
-  readonly registry = new Registry();
   readonly warn: LimitedWarning;
   readonly received = new Tally();
   readonly refused = Object.fromEntries(

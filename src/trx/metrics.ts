@@ -1,6 +1,5 @@
 /** The transceiver's metrics. Their help is also their entry in docs/trx.md. */
-import { Registry } from 'prom-client';
-import { addHistograms, addMetric, type Sample } from '../daemon/metrics/metric-definition.js';
+import type { MetricDefinition, Sample } from '../daemon/metrics/metric-definition.js';
 import { PROCESS_METRICS } from '../daemon/metrics/process-metrics.js';
 import type { SinkCounters } from '../radio/gnuradio/sink-stream.js';
 import type { Transceiver } from './transceiver.js';
@@ -98,18 +97,22 @@ const HISTOGRAMS = [
   ['toaSymbols', 'timing_symbols', 'How late each uplink burst came.'],
 ] as const;
 
-export function trxMetrics(trx: Transceiver, stream: SinkCounters): Registry {
-  const registry = new Registry();
-  for (const [name, help, read, labels] of rowsOf(trx, stream)) {
-    const type = name.endsWith('_total') ? 'counter' : 'gauge';
-    const samples = (value = read()): Sample[] => (typeof value === 'number' ? [[value]] : value);
-    addMetric(registry, { name: `beamd_trx_${name}`, type, help, labels, read: samples });
-  }
-  for (const [key, name, help] of HISTOGRAMS) {
-    addHistograms(registry, { name: `beamd_trx_${name}`, help, label: 'carrier' }, () =>
-      trx.counters.carriers.map((counted, carrier) => [carrier, counted[key]]),
-    );
-  }
-  for (const metric of PROCESS_METRICS) addMetric(registry, metric);
-  return registry;
+export function trxMetrics(trx: Transceiver, stream: SinkCounters): MetricDefinition[] {
+  return [
+    ...rowsOf(trx, stream).map(([name, help, read, labels]): MetricDefinition => ({
+      name: `beamd_trx_${name}`,
+      type: name.endsWith('_total') ? 'counter' : 'gauge',
+      help,
+      labels,
+      read: (value = read()) => (typeof value === 'number' ? [[value]] : value),
+    })),
+    ...HISTOGRAMS.map(([key, name, help]): MetricDefinition => ({
+      name: `beamd_trx_${name}`,
+      type: 'histogram',
+      help,
+      labels: ['carrier'],
+      read: () => trx.counters.carriers.map((counted, carrier) => [counted[key].read(), carrier]),
+    })),
+    ...PROCESS_METRICS,
+  ];
 }

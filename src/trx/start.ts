@@ -1,6 +1,5 @@
 /** Puts a transceiver on its sockets, and takes it off again. */
 import { listenHttp } from '../daemon/http/server.js';
-import { statusRoutes } from '../daemon/http/status-routes.js';
 import { createLog, limitedWarnings, type Logger } from '../daemon/log.js';
 import { bindSocket } from '../daemon/sockets.js';
 import { followSink } from '../radio/gnuradio/connection.js';
@@ -102,9 +101,8 @@ export async function startTrx(
       radio.events.on(event, () => transceiver.downlink.retime());
     }
     const tx = await bindSocket(radio, 'tx', config.tx);
-    const { routes = [] } = statusRoutes({ registry: trxMetrics(transceiver, counters) });
-    const owner = { config: { http: config.http, httpHosts: [] }, ready: true, warn };
-    const http = await listenHttp(owner, routes);
+    const owner = { config: { http: config.http, httpHosts: [] }, ready: true, log, warn };
+    const http = await listenHttp(owner, { metrics: trxMetrics(transceiver, counters) });
     parts.push(http);
     daemon.connect(keys, (message) => transceiver.steering.accept(message));
     const stop = new AbortController();

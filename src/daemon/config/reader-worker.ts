@@ -1,13 +1,10 @@
 /** The thread of reader.ts. It does one job, and an error ends it. */
-import { constants, getPriority, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { parseCalibrationJson } from '../../calibration/file.js';
 import { decodeText } from '../../text/decode.js';
+import { giveWayToBursts } from '../background.js';
 import { loadConfig } from './load.js';
 import type { Job, SentConfig } from './reader.js';
-
-/** Leaves it a tenth of a core that is busy with bursts. */
-const NICER_BY = 10;
 
 function run(job: Job): SentConfig | string {
   if ('body' in job) {
@@ -28,8 +25,5 @@ function run(job: Job): SentConfig | string {
   };
 }
 
-// The daemon may have a single core. Only on Linux is a priority the thread's own.
-if (process.platform === 'linux') {
-  setPriority(Math.min(getPriority() + NICER_BY, constants.priority.PRIORITY_LOW));
-}
+giveWayToBursts();
 parentPort!.postMessage(run(workerData as Job));

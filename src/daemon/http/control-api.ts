@@ -6,21 +6,14 @@ import { type BeamformerOptions, settingFields } from '../../beamformer/options.
 import type { ChannelSnapshot } from '../../beamformer/snapshots.js';
 import { calibrationDocument, MAX_CALIBRATION_BYTES } from '../../calibration/file.js';
 import { arrayMismatch } from '../../calibration/made-for.js';
+import { decodeText } from '../../text/decode.js';
+import { parseJson } from '../../text/json-file.js';
 import { snakeCase } from '../../text/words.js';
 import { readCalibrationBody } from '../config/reader.js';
 import { withFileKeys } from '../config/schema.js';
 import type { Feature } from '../feature.js';
 import type { Hub } from '../hub.js';
-import {
-  type Call,
-  HttpError,
-  orBadRequest,
-  readBody,
-  readBytes,
-  type Route,
-  sectorOf,
-  wholeNumber,
-} from './routes.js';
+import { type Call, HttpError, orBadRequest, type Route, sectorOf, wholeNumber } from './routes.js';
 import type { Sector } from '../sector.js';
 
 const SECTOR = '/api/v1/sectors/:sector';
@@ -33,6 +26,12 @@ const azimuth = z.number().min(-180).max(180);
 const activateBody = z.strictObject({ azimuth_deg: azimuth.optional() });
 const pinBody = z.strictObject({ azimuth_deg: azimuth });
 const excludeBody = z.strictObject({ antennas: settingFields.excludeAntennas.unwrap() });
+
+const MAX_BODY_BYTES = 1 << 16;
+
+/** A short body of JSON, where an empty one is `{}`. */
+const readBody = <T>({ body }: Call, schema: z.ZodType<T>): T =>
+  orBadRequest(() => parseJson(decodeText(body, 'body').trimEnd() || '{}', schema, 'body'));
 
 const snakeKeys = (value: object): Record<string, unknown> =>
   Object.fromEntries(Object.entries(value).map(([key, entry]) => [snakeCase(key), entry]));
@@ -128,8 +127,9 @@ export function controlApi(hub: Hub): Feature {
     {
       method: 'PUT',
       path: CHANNEL,
-      async handle(call) {
-        const { azimuth_deg: azimuthDeg } = await readBody(call, activateBody);
+      maxBodyBytes: MAX_BODY_BYTES,
+      handle(call) {
+        const { azimuth_deg: azimuthDeg } = readBody(call, activateBody);
         const [sector, channel] = target(call);
         apply(sector, { type: 'activate', channel, azimuthDeg }, `channel ${channel} activated`);
         return channelDetail(sector, channel);
@@ -148,8 +148,9 @@ export function controlApi(hub: Hub): Feature {
     {
       method: 'PUT',
       path: `${CHANNEL}/pin`,
-      async handle(call) {
-        const { azimuth_deg: azimuthDeg } = await readBody(call, pinBody);
+      maxBodyBytes: MAX_BODY_BYTES,
+      handle(call) {
+        const { azimuth_deg: azimuthDeg } = readBody(call, pinBody);
         const [sector, channel] = target(call);
         apply(
           sector,
@@ -183,9 +184,9 @@ export function controlApi(hub: Hub): Feature {
     {
       method: 'PUT',
       path: `${SECTOR}/calibration`,
+      maxBodyBytes: MAX_CALIBRATION_BYTES,
       async handle(call) {
-        const body = await readBytes(call, MAX_CALIBRATION_BYTES);
-        const calibration = await readCalibrationBody(body, hub.calibrations).catch(
+        const calibration = await readCalibrationBody(call.body, hub.calibrations).catch(
           ({ message }: Error) => Promise.reject(new HttpError(400, message)),
         );
         // A running sector keeps its array, even one that it has by default.
@@ -204,8 +205,9 @@ export function controlApi(hub: Hub): Feature {
     {
       method: 'PUT',
       path: `${SECTOR}/excluded`,
-      async handle(call) {
-        const { antennas } = await readBody(call, excludeBody);
+      maxBodyBytes: MAX_BODY_BYTES,
+      handle(call) {
+        const { antennas } = readBody(call, excludeBody);
         return change(
           call,
           { excludeAntennas: antennas },

@@ -1,9 +1,6 @@
 /** What an HTTP route is, and what its handler may use. */
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { z } from 'zod';
 import { MAX_CHANNEL } from '../../wire/batches.js';
-import { decodeText, quoted } from '../../text/decode.js';
-import { parseJson } from '../../text/json-file.js';
+import { quoted } from '../../text/decode.js';
 import type { Hub } from '../hub.js';
 import type { Sector } from '../sector.js';
 
@@ -11,8 +8,7 @@ export interface Call {
   /** The decoded value of each `:name` in the route's path. */
   readonly params: Readonly<Record<string, string>>;
   readonly query: URLSearchParams;
-  readonly request: IncomingMessage;
-  readonly response: ServerResponse;
+  readonly body: Uint8Array;
 }
 
 export interface Route {
@@ -20,8 +16,10 @@ export interface Route {
   readonly method: 'GET' | 'PUT' | 'POST' | 'DELETE';
   /** Such as `/api/v1/sectors/:sector`. */
   readonly path: string;
-  /** Gives, or promises, a value to send as JSON; or nothing, having taken over the response. */
-  handle(call: Call): unknown;
+  /** Without it the body is left unread. */
+  readonly maxBodyBytes?: number;
+  /** Runs on the main thread. Gives, or promises, a value to send as JSON. */
+  handle(call: Call): object | Promise<object>;
 }
 
 /** Sent as `{"error": message}`. Any other error is logged, and sent as a bare 500. */
@@ -46,30 +44,10 @@ export function orBadRequest<T>(step: () => T): T {
 }
 
 /** The sector that `:sector` names. */
-export function sectorOf(hub: Hub, { params }: Call): Sector {
+export function sectorOf(hub: Hub, { params }: Pick<Call, 'params'>): Sector {
   const sector = hub.sector(params.sector);
   if (!sector) throw new HttpError(404, hub.noSuchSector(params.sector));
   return sector;
-}
-
-const MAX_BODY_BYTES = 1 << 16;
-
-export async function readBytes({ request }: Call, maxBytes: number): Promise<Buffer> {
-  const tooLarge = new HttpError(413, `expected a body of at most ${maxBytes} bytes, got more`);
-  if (Number(request.headers['content-length']) > maxBytes) throw tooLarge;
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
-    if ((size += chunk.length) > maxBytes) throw tooLarge;
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
-}
-
-/** A short body of JSON, where an empty one is `{}`. */
-export async function readBody<T>(call: Call, schema: z.ZodType<T>): Promise<T> {
-  const bytes = await readBytes(call, MAX_BODY_BYTES);
-  return orBadRequest(() => parseJson(decodeText(bytes, 'body').trimEnd() || '{}', schema, 'body'));
 }
 
 /** A channel or a count, from a path or a query. */

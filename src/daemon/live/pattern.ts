@@ -4,7 +4,6 @@ import type { Beamformer } from '../../beamformer/beamformer.js';
 import type { BeamformerSettings } from '../../beamformer/options.js';
 import type { ChannelDetail } from '../../beamformer/snapshots.js';
 import type { ChosenChannel } from '../../web/snapshot.js';
-import type { Pace } from '../http/pace.js';
 
 const STEPS = 360;
 const FLOOR_DB = -60;
@@ -14,22 +13,18 @@ const CARRIERS_KEPT = 64;
 /** The array's response at each step, by carrier. It changes only with the settings. */
 const tables = new WeakMap<BeamformerSettings, Map<number | null, Float64Array>>();
 
-/** Undefined if the settings were replaced meanwhile. */
-async function responseTable(
+function responseTable(
   beamformer: Beamformer,
   arfcn: number | null,
   azimuthAt: (step: number) => number,
-  pace: Pace,
-): Promise<Float64Array | undefined> {
+): Float64Array {
   const { settings } = beamformer;
   const byCarrier = tables.get(settings) ?? new Map<number | null, Float64Array>();
   tables.set(settings, byCarrier);
-  if (byCarrier.has(arfcn)) return byCarrier.get(arfcn);
+  if (byCarrier.has(arfcn)) return byCarrier.get(arfcn)!;
   const values = 2 * settings.antennas;
   const table = new Float64Array((STEPS + 1) * values);
   for (let step = 0; step <= STEPS; step++) {
-    if (step % 16 === 0) await pace();
-    if (beamformer.settings !== settings) return undefined;
     table.set(beamformer.downlinkResponse(azimuthAt(step), arfcn), step * values);
   }
   if (byCarrier.size >= CARRIERS_KEPT) byCarrier.clear();
@@ -43,17 +38,14 @@ function reachDeg({ positionsM = [], scanDeg = [0, 0] }: BeamformerSettings): nu
   return inLine && scanDeg.every((end) => Math.abs(end) <= 90) ? 90 : 180;
 }
 
-/** Call it in the turn that read `channel`. Undefined if a reload overtook it. */
-export async function patternOf(
+export function patternOf(
   beamformer: Beamformer,
   { weights, arfcn, downlinkArfcn }: ChannelDetail,
-  pace: Pace,
-): Promise<ChosenChannel['pattern'] | undefined> {
+): ChosenChannel['pattern'] {
   const first_deg = -reachDeg(beamformer.settings);
   const step_deg = (-2 * first_deg) / STEPS;
   const azimuthAt = (step: number): number => first_deg + step * step_deg;
-  const table = await responseTable(beamformer, downlinkArfcn ?? arfcn, azimuthAt, pace);
-  if (!table) return undefined;
+  const table = responseTable(beamformer, downlinkArfcn ?? arfcn, azimuthAt);
   const gain_db: number[] = [];
   for (let start = 0; start < table.length; start += weights.length) {
     const gain = transmitGain(weights, table.subarray(start, start + weights.length));

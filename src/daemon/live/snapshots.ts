@@ -10,7 +10,6 @@ import {
 } from '../../web/snapshot.js';
 import { calibrationAge } from '../metrics/array-watch.js';
 import type { Hub } from '../hub.js';
-import type { Pace } from '../http/pace.js';
 import type { Sector } from '../sector.js';
 import { patternOf } from './pattern.js';
 import { warningsOf } from './warnings.js';
@@ -59,14 +58,11 @@ function branchRows(sector: Sector): BranchRow[] {
   }));
 }
 
-export async function snapshotOf(hub: Hub, sector: Sector, pace: Pace): Promise<SectorSnapshot> {
+export function snapshotOf(hub: Hub, sector: Sector): SectorSnapshot {
   const { beamformer, traffic } = sector;
-  await pace();
   const listed = beamformer.channels(MAX_LISTED_CHANNELS);
   const channelCount = beamformer.counters().channels;
-  await pace();
   const channels = listed.map((channel) => rowOf(sector, channel));
-  await pace();
   const { settings, beamsDeg } = beamformer;
   const counts = sector.counts();
   const { late, lost, shed, rejected } = counts;
@@ -102,11 +98,7 @@ export async function snapshotOf(hub: Hub, sector: Sector, pace: Pace): Promise<
 }
 
 /** Null where the channel is not in the table. */
-export async function chosenOf(
-  sector: Sector,
-  channel: number,
-  pace: Pace,
-): Promise<ChosenChannel | null> {
+export function chosenOf(sector: Sector, channel: number): ChosenChannel | null {
   const { beamformer } = sector;
   const detail = beamformer.channel(channel);
   if (!detail) return null;
@@ -114,6 +106,6 @@ export async function chosenOf(
   const beams_deg = Array.from(beamformer.beamsDeg, rounded);
   const peakDb = Math.max(...detail.criterionDb);
   const criterion_db = Array.from(detail.criterionDb, (db) => rounded(db - peakDb));
-  const pattern = await patternOf(beamformer, detail, pace);
-  return pattern ? { ...row, beams_deg, criterion_db, pattern } : null;
+  const pattern = patternOf(beamformer, detail);
+  return { ...row, beams_deg, criterion_db, pattern };
 }

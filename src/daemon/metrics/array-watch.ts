@@ -4,7 +4,7 @@ import type { BranchShift } from '../../calibration/chain-tracker.js';
 import type { CalibrationStatus } from '../../calibration/live-calibration.js';
 import type { Feature } from '../feature.js';
 import type { Hub } from '../hub.js';
-import { type MetricDefinition, type Sample, sectorMetric } from './metric-definition.js';
+import { type MetricDefinition, sectorMetric } from './metric-definition.js';
 import type { Sector } from '../sector.js';
 
 /** One refused burst is noise. This many with none accepted is a tone that has gone. */
@@ -49,7 +49,7 @@ function noteCalibration(hub: Hub, sector: Sector): void {
   }
 }
 
-export function calibrationAge(sector: Sector): Sample[] {
+export function calibrationAge(sector: Sector): [seconds: number][] {
   const { beamformer } = sector;
   const measuredMs = beamformer.calibrationStatus().live
     ? sector.health.calibratedMs

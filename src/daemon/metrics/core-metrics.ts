@@ -5,9 +5,9 @@ import { packageVersion } from '../../text/version.js';
 import type { Feature } from '../feature.js';
 import type { Hub } from '../hub.js';
 import {
-  addHistogram,
   type MetricDefinition,
   type Sample,
+  sectorHistogram,
   sectorMetric,
 } from './metric-definition.js';
 import { PROCESS_METRICS } from './process-metrics.js';
@@ -145,11 +145,11 @@ function processMetrics(hub: Hub): MetricDefinition[] {
 }
 
 export function coreMetrics(hub: Hub): Feature {
-  addHistogram(
+  const latency = sectorHistogram(
     hub,
-    'beamd_processing_seconds',
+    'processing_seconds',
     'Time from the arrival of a message to the publication of its weights, waiting included.',
     ({ traffic }) => traffic.latencies,
   );
-  return { metrics: [...trafficMetrics(hub), ...processMetrics(hub)] };
+  return { metrics: [latency, ...trafficMetrics(hub), ...processMetrics(hub)] };
 }

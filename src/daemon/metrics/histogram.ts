@@ -32,6 +32,12 @@ export function unevenBuckets(published: number[], finer: number[]): Buckets {
   return { bounds, published, indexOf };
 }
 
+export interface HistogramReading {
+  readonly buckets: readonly (readonly [bound: number, countUpTo: number])[];
+  readonly sum: number;
+  readonly count: number;
+}
+
 export class Histogram {
   readonly counts: Float64Array;
   sum = 0;
@@ -45,8 +51,15 @@ export class Histogram {
     this.sum += value;
   }
 
-  /** Exact where `bound` is one of the buckets' bounds, or infinite. */
-  countUpTo(bound: number): number {
-    return this.counts.subarray(0, this.buckets.indexOf(bound) + 1).reduce((a, b) => a + b);
+  /** With the published buckets only. */
+  read(): HistogramReading {
+    let [next, count] = [0, 0];
+    const countUpTo = (bound: number): number => {
+      for (const last = this.buckets.indexOf(bound); next <= last; next++)
+        count += this.counts[next];
+      return count;
+    };
+    const buckets = this.buckets.published.map((bound) => [bound, countUpTo(bound)] as const);
+    return { buckets, sum: this.sum, count: countUpTo(Infinity) };
   }
 }

@@ -4,31 +4,27 @@ import type { ChannelSnapshot } from '../../beamformer/snapshots.js';
 import type { Feature } from '../feature.js';
 import type { Hub } from '../hub.js';
 import {
-  addHistogram,
   type MetricDefinition,
   type Sample,
+  sectorHistogram,
   sectorMetric,
 } from './metric-definition.js';
 
 const HISTOGRAMS = [
-  [
-    'azimuth',
-    'beamd_azimuth_degrees',
-    'The azimuth of each steered burst, clockwise from broadside.',
-  ],
+  ['azimuth', 'azimuth_degrees', 'The azimuth of each steered burst, clockwise from broadside.'],
   [
     'confidence',
-    'beamd_confidence_decibels',
+    'confidence_decibels',
     "For each steered burst, the peak's lead over the best direction outside its main lobe.",
   ],
   [
     'gain',
-    'beamd_estimated_gain_decibels',
+    'estimated_gain_decibels',
     'For each steered burst, the estimated gain over one element: `power_db` negated.',
   ],
   [
     'measuredGain',
-    'beamd_measured_gain_decibels',
+    'measured_gain_decibels',
     "For each steered burst, the beam's gain as measured on the uplink: `gain_db`.",
   ],
 ] as const;
@@ -64,11 +60,11 @@ function channelMetrics(hub: Hub): MetricDefinition[] {
 }
 
 export function steeringMetrics(hub: Hub): Feature {
-  for (const [quantity, name, help] of HISTOGRAMS) {
-    addHistogram(hub, name, help, ({ steering }) => steering[quantity]);
-  }
   return {
     metrics: [
+      ...HISTOGRAMS.map(([quantity, name, help]) =>
+        sectorHistogram(hub, name, help, ({ steering }) => steering[quantity]),
+      ),
       sectorMetric(
         hub,
         'beam_switches_total',

@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { Subscriber } from 'zeromq';
 import { clientKeysOf } from '../../../src/cli/flags/keys.js';
 import { isLocalEndpoint } from '../../../src/daemon/config/addresses.js';
-import { checkAccess } from '../../../src/daemon/http/guard.js';
+import { checkAccess } from '../../../src/daemon/http/worker/guard.js';
 import { encodeBursts } from '../../../src/wire/burst-codec.js';
 import { connectUplink } from '../../../src/wire/uplink-sender.js';
 import { beamd, ROOT, scratchFolder } from '../../support/cli.js';

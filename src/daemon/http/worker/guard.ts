@@ -2,8 +2,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
-import { quoted } from '../../text/decode.js';
-import { HttpError } from './routes.js';
+import { quoted } from '../../../text/decode.js';
+import { HttpError } from '../routes.js';
 
 export interface HttpPolicy {
   readonly onLoopback: boolean;

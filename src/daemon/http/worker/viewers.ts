@@ -1,14 +1,12 @@
 /** Those who follow the live stream, and the limits that keep them from delaying the weights. */
 import type { ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type LiveQuery, SNAPSHOT_INTERVAL_MS } from '../../web/snapshot.js';
-import type { Hub } from '../hub.js';
-import { newPace, type Pace } from '../http/pace.js';
-import { HttpError } from '../http/routes.js';
-import type { Sector } from '../sector.js';
-import { chosenOf, snapshotOf } from './snapshots.js';
+import { type LiveQuery, SNAPSHOT_INTERVAL_MS } from '../../../web/snapshot.js';
+import type { MetricDefinition } from '../../metrics/metric-definition.js';
+import type { Ask } from '../questions.js';
+import { HttpError } from '../routes.js';
 
-export const MAX_VIEWERS = 16;
+const MAX_VIEWERS = 16;
 /** A viewer whose connection takes nothing for this long is dropped. */
 const STUCK_MS = 2000;
 
@@ -19,20 +17,33 @@ interface Viewer extends LiveQuery {
 }
 
 export class Viewers {
-  readonly turnedAway = { slow: 0, full: 0 };
+  readonly metrics: readonly MetricDefinition[] = [
+    {
+      name: 'beamd_viewers',
+      type: 'gauge',
+      help: `Open live pages and runs of \`beamd watch\`, at most ${MAX_VIEWERS}.`,
+      read: () => [[this.#viewers.size]],
+    },
+    {
+      name: 'beamd_viewers_turned_away_total',
+      type: 'counter',
+      help: 'Viewers dropped as `slow`, or refused because the places were `full`.',
+      labels: ['reason'],
+      read: () => Object.entries(this.#turnedAway).map(([reason, count]) => [count, reason]),
+    },
+  ];
+  readonly #turnedAway = { slow: 0, full: 0 };
   readonly #viewers = new Set<Viewer>();
   #serving = false;
 
-  constructor(private readonly hub: Hub) {}
-
-  get count(): number {
-    return this.#viewers.size;
-  }
+  constructor(private readonly ask: Ask) {}
 
   /** Takes over the response. Its first line comes with the next round, like everyone's. */
   add(query: LiveQuery, response: ServerResponse): void {
+    // It may have left while the main thread was asked.
+    if (response.destroyed) return;
     if (this.#viewers.size >= MAX_VIEWERS) {
-      this.turnedAway.full++;
+      this.#turnedAway.full++;
       throw new HttpError(503, `the daemon already has its ${MAX_VIEWERS} viewers`);
     }
     response.writeHead(200, {
@@ -48,10 +59,6 @@ export class Viewers {
     if (!this.#serving) void this.#serve();
   }
 
-  close(): void {
-    for (const viewer of this.#viewers) this.#drop(viewer);
-  }
-
   #drop(viewer: Viewer): void {
     this.#viewers.delete(viewer);
     viewer.response.destroy();
@@ -61,9 +68,9 @@ export class Viewers {
   async #serve(): Promise<void> {
     this.#serving = true;
     while (this.#viewers.size > 0) {
-      const interval = sleep(SNAPSHOT_INTERVAL_MS, undefined, { ref: false });
+      const interval = sleep(SNAPSHOT_INTERVAL_MS);
       await this.#round().catch((error: Error) =>
-        this.hub.warn('live', `the live stream failed: ${error.message}`),
+        this.ask('warn', 'live', `the live stream failed: ${error.message}`),
       );
       await interval;
     }
@@ -71,41 +78,39 @@ export class Viewers {
   }
 
   async #round(): Promise<void> {
-    const pace = newPace();
-    const ready = this.#readyViewers();
-    for (const sector of this.hub.sectors) {
-      const audience = ready.filter((viewer) => (viewer.sector ?? sector.name) === sector.name);
-      if (audience.length > 0) await this.#show(sector, audience, pace);
+    const sectors = await this.ask('sectors');
+    const ready = this.#readyViewers(sectors);
+    for (const sector of sectors) {
+      const audience = ready.filter((viewer) => (viewer.sector ?? sector) === sector);
+      if (audience.length > 0) await this.#show(sectors, sector, audience);
     }
   }
 
   /** Nothing queues for a viewer: while it has not taken one round, it misses the next. */
-  #readyViewers(): Viewer[] {
+  #readyViewers(sectors: readonly string[]): Viewer[] {
     const nowMs = performance.now();
     for (const viewer of this.#viewers) {
       if (viewer.response.writableLength === 0) viewer.clearMs = nowMs;
       const stuck = nowMs - viewer.clearMs > STUCK_MS;
-      if (stuck) this.turnedAway.slow++;
-      const orphaned = viewer.sector !== undefined && !this.hub.sector(viewer.sector);
+      if (stuck) this.#turnedAway.slow++;
+      const orphaned = viewer.sector !== undefined && !sectors.includes(viewer.sector);
       if (stuck || orphaned) this.#drop(viewer);
     }
     return [...this.#viewers].filter(({ clearMs }) => clearMs === nowMs);
   }
 
-  /** Sends each a `LiveLine`. All but its chosen channel is encoded once for them all. */
-  async #show(sector: Sector, audience: readonly Viewer[], pace: Pace): Promise<void> {
-    const snapshot = await snapshotOf(this.hub, sector, pace);
-    await pace();
-    const sectors = this.hub.sectors.map(({ name }) => name);
+  /**
+   * Sends each a `LiveLine`. All but its chosen channel is encoded once for them all. One question
+   * is asked at a time, so that bursts come between.
+   */
+  async #show(sectors: string[], sector: string, audience: readonly Viewer[]): Promise<void> {
+    const snapshot = await this.ask('snapshot', sector);
+    if (!snapshot) return;
     const shared = Buffer.from(`${JSON.stringify({ sectors, snapshot }).slice(0, -1)},"chosen":`);
     const endings = new Map<number | undefined, string>([[undefined, 'null}\n']]);
     for (const { channel, response } of audience) {
-      await pace();
       if (channel !== undefined && !endings.has(channel)) {
-        const chosen = await chosenOf(sector, channel, pace);
-        await pace();
-        endings.set(channel, `${JSON.stringify(chosen)}}\n`);
-        await pace();
+        endings.set(channel, `${JSON.stringify(await this.ask('chosen', sector, channel))}}\n`);
       }
       response.cork();
       response.write(shared);
