@@ -2,6 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { loadConfig } from '../../src/daemon/config/load.js';
 import { Hub } from '../../src/daemon/hub.js';
 import { RadioSource } from '../../src/daemon/inputs/radio-source.js';
+import { RadioTuning } from '../../src/daemon/inputs/radio-tuning.js';
 import { createLog } from '../../src/daemon/log.js';
 import { RadioCounters } from '../../src/radio/gnuradio/stream.js';
 import { bytesOf } from '../radio/gnuradio/sink-messages.js';
@@ -17,7 +18,8 @@ function twoInputs() {
     closed: false,
     send: async () => undefined,
   });
-  const source = new RadioSource(hub, hub.sectors[0], gnuradio, new RadioCounters());
+  const tuning = new RadioTuning(hub, hub.sectors[0], gnuradio, undefined);
+  const source = new RadioSource(hub, hub.sectors[0], gnuradio, new RadioCounters(), tuning);
   onTestFinished(() => source.close());
   const seen: string[] = [];
   const see = (what: string) => void (seen.at(-1) === what || seen.push(what));
