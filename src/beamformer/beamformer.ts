@@ -9,7 +9,7 @@ import { type ArrayFit, arrayMisfit } from '../findings/array-misfit.js';
 import type { BranchHealth } from '../findings/branch-health.js';
 import type { Finding } from '../findings/finding.js';
 import { Monitor } from '../findings/monitor.js';
-import { retuned } from '../findings/tuning.js';
+import { bandFinding, retuned, type Tuning } from '../findings/tuning.js';
 import { engineConfig } from './engine-config.js';
 import { type CalibrationStatus, LiveCalibration } from '../calibration/live-calibration.js';
 import { engineAddon, type NativeChannel, type NativeEngine } from './native.js';
@@ -54,6 +54,7 @@ export class Beamformer {
   readonly #calibration: LiveCalibration;
   readonly #monitor: Monitor;
   #settings: BeamformerSettings;
+  #tuning: Tuning | undefined;
 
   /** The instruction set that runs: `avx512`, `avx2`, `sse2` or `neon`. */
   readonly simd: string;
@@ -115,6 +116,7 @@ export class Beamformer {
     this.#settings = settings;
     this.#monitor.reconfigure(settings);
     this.#calibration.reconfigure(settings);
+    this.tune(this.#tuning);
     this.#applyReceiveChains();
   }
 
@@ -133,6 +135,12 @@ export class Beamformer {
   releaseIdle(): void {
     this.#engine.releaseIdle();
     this.#monitor.lapse();
+  }
+
+  /** @internal Holds the band against a radio's word, or against none once the radio has gone. */
+  tune(tuning: Tuning | undefined): void {
+    this.#tuning = tuning;
+    this.raise('band', tuning && bandFinding(this.#settings, tuning));
   }
 
   /** @internal The radio was retuned, so the receive calibration is stale until it is renewed. */

@@ -1,29 +1,30 @@
 /** What is wrong with a signal, a file or an array. Branch on the code, never on the message. */
 
-export type FindingCode =
-  | 'ambiguous_spacing'
-  | 'array_misfit'
-  | 'carrier_offset'
-  | 'branch_delay'
-  | 'carrier_offset'
-  | 'clipping'
-  | 'damaged_samples'
-  | 'dc_offset'
-  | 'dead_branch'
-  | 'element_order'
-  | 'iq_swapped'
-  | 'no_arfcn'
-  | 'no_common_source'
-  | 'noisy_branch'
-  | 'nothing_detected'
-  | 'retuned'
-  | 'stray_signal'
-  | 'unreadable'
-  | 'weak_branch'
-  | 'wrong_band'
-  | 'wrong_layout'
-  | 'wrong_sample_rate'
-  | 'wrong_tsc';
+export const FINDING_CODES = [
+  'ambiguous_spacing',
+  'array_misfit',
+  'branch_delay',
+  'carrier_offset',
+  'clipping',
+  'damaged_samples',
+  'dc_offset',
+  'dead_branch',
+  'element_order',
+  'iq_swapped',
+  'no_arfcn',
+  'no_common_source',
+  'noisy_branch',
+  'nothing_detected',
+  'retuned',
+  'stray_signal',
+  'unreadable',
+  'weak_branch',
+  'wrong_band',
+  'wrong_layout',
+  'wrong_sample_rate',
+  'wrong_tsc',
+] as const;
+export type FindingCode = (typeof FINDING_CODES)[number];
 
 export interface Finding {
   readonly code: FindingCode;

@@ -9,6 +9,12 @@ const SAME_HZ = 10;
 /** An error this small in the frequency moves a beam at 45° by 0.3°. */
 const HARMLESS_ERROR = 0.005;
 
+/** Where a radio says that its carrier is, and the ARFCN that the settings gave for it. */
+export interface Tuning {
+  readonly carrierHz: number;
+  readonly statedArfcn?: number;
+}
+
 const megahertz = (hz: number): string => `${Number((hz / 1e6).toFixed(6))} MHz`;
 
 export const isRetune = (fromHz = NaN, toHz = NaN): boolean => Math.abs(toHz - fromHz) > SAME_HZ;
@@ -23,8 +29,7 @@ export const retuned = (fromHz: number, toHz: number): Finding => ({
 /** Where an array in metres is steered for a frequency that its carrier is not on. */
 export function bandFinding(
   { band, spacingM, positionsM }: ArraySettings,
-  carrierHz: number,
-  statedArfcn: number | undefined,
+  { carrierHz, statedArfcn }: Tuning,
 ): Finding | undefined {
   const isUsed = uplinkArfcn(band, carrierHz) !== undefined;
   if (isUsed || !(spacingM ?? positionsM) || !isOnTheAir(carrierHz, band)) return undefined;

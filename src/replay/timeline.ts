@@ -161,6 +161,10 @@ export class Timeline {
         return this.#pin(sector, event.channel, undefined);
       case 'releaseIdle':
         return this.#add(sector, 'feed', 'no bursts came, and the directions expired');
+      // These may end a finding that came since the last time of asking.
+      case 'tune':
+      case 'raise':
+        return this.#ask(sector);
       case 'retune': {
         const [from, to] = [event.fromHz, event.toHz].map((hz) => fixed(hz / 1e6, 1));
         return this.#add(sector, 'feed', `the radio was retuned from ${from} to ${to} MHz`);

@@ -1,4 +1,5 @@
 /** One sector's connection to a flowgraph, feeding the hub. */
+import type { Finding } from '../../findings/finding.js';
 import { StreamCheck } from '../../findings/stream-check.js';
 import { StreamClipping } from '../../findings/stream-clipping.js';
 import type { BurstBatch } from '../../wire/batches.js';
@@ -17,6 +18,7 @@ export class RadioSource {
   connected = false;
   readonly #stop = new AbortController();
   readonly #running: Promise<void>;
+  readonly #raised = new Set<string>();
   #key: Buffer | undefined;
   #arrivedMs = 0;
 
@@ -33,11 +35,11 @@ export class RadioSource {
     const clipping = new StreamClipping(this.antennas, settings.sample_rate_hz);
     this.stream = new RadioStream(settings, this.antennas, counters, {
       checkRun: (options, framer) =>
-        new StreamCheck(options, framer, (found) => sector.beamformer.raise('stream', found)),
-      onSamples(samples) {
+        new StreamCheck(options, framer, (found) => this.#raise('stream', found)),
+      onSamples: (samples) => {
         const before = clipping.finding;
         clipping.see(samples);
-        if (clipping.finding !== before) sector.beamformer.raise('clipping', clipping.finding);
+        if (clipping.finding !== before) this.#raise('clipping', clipping.finding);
       },
       onBursts: (batch) => this.#submit(this.tuning.labelled(batch)),
       onCalibration: (batch) => this.#submit(batch),
@@ -74,8 +76,14 @@ export class RadioSource {
   close(): Promise<void> {
     this.#stop.abort();
     this.tuning.close();
-    for (const key of ['clipping', 'stream']) this.sector.beamformer.raise(key, undefined);
+    for (const key of this.#raised) this.#raise(key, undefined);
     return this.#running;
+  }
+
+  #raise(key: string, finding: Finding | undefined): void {
+    if (finding) this.#raised.add(key);
+    else if (!this.#raised.delete(key)) return;
+    this.hub.control(this.sector, { type: 'raise', key, finding });
   }
 
   #receive(frames: Buffer[]): void {

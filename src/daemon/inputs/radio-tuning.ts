@@ -1,6 +1,6 @@
 /** Follows a stream's `rx_freq` tags: its bursts' carrier, a band that does not hold it, a retune. */
 import type { BeamformerSettings } from '../../beamformer/options.js';
-import { bandFinding, isRetune } from '../../findings/tuning.js';
+import { isRetune } from '../../findings/tuning.js';
 import { uplinkArfcn } from '../../gsm/tuning.js';
 import type { RadioSettings } from '../../radio/gnuradio/settings.js';
 import type { BurstBatch } from '../../wire/batches.js';
@@ -21,7 +21,7 @@ export class RadioTuning {
   ) {}
 
   close(): void {
-    this.sector.beamformer.raise('band', undefined);
+    if (this.#judged) this.hub.control(this.sector, { type: 'tune' });
   }
 
   tuned(toHz: number): void {
@@ -49,7 +49,7 @@ export class RadioTuning {
     const carrierHz = centreHz + offsetHz;
     this.#judged = beamformer.settings;
     this.#arfcn = uplinkArfcn(beamformer.settings.band, carrierHz);
-    beamformer.raise('band', bandFinding(beamformer.settings, carrierHz, stated));
+    this.hub.control(this.sector, { type: 'tune', tuning: { carrierHz, statedArfcn: stated } });
     if (stated === undefined || (this.#arfcn ?? stated) === stated) return;
     const message = `GNU Radio: steering for ARFCN ${this.#arfcn}, where the radio is tuned, not ${stated}`;
     this.hub.warn(`radio ${name} arfcn`, message, { sector: name });

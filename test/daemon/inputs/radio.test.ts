@@ -192,6 +192,22 @@ describe('a sink played by the test', () => {
     expect(await play(903.15e6)).toEqual([65, 20, 0, false]);
   });
 
+  test('a recording replays what the stream raised, and a mended band is believed', async () => {
+    const path = join(scratchFolder(), 'live.mcap');
+    const { endpoint, daemon, rows } = await serveRadio(...SPACING, '--record', path);
+    const push = await bound(new Push(), endpoint);
+    const clipped = streamFrom(20).map((part) => Math.max(-0.03, Math.min(0.03, part)));
+    await push.send(tagged(0, clipped, [tuned(0, 902.4e6)]));
+    await eventually(() => expect(rows().length).toBeGreaterThanOrEqual(26));
+    await daemon.stop();
+    const same = await beamd(['replay', path]);
+    expect(same.stdout).toContain('bit for bit');
+    expect(same.stderr).toContain('give --band gsm900');
+    expect(same.stderr).toContain('are clipping');
+    const mended = await beamd(['replay', path, '--band', 'gsm900']);
+    expect(mended.stderr).not.toContain('give --band');
+  });
+
   test('another kind of socket is named', async () => {
     const { endpoint, daemon } = await serveRadio();
     await bound(new Reply(), endpoint);
