@@ -6,7 +6,7 @@ import { Beamformer } from '../src/beamformer/beamformer.js';
 import { TRAINING_SEQUENCES } from '../src/gsm/bursts.js';
 import { formatTable } from '../src/text/table.js';
 import { compile, FOLDER } from './compile.js';
-import { type Frame, nanosecondsPerBurst, simulateFrames } from './traffic.js';
+import { type Frame, median, nanosecondsPerBurst, simulateFrames } from './traffic.js';
 
 interface Result {
   readonly name: string;
@@ -126,7 +126,7 @@ export function run(): void {
     const arrays = [{}, { spacingM: 0.08 }];
     const times = nanosecondsPerBurst(
       arrays.map((array) => ({ options: array, frames: simulateFrames({ array }) })),
-    );
+    ).map(median);
     return [simd, ...times.flatMap((ns) => [ns.toFixed(0), (ns / ours[i].ns).toFixed(2)])];
   });
   console.log('\nThe whole default path from JavaScript: checks, detection, hopping and weights.');
