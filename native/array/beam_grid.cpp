@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <stdexcept>
 #include <tuple>
 
@@ -44,7 +45,8 @@ double phase_spread(const Manifold& manifold, bool by_sine) {
 
 }  // namespace
 
-BeamGrid::BeamGrid(const Config& config, const Manifold& uplink, const Manifold& downlink) {
+BeamGrid::BeamGrid(const Config& config, const Manifold& uplink, const Manifold& downlink)
+    : vector_lanes_(search_kernels(config.simd).vector_lanes) {
   if (config.scan_deg) {
     std::tie(lowest_deg_, highest_deg_) = *config.scan_deg;
   } else if (const double spacing = std::abs(uplink.even_spacing()) * uplink.scale(kBandMiddle);
@@ -95,22 +97,41 @@ void BeamGrid::derive_azimuths(const Manifold& uplink, const Manifold& downlink)
 }
 
 void BeamGrid::assign_lanes(const Manifold& uplink) {
-  std::vector<double> sizes;
-  for (const double azimuth : azimuths_deg_) {
-    if (std::ranges::count(sizes, std::abs(azimuth)) == 0) sizes.push_back(std::abs(azimuth));
-  }
-  mirrored_ = uplink.antennas_in_use() == 8 && uplink.antennas() == 8 && uplink.is_ideal() &&
-              uplink.even_spacing() != 0 && by_sine_ && sizes.size() <= 16;
-  const int lanes = mirrored_ ? 32 : (beams() + 31) / 32 * 32;
+  mirrored_ = uplink.antennas() <= 8 && uplink.even_spacing() != 0 && !uplink.is_measured() &&
+              by_sine_ && beams() <= kMaxBeamLanes / 2;
+  std::vector<int> left(beams());
+  std::iota(left.begin(), left.end(), 0);
+  lane_of_beam_.resize(beams());
+  if (mirrored_) pair_beams(left);
+  int lanes = paired_lanes_;
+  for (const int beam : left) lane_of_beam_[beam] = lanes++;
+  lanes = (lanes + vector_lanes_ - 1) / vector_lanes_ * vector_lanes_;
   valid_.assign(lanes, 0);
   beam_at_lane_.assign(lanes, 0);
   for (int beam = 0; beam < beams(); ++beam) {
-    const double azimuth = azimuths_deg_[beam];
-    const auto rank = std::ranges::find(sizes, std::abs(azimuth)) - sizes.begin();
-    const int lane = mirrored_ ? static_cast<int>(rank) + (azimuth < 0 ? 16 : 0) : beam;
-    lane_of_beam_.push_back(lane);
-    beam_at_lane_[lane] = beam;
-    valid_[lane] = -1;
+    beam_at_lane_[lane_of(beam)] = beam;
+    valid_[lane_of(beam)] = -1;
+  }
+}
+
+// Moves beams out of the list and into paired blocks, while those hold more than one vector would.
+void BeamGrid::pair_beams(std::vector<int>& beams) {
+  const auto size_of = [&](int beam) { return std::abs(azimuths_deg_[beam]); };
+  const auto count_of = [&](double size) { return std::ranges::count(beams, size, size_of); };
+  for (;; paired_lanes_ += 2 * vector_lanes_) {
+    std::vector<double> sizes;
+    for (const int beam : beams) {
+      if (std::ranges::count(sizes, size_of(beam)) == 0) sizes.push_back(size_of(beam));
+    }
+    std::ranges::stable_sort(sizes, std::greater(), count_of);
+    if (std::ssize(beams) <= vector_lanes_ || count_of(sizes[0]) < 2) return;
+    for (int slot = 0; slot < std::min<int>(vector_lanes_, std::ssize(sizes)); ++slot) {
+      std::erase_if(beams, [&](int beam) {
+        if (size_of(beam) != sizes[slot]) return false;
+        lane_of_beam_[beam] = paired_lanes_ + slot + (azimuths_deg_[beam] < 0 ? vector_lanes_ : 0);
+        return true;
+      });
+    }
   }
 }
 
@@ -144,10 +165,10 @@ int BeamGrid::first_neighbour(int beam) const { return std::clamp(beam - 1, 0, b
 
 double BeamGrid::interpolate(int beam, const std::array<double, 3>& levels) const {
   const double* x = coordinates_.data() + first_neighbour(beam);
-  const double rise = (levels[1] - levels[0]) / (x[1] - x[0]);
-  const double fall = (levels[2] - levels[1]) / (x[2] - x[1]);
+  // The slopes midway between the points, both times the two steps. Between those it is linear.
+  const double rise = (levels[1] - levels[0]) * (x[2] - x[1]);
+  const double fall = (levels[2] - levels[1]) * (x[1] - x[0]);
   if (!(fall < rise)) return azimuths_deg_[beam];
-  // The slope is `rise` and `fall` midway between the points, and linear between those.
   const double peak = (x[0] + x[1]) / 2 + rise / (rise - fall) * (x[2] - x[0]) / 2;
   return to_azimuth_deg(
       std::clamp(peak, beam > 0 ? coordinates_[beam - 1] : lowest_coordinate_,

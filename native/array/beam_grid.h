@@ -21,7 +21,10 @@ class BeamGrid {
   [[nodiscard]] double lowest_deg() const { return lowest_deg_; }
   [[nodiscard]] double highest_deg() const { return highest_deg_; }
 
+  // These two are ScanTable's.
   [[nodiscard]] bool mirrored() const { return mirrored_; }
+  [[nodiscard]] int paired_lanes() const { return paired_lanes_; }
+  [[nodiscard]] int vector_lanes() const { return vector_lanes_; }
   [[nodiscard]] int lanes() const { return static_cast<int>(valid_.size()); }
   [[nodiscard]] int lane_of(int beam) const { return lane_of_beam_[beam]; }
   [[nodiscard]] int beam_at(int lane) const { return beam_at_lane_[lane]; }
@@ -44,6 +47,7 @@ class BeamGrid {
  private:
   void derive_azimuths(const Manifold& uplink, const Manifold& downlink);
   void assign_lanes(const Manifold& uplink);
+  void pair_beams(std::vector<int>& beams);
   void find_main_lobes(const Manifold& uplink);
 
   bool by_sine_;
@@ -53,7 +57,9 @@ class BeamGrid {
   std::vector<double> coordinates_;
   double lowest_coordinate_;
   double highest_coordinate_;
+  int vector_lanes_;
   bool mirrored_ = false;
+  int paired_lanes_ = 0;
   std::vector<int> lane_of_beam_;
   std::vector<int> beam_at_lane_;
   Aligned<std::int32_t> valid_;

@@ -22,6 +22,9 @@ Manifold::Manifold(const Config& config, LinkConfig link)
       if (std::abs(step - even_spacing_) > 1e-9) even_spacing_ = 0;
     }
   }
+  for (const Complex value : link_.coupling) {
+    largest_coupling_ = std::max(largest_coupling_, std::abs(value));
+  }
   for (int carrier = 0; carrier < kCarriers; ++carrier) {
     if (scale(carrier) <= 0) continue;
     same_on_all_carriers_ = same_on_all_carriers_ && scale(carrier) == scale(kBandMiddle);
@@ -29,6 +32,12 @@ Manifold::Manifold(const Config& config, LinkConfig link)
 }
 
 double Manifold::largest_scale() const { return std::ranges::max(link_.scales); }
+
+Complex Manifold::coupling(int to, int from) const {
+  if (!in_use_[to]) return 0;
+  if (!is_coupled()) return to == from ? 1 : 0;
+  return largest_coupling_ > 0 ? link_.coupling[to * antennas() + from] / largest_coupling_ : 0;
+}
 
 Response Manifold::response(double azimuth_deg, double scale) const {
   // Zetterberg (2.4), in axes where azimuth grows clockwise and y points left.

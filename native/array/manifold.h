@@ -42,7 +42,13 @@ class Manifold {
   [[nodiscard]] int antennas_in_use() const { return in_use_count_; }
   [[nodiscard]] bool in_use(int k) const { return in_use_[k]; }
   [[nodiscard]] const std::vector<Position>& positions() const { return positions_; }
-  [[nodiscard]] bool is_ideal() const { return link_.coupling.empty() && link_.correction.empty(); }
+  [[nodiscard]] bool is_ideal() const { return !is_coupled() && !is_measured(); }
+  [[nodiscard]] bool is_coupled() const { return !link_.coupling.empty(); }
+  // Whether a table over azimuth corrects it.
+  [[nodiscard]] bool is_measured() const { return !link_.correction.empty(); }
+  // What the wave at one element adds to another's response, with the whole matrix scaled to a
+  // largest magnitude of 1. A response is then renormalized anyway.
+  [[nodiscard]] Complex coupling(int to, int from) const;
 
   // Whether both respond alike on every carrier, as matched arrays do.
   [[nodiscard]] bool matches(const Manifold& other) const {
@@ -63,6 +69,7 @@ class Manifold {
   bool same_on_all_carriers_ = true;
   bool is_line_ = true;
   double even_spacing_ = 0;
+  double largest_coupling_ = 0;
 };
 
 // |aᴴb|² / (|a|²·|b|²)

@@ -8,7 +8,7 @@ namespace beamd {
 namespace {
 
 void fill(InputMap& map, int k, Complex factor, Complex offset) {
-  for (int turn = 0; turn < 4; ++turn) {
+  for (int turn = 0; turn < 2; ++turn) {
     map.direct[turn][2 * k] = map.direct[turn][2 * k + 1] = static_cast<float>(factor.real());
     map.crossed[turn][2 * k] = static_cast<float>(-factor.imag());
     map.crossed[turn][2 * k + 1] = static_cast<float>(factor.imag());
@@ -50,8 +50,8 @@ void ReceiveChains::calibrate(std::span<const Complex> gains, std::span<const Co
     fill(int16_map, k, factor / 32768.0, offset);
     fill(float_map, k, factor, offset);
   }
-  int16_map.plain = float_map.plain =
-      gains.empty() && dc_offsets.empty() && 2 * uplink_.antennas_in_use() == stride_;
+  int16_map.full = float_map.full = 2 * uplink_.antennas_in_use() == stride_;
+  int16_map.calibrated = float_map.calibrated = !gains.empty() || !dc_offsets.empty();
   int16_map_ = int16_map;
   float_map_ = float_map;
   std::ranges::fill(decimated_, 0.0F);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <unordered_map>
+#include <memory>
 #include <vector>
 
 #include "engine/channel.h"
@@ -13,10 +13,7 @@ class ChannelTable {
  public:
   void set_limits(int max_channels, int expiry_frames);
 
-  Channel* find(std::uint32_t id) {
-    const auto found = channels_.find(id);
-    return found == channels_.end() ? nullptr : &found->second;
-  }
+  Channel* find(std::uint32_t id) { return slots_[place_of(id)].channel.get(); }
 
   // Null if the table is full, even without the channels that are idle at `frame`.
   Channel* find_or_add(std::uint32_t id, int frame) {
@@ -27,23 +24,48 @@ class ChannelTable {
   // Tells the table that a batch is about to run from one frame number to another.
   void advance(int first_frame, int last_frame);
 
-  bool remove(std::uint32_t id) { return channels_.erase(id) > 0; }
+  bool remove(std::uint32_t id);
   void remove_unpinned();
 
   [[nodiscard]] std::vector<const Channel*> lowest(std::size_t limit) const;
-  [[nodiscard]] std::size_t size() const { return channels_.size(); }
+  [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] std::uint64_t expired() const { return expired_; }
 
   template <typename Visit>
   void for_each(const Visit& visit) {
-    for (auto& [id, channel] : channels_) visit(channel);
+    for (const Slot& slot : slots_) {
+      if (slot.channel) visit(*slot.channel);
+    }
   }
 
  private:
+  struct Slot {
+    std::uint32_t id = 0;
+    std::unique_ptr<Channel> channel;  // null in a free slot
+  };
+
+  // Fibonacci hashing, which spreads evenly numbered channels evenly.
+  [[nodiscard]] std::size_t home_of(std::uint32_t id) const {
+    return std::uint64_t{id * 0x9E3779B9U} * slots_.size() >> 32;
+  }
+  [[nodiscard]] std::size_t after(std::size_t place) const {
+    return (place + 1) & (slots_.size() - 1);
+  }
+  // Where the channel is, or the free slot that it would take.
+  [[nodiscard]] std::size_t place_of(std::uint32_t id) const {
+    std::size_t place = home_of(id);
+    while (slots_[place].id != id && slots_[place].channel) place = after(place);
+    return place;
+  }
+
   Channel* add(std::uint32_t id, int frame);
   void remove_idle(int frame);
+  template <typename Test>
+  void expire(const Test& is_over);
 
-  std::unordered_map<std::uint32_t, Channel> channels_;
+  // Open addressing: a power of two of slots, at most half of them taken.
+  std::vector<Slot> slots_ = std::vector<Slot>(64);
+  std::size_t size_ = 0;
   std::size_t max_channels_ = 0;
   int expiry_frames_ = 0;
   int clock_frame_ = kNoFrame;

@@ -73,7 +73,7 @@ float power_db_for(double gain) {
 }
 
 WeightMaker::WeightMaker(const Config& config, const Manifold& downlink, const BeamGrid& grid)
-    : downlink_(downlink), grid_(grid), taper_(config.taper), phase_bits_(config.phase_bits) {
+    : kernels_(search_kernels(config.simd)), downlink_(downlink), grid_(grid), taper_(config.taper), phase_bits_(config.phase_bits) {
   double mean_power = 0;
   for (int k = 0; k < downlink.antennas(); ++k) {
     if (!downlink.in_use(k)) continue;
@@ -91,6 +91,37 @@ WeightMaker::WeightMaker(const Config& config, const Manifold& downlink, const B
   }
   // A phase shifter cannot switch its element off, so one element alone is not to be had.
   form_sector_beam(config.broadened_sector || phase_bits_ > 0);
+  form_steering_table();
+}
+
+void WeightMaker::form_steering_table() {
+  const int antennas = downlink_.antennas();
+  const int stride = stride_for(antennas);
+  steering_rows_.resize((4 + stride / 2) * stride);
+  const auto row = [&](int i) { return &steering_rows_[i * stride]; };
+  const auto set = [&](int i, int k, Complex value) {
+    row(i)[2 * k] = static_cast<float>(value.real());
+    row(i)[2 * k + 1] = static_cast<float>(value.imag());
+  };
+  const auto taper = [&](int k) { return taper_.empty() ? 1 : taper_[k]; };
+  double power = 0;
+  double field = 0;
+  for (int k = 0; k < antennas; ++k) {
+    power += std::norm(taper(k) * corrections_[k]);
+    field += downlink_.in_use(k) ? taper(k) : 0;
+  }
+  for (int k = 0; k < antennas; ++k) {
+    const Complex twice(1, 1);
+    set(0, k, downlink_.positions()[k].x * twice);
+    set(1, k, downlink_.positions()[k].y * twice);
+    set(2, k, taper(k) * twice);
+    set(3, k, taper(k) * corrections_[k] / std::sqrt(power));
+    for (int to = 0; to < antennas; ++to) set(4 + k, to, std::conj(downlink_.coupling(to, k)));
+  }
+  const bool coupled = downlink_.is_coupled();
+  steering_ = {row(0), row(1), row(2), row(3), coupled ? row(4) : nullptr, stride};
+  steered_gain_ = (coupled ? downlink_.antennas_in_use() : field * field) / power;
+  steered_power_db_ = power_db_for(steered_gain_);
 }
 
 void WeightMaker::form_sector_beam(bool broadened) {
@@ -136,7 +167,20 @@ Response WeightMaker::realize(const Response& w, Weights& weights) const {
   return sent;
 }
 
-void WeightMaker::steer(double azimuth_deg, int carrier, Weights& weights) const {
+void WeightMaker::steer(float azimuth_deg, int carrier, Weights& weights) const {
+  if (phase_bits_ == 0 && !downlink_.is_measured()) {
+    const auto scale = static_cast<float>(downlink_.scale(downlink_.representative(carrier)));
+    const float gain =
+        kernels_.steer(steering_, azimuth_deg * (1.0F / 360), scale, weights.values.data());
+    weights.power_db =
+        downlink_.is_coupled() ? power_db_for(gain * steered_gain_) : steered_power_db_;
+    // A coupling may cancel a wave altogether.
+    if (std::isnormal(gain)) return;
+  }
+  steer_in_double(azimuth_deg, carrier, weights);
+}
+
+void WeightMaker::steer_in_double(double azimuth_deg, int carrier, Weights& weights) const {
   const Response response =
       downlink_.response(azimuth_deg, downlink_.scale(downlink_.representative(carrier)));
   Response w = response;
@@ -148,7 +192,7 @@ void WeightMaker::steer(double azimuth_deg, int carrier, Weights& weights) const
 std::vector<Weights> WeightMaker::build(int carrier) const {
   std::vector<Weights> beams(grid_.beams());
   for (int beam = 0; beam < grid_.beams(); ++beam) {
-    steer(grid_.azimuths_deg()[beam], carrier, beams[beam]);
+    steer_in_double(grid_.azimuths_deg()[beam], carrier, beams[beam]);
   }
   return beams;
 }

@@ -29,6 +29,8 @@ float power_db_for(double gain);
 class WeightMaker {
  public:
   WeightMaker(const Config& config, const Manifold& downlink, const BeamGrid& grid);
+  WeightMaker(const WeightMaker&) = delete;
+  WeightMaker& operator=(const WeightMaker&) = delete;
 
   [[nodiscard]] const Weights& sector() const { return sector_; }
 
@@ -36,7 +38,8 @@ class WeightMaker {
     return tables_.get(downlink_.representative(carrier), [this](int c) { return build(c); })[beam];
   }
 
-  void steer(double azimuth_deg, int carrier, Weights& weights) const;
+  // For any azimuth, and fast enough for every burst.
+  void steer(float azimuth_deg, int carrier, Weights& weights) const;
 
   // Sets the values for the thesis's vector `w`, and returns the w that they really amount to at
   // the elements, at unit transmit power.
@@ -52,8 +55,11 @@ class WeightMaker {
 
  private:
   [[nodiscard]] std::vector<Weights> build(int carrier) const;
+  void steer_in_double(double azimuth_deg, int carrier, Weights& weights) const;
   void form_sector_beam(bool broadened);
+  void form_steering_table();
 
+  const SearchKernels& kernels_;
   const Manifold& downlink_;
   const BeamGrid& grid_;
   std::vector<double> taper_;
@@ -61,6 +67,10 @@ class WeightMaker {
   Response gains_{};
   Response corrections_{};
   Weights sector_;
+  Aligned<float> steering_rows_;
+  SteeringTable steering_{};
+  double steered_gain_ = 0;  // for each unit of what the kernel returns
+  float steered_power_db_ = 0;
   PerCarrier<std::vector<Weights>> tables_;
   PerCarrier<std::vector<Response>> responses_;
 };

@@ -7,16 +7,13 @@ namespace beamd {
 PlainSearch::PlainSearch(const Config& config, const Manifold& uplink, const BeamGrid& grid,
                          BurstDetector* detector)
     : kernels_(search_kernels(config.simd)),
-      grid_(grid),
       detector_(detector),
       per_antenna_(1.0F / static_cast<float>(uplink.antennas_in_use())),
       power_(kTaps * grid.lanes()),
       cells_(kTimings * grid.lanes()) {}
 
 Evidence PlainSearch::examine(const Window& window, const CarrierBeams& beams) {
-  kernels_.scan(beams.table, window.taps, kTaps, power_.data());
-  const CellKey best =
-      kernels_.sum_taps(power_.data(), grid_.lanes(), grid_.valid(), cells_.data());
+  const CellKey best = kernels_.scan_cells(beams.table, window.taps, power_.data(), cells_.data());
   const auto power = std::bit_cast<float>(best & kKeyPowerMask);
   const int lane = (best & ~kKeyPowerMask) >> kKeyTimingBits;
   const int timing = best & ((1 << kKeyTimingBits) - 1);

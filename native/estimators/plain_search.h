@@ -18,7 +18,6 @@ class PlainSearch {
 
  private:
   const SearchKernels& kernels_;
-  const BeamGrid& grid_;
   BurstDetector* detector_;
   float per_antenna_;
   Aligned<float> power_;

@@ -31,7 +31,7 @@ WaveFit::WaveFit(const Config& config, const Manifold& uplink, const BeamGrid& g
       antennas_(config.antennas()),
       stride_(stride_for(antennas_)),
       spectrum_at_(antennas_ * stride_),
-      vector_at_(spectrum_at_ + grid.lanes()),
+      vector_at_(spectrum_at_ + stride_for(grid.lanes() / 2)),
       burst_(vector_at_ + stride_),
       power_(kCellTaps * grid.lanes()) {
   // A line cannot tell behind from ahead.
@@ -44,13 +44,11 @@ WaveFit::WaveFit(const Config& config, const Manifold& uplink, const BeamGrid& g
 
 bool WaveFit::add(ChannelWave& wave, const Window& window, int timing, const CarrierBeams& beams,
                   int carrier) {
-  constexpr float kOne = 1;
   const float* taps = window.taps + timing * stride_;
   const float energy = matrices_.dot(taps, taps, kCellTaps * stride_);
   if (!(energy > kLeastTapShare * window.power)) return false;
   matrices_.outer_sum(taps, taps, kCellTaps, antennas_, stride_, burst_.data());
-  search_.scan(beams.table, taps, kCellTaps, power_.data());
-  matrices_.mix(power_.data(), kCellTaps, grid_.lanes(), &kOne, {0, 0}, 1, &burst_[spectrum_at_]);
+  search_.scan_sum(beams.table, taps, kCellTaps, power_.data(), &burst_[spectrum_at_]);
 
   if (wave.samples++ == 0) wave.memory.assign(burst_.size(), 0);
   const float share = 1.0F / static_cast<float>(std::min(wave.samples, kMemorySamples));

@@ -124,15 +124,12 @@ int WhitenedSearch::find_timing(const Window& window, float noise) {
 }
 
 int WhitenedSearch::scan(const CarrierBeams& beams) {
-  constexpr float kOne = 1;
-  const int lanes = grid_.lanes();
   // aᴴQ⁻¹a is the power that a beam finds in the vectors of Q⁻¹'s root.
-  search_.scan(beams.table, inverse_.root(), antennas_, power_.data());
-  matrices_.mix(power_.data(), antennas_, lanes, &kOne, {0, 0}, 1, gains_.data());
+  search_.scan_sum(beams.table, inverse_.root(), antennas_, power_.data(), gains_.data());
   inverse_.apply(fit_.cell_taps(), kCellTaps, whitened_.data());
-  search_.scan(beams.table, whitened_.data(), kCellTaps, power_.data());
-  return search_.whiten_cells(power_.data(), gains_.data(), static_cast<float>(fit_.free_rows()),
-                              lanes, grid_.valid(), cells_.data());
+  search_.scan_sum(beams.table, whitened_.data(), kCellTaps, power_.data(), cells_.data());
+  return search_.whiten_cells(cells_.data(), gains_.data(), static_cast<float>(fit_.free_rows()),
+                              grid_.lanes(), grid_.valid(), cells_.data());
 }
 
 }  // namespace beamd

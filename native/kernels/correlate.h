@@ -39,8 +39,8 @@ inline void decimate(const RawRows& in, int count, int start, int samples_per_sy
 template <bool kFloat>
 BEAMD_APART float load_plain_window(const std::byte* first, const InputMap& map, float* window) {
   constexpr int kRowBytes = kFloat ? 64 : 32;
-  const Floats turns[4] = {load(map.direct[0]), load(map.crossed[1]), load(map.direct[2]),
-                           load(map.crossed[3])};
+  const Floats turns[4] = {load(map.direct[0]), load(map.crossed[1]), -load(map.direct[0]),
+                           -load(map.crossed[1])};
   Floats power[4] = {};
   for (int row = 0; row < kWindowSymbols; row += 4) {
     BEAMD_UNROLL for (int turn = 0; turn < 4; ++turn) {
@@ -58,24 +58,33 @@ BEAMD_APART float load_plain_window(const std::byte* first, const InputMap& map,
   return lane_sum((power[0] + power[1]) + (power[2] + power[3]));
 }
 
-template <bool kFloat>
-BEAMD_APART float load_any_window(const RawRows& in, const InputMap& map, int stride,
+// A `kStride` of 0 stands for the stride that is passed, and for lanes that may not be in use.
+template <bool kFloat, int kStride>
+BEAMD_APART float load_any_window(const RawRows& in, const InputMap& map, int any_stride,
                                   float* window) {
   const std::byte* first = in.first;
-  const std::ptrdiff_t row_bytes = in.row_bytes;
+  const int stride = kStride != 0 ? kStride : any_stride;
+  const std::ptrdiff_t row_bytes = kStride != 0 ? kStride * (kFloat ? 4 : 2) : in.row_bytes;
   Floats power[4] = {};
-  for (int lane = 0; lane < stride; lane += kLanes) {
+  BEAMD_ROLLED for (int lane = 0; lane < stride; lane += kLanes) {
     const Ints used = load<Ints>(map.used + lane);
+    const Floats direct[2] = {load(map.direct[0] + lane), load(map.direct[1] + lane)};
+    const Floats crossed[2] = {load(map.crossed[0] + lane), load(map.crossed[1] + lane)};
+    const Floats offset[2] = {load(map.offset[0] + lane), load(map.offset[1] + lane)};
+    // Each pass asks for its share of the next burst's window.
+    const std::byte* ahead = first + kWindowSymbols * (row_bytes + (kFloat ? 4 : 2) * lane);
     for (int row = 0; row < kWindowSymbols; row += 4) {
+      constexpr int kRowShare = (kFloat ? 4 : 2) * kLanes;
+      BEAMD_UNROLL for (int byte = 0; byte < 4 * kRowShare; byte += 64) {
+        __builtin_prefetch(ahead + row * kRowShare + byte);
+      }
       BEAMD_UNROLL for (int turn = 0; turn < 4; ++turn) {
-        const std::byte* raw = first + (row + turn) * row_bytes;
-        __builtin_prefetch(raw + kWindowSymbols * row_bytes + (kFloat ? 4 : 2) * lane);
-        Floats x = load_raw<kFloat>(raw, lane);
+        Floats x = load_raw<kFloat>(first + (row + turn) * row_bytes, lane);
         // Zero times NaN is NaN, so lanes that are not in use need a mask.
-        if constexpr (kFloat) x = (Floats)((Ints)x & used);
-        const Floats z =
-            x * load(map.direct[turn] + lane) +
-            (exchange<1>(x) * load(map.crossed[turn] + lane) + load(map.offset[turn] + lane));
+        if constexpr (kFloat && kStride == 0) x = (Floats)((Ints)x & used);
+        const Floats part = x * direct[turn % 2] + offset[turn % 2];
+        const Floats turned = exchange<1>(x) * crossed[turn % 2];
+        const Floats z = turn < 2 ? turned + part : -turned - part;
         store(window + (row + turn) * stride + lane, z);
         power[turn] += z * z;
       }
@@ -84,13 +93,17 @@ BEAMD_APART float load_any_window(const RawRows& in, const InputMap& map, int st
   return lane_sum((power[0] + power[1]) + (power[2] + power[3]));
 }
 
+template <bool kFloat>
+BEAMD_INLINE float load_window_of(const RawRows& in, const InputMap& map, int stride,
+                                  float* window) {
+  if (!map.full || stride != 16) return load_any_window<kFloat, 0>(in, map, stride, window);
+  return map.calibrated ? load_any_window<kFloat, 16>(in, map, stride, window)
+                        : load_plain_window<kFloat>(in.first, map, window);
+}
+
 inline float load_window(const RawRows& in, const InputMap& map, int stride, float* window) {
-  if (map.plain && stride == 16) {
-    return in.is_float ? load_plain_window<true>(in.first, map, window)
-                       : load_plain_window<false>(in.first, map, window);
-  }
-  return in.is_float ? load_any_window<true>(in, map, stride, window)
-                     : load_any_window<false>(in, map, stride, window);
+  return in.is_float ? load_window_of<true>(in, map, stride, window)
+                     : load_window_of<false>(in, map, stride, window);
 }
 
 inline void turn_window(const float* window, const float* factors, int stride, float* out) {

@@ -1,4 +1,4 @@
-// From the power in each beam and tap to the criterion, Zetterberg (6.30). Lanes hold beams.
+// From the power in each cell to the criterion, Zetterberg (6.30). Lanes hold beams.
 #pragma once
 
 #include "kernels/search_kernels.h"
@@ -9,12 +9,11 @@ namespace beamd::BEAMD_SIMD {
 // The first of `count` values whose bits equal `wanted`, which one of them does.
 template <typename T>
 BEAMD_INLINE int find_first(const T* values, int count, std::int32_t wanted) {
-  int first = 0;
-  // Lanes come 32 at a time, and one word of bits for each 32 spares a branch that is hard to
-  // guess.
-  for (; first < count; first += 32) {
+  // One word of bits for each 32 spares a branch that is hard to guess.
+  for (int first = 0; first < count; first += 32) {
     std::uint32_t found = 0;
     BEAMD_UNROLL for (int lane = 0; lane < 32; lane += kLanes) {
+      if (first + lane >= count) break;
       found |= equal_lanes(load<Ints>(values + first + lane), Ints{} + wanted) << lane;
     }
     if (found != 0) return first + __builtin_ctz(found);
@@ -22,39 +21,12 @@ BEAMD_INLINE int find_first(const T* values, int count, std::int32_t wanted) {
   return 0;
 }
 
-BEAMD_INLINE CellKey sum_taps_over(const float* power, int lanes, const std::int32_t* valid,
-                                   float* cells) {
-  Ints best{};
-  for (int lane = 0; lane < lanes; lane += kLanes) {
-    const Ints mask = load<Ints>(valid + lane);
-    Floats first = load(power + lane);
-    Floats second = load(power + lanes + lane);
-    Ints keys[2] = {};
-    BEAMD_UNROLL for (int timing = 0; timing < kTimings; ++timing) {
-      const Floats third = load(power + (timing + 2) * lanes + lane);
-      const Ints cell = (Ints)(first + second + third) & mask;
-      store(cells + timing * lanes + lane, cell);
-      keys[timing % 2] = max(keys[timing % 2], (cell & kKeyPowerMask) | timing);
-      first = second;
-      second = third;
-    }
-    best = max(best, max(keys[0], keys[1]) | ((lane_numbers() + lane) << kKeyTimingBits));
-  }
-  return lane_max(best);
-}
-
-inline CellKey sum_taps(const float* power, int lanes, const std::int32_t* valid, float* cells) {
-  return lanes == 32 ? sum_taps_over(power, 32, valid, cells)
-                     : sum_taps_over(power, lanes, valid, cells);
-}
-
 inline int whiten_cells(const float* power, const float* gains, float scale, int lanes,
                         const std::int32_t* valid, float* cells) {
   Ints best{};
   for (int lane = 0; lane < lanes; lane += kLanes) {
-    const float* first = power + lane;
-    const Floats sum = load(first) + load(first + lanes) + load(first + 2 * lanes);
-    const Ints cell = (Ints)(1 + scale * sum / load(gains + lane)) & load<Ints>(valid + lane);
+    const Floats ratio = load(power + lane) / load(gains + lane);
+    const Ints cell = (Ints)(1 + scale * ratio) & load<Ints>(valid + lane);
     store(cells + lane, cell);
     best = max(best, cell);
   }
@@ -72,8 +44,11 @@ BEAMD_INLINE Ints log_units(Floats x, float constant) {
   return ((Ints)x + __builtin_convertvector(excess, Ints)) >> 13;
 }
 
-BEAMD_INLINE int update_sums_over(const SumUpdate& u, int timings, int lanes) {
+template <int kCount>
+BEAMD_INLINE int update_sums_over(const SumUpdate& u) {
+  using Shorts = std::uint16_t __attribute__((vector_size(2 * kLanes)));
   // Copied one by one: a wide copy would have to wait for the caller's narrow stores.
+  const int lanes = u.lanes;
   const float* cells = u.cells;
   const std::uint16_t* leaving_entry = u.leaving;
   std::uint16_t* entry = u.entering;
@@ -85,34 +60,35 @@ BEAMD_INLINE int update_sums_over(const SumUpdate& u, int timings, int lanes) {
   // Keeps an exact null, and the lanes that hold no beam, above logarithm 0.
   const auto floor = __builtin_bit_cast(float, zero_bits + (1 << 23));
   Ints best{};
-  for (int lane = 0; lane < lanes; lane += 2 * kLanes) {
-    Ints low_peak{};
-    Ints high_peak{};
-    BEAMD_UNROLL for (int timing = 0; timing < timings; ++timing) {
-      // Two vectors of logarithms share one vector of the ring, 16 bits each.
+  for (int lane = 0; lane < lanes; lane += kLanes) {
+    Ints peak{};
+    const auto exchange_cell = [&](int timing, Unsigneds leaving) {
       const int at = timing * lanes + lane;
-      const Ints low = log_units(load(cells + at) + floor, constant);
-      const Ints high = log_units(load(cells + at + kLanes) + floor, constant);
-      const auto leaving = load<Unsigneds>(leaving_entry + at);
-      store(entry + at, (Unsigneds)low | ((Unsigneds)high << 16));
-      const Ints low_sum = load<Ints>(old_sums + at) + low - (Ints)(leaving & 0xFFFF);
-      const Ints high_sum = load<Ints>(old_sums + at + kLanes) + high - (Ints)(leaving >> 16);
-      store(sums + at, low_sum);
-      store(sums + at + kLanes, high_sum);
-      low_peak = max(low_peak, low_sum);
-      high_peak = max(high_peak, high_sum);
+      const Ints entering = log_units(load(cells + at) + floor, constant);
+      const Ints sum = load<Ints>(old_sums + at) - (Ints)leaving + entering;
+      store(sums + at, sum);
+      peak = max(peak, sum);
+      return (Unsigneds)entering;
+    };
+    // Two vectors of logarithms share one vector of the ring, and the odd one takes half of one.
+    BEAMD_UNROLL for (int timing = 0; timing + 1 < kCount; timing += 2) {
+      const auto leaving = load<Unsigneds>(leaving_entry + timing * kLanes);
+      const Unsigneds low = exchange_cell(timing, leaving & 0xFFFF);
+      store(entry + timing * kLanes, low | (exchange_cell(timing + 1, leaving >> 16) << 16));
     }
-    store(peaks + lane, low_peak);
-    store(peaks + lane + kLanes, high_peak);
-    best = max(best, max(low_peak, high_peak));
+    constexpr int kLast = (kCount - 1) * kLanes;
+    const auto leaving = __builtin_convertvector(load<Shorts>(leaving_entry + kLast), Unsigneds);
+    store(entry + kLast, __builtin_convertvector(exchange_cell(kCount - 1, leaving), Shorts));
+    store(peaks + lane, peak);
+    best = max(best, peak);
+    leaving_entry += kCount * kLanes;
+    entry += kCount * kLanes;
   }
   return find_first(peaks, lanes, lane_max(best));
 }
 
 inline int update_sums(const SumUpdate& update) {
-  if (update.timings == 1) return update_sums_over(update, 1, update.lanes);
-  if (update.lanes == 32) return update_sums_over(update, kTimings, 32);
-  return update_sums_over(update, kTimings, update.lanes);
+  return update.timings == 1 ? update_sums_over<1>(update) : update_sums_over<kTimings>(update);
 }
 
 inline std::int32_t masked_max(const std::int32_t* values, const std::int32_t* mask, int lanes) {

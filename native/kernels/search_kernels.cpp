@@ -4,11 +4,12 @@
 #include "kernels/correlate.h"
 #include "kernels/criterion.h"
 #include "kernels/scan.h"
+#include "kernels/steer.h"
 
 namespace beamd::BEAMD_SIMD {
 
-extern const SearchKernels kSearchKernels = {decimate,    load_window, turn_window,  correlate,
-                                             scan,        sum_taps,    whiten_cells, fit_beam,
-                                             beam_signal, tap_powers,  update_sums,  masked_max};
+extern const SearchKernels kSearchKernels = {
+    kLanes, decimate, load_window, turn_window, correlate, scan_cells, scan_sum, whiten_cells, fit_beam,
+    beam_signal, tap_powers, update_sums, masked_max, steer};
 
 }  // namespace beamd::BEAMD_SIMD

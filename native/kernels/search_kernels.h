@@ -1,7 +1,7 @@
 // The hot loops of the direction search, as one table of functions for each instruction set.
 //
 // A "row" is one complex value for each antenna, [re, im] pairs padded with zeros to `stride`
-// floats, a multiple of 16. Each beam has one lane of the vectors, and `lanes` is a multiple of 32.
+// floats, a multiple of 16. Each beam has one lane of the vectors, and `lanes` fills whole vectors.
 #pragma once
 
 #include <cstddef>
@@ -40,13 +40,15 @@ struct RawRows {
 };
 
 // Scaling, receive calibration and derotation of symbol n in one step:
-//   z = x·direct[n % 4] + exchanged(x)·crossed[n % 4] + offset[n % 4], lane by lane.
+//   z = ±(x·direct[n % 2] + exchanged(x)·crossed[n % 2] + offset[n % 2]), lane by lane,
+// with the minus for n % 4 ≥ 2.
 struct alignas(64) InputMap {
-  float direct[4][kMaxStride];
-  float crossed[4][kMaxStride];
-  float offset[4][kMaxStride];
+  float direct[2][kMaxStride];
+  float crossed[2][kMaxStride];
+  float offset[2][kMaxStride];
   std::int32_t used[kMaxStride];  // all ones in the lanes of antennas in use
-  bool plain;                     // no calibration, and every lane is in use
+  bool full;  // every lane is
+  bool calibrated;
 };
 
 struct Training {
@@ -54,16 +56,32 @@ struct Training {
   bool repeats;                // bits 16..25 equal bits 0..9, as in set 1
 };
 
-// The unit-norm uplink manifold at every lane.
+// The uplink manifold at every lane.
 //   general:  [antenna][re, im][lanes]
-//   mirrored: 8 antennas in an even line. [8][16]: Re a_k in row k and Im a_k in row 7 − k, for
-//             k < 4 and phases about the centre. Slot i is +θ_i and lane 16 + i is −θ_i.
+//   mirrored: up to 8 antennas in an even line, with phases about the centre of all 8 places. Each
+//             block is 8 vectors: Re a_k in vector k and Im a_k in vector 7 − k, for k < 4. Within
+//             `paired_lanes` a block serves two vectors of lanes, +θ and then −θ; after them, one.
 struct ScanTable {
   const float* coefficients;
+  const float* gains;  // [lanes]: what makes a beam's power that of a unit norm; 0 with no beam
+  // For a mirrored table with coupling or elements left out, or null. [16][16]: what each number
+  // of a row adds to the sums and differences that the ideal line's beams are formed from.
+  const float* folding;
   int antennas;
   int stride;
   int lanes;
+  int paired_lanes;
   bool mirrored;
+};
+
+// What the weights towards any azimuth are made of. Each is a row, or a row for each antenna.
+struct SteeringTable {
+  const float* x;  // of each antenna, twice; so are `y` and `taper`
+  const float* y;
+  const float* taper;
+  const float* factors;   // the taper over the transmit gains, of unit norm
+  const float* coupling;  // its conjugate's columns, padded to stride / 2 of them; or null
+  int stride;
 };
 
 // A cell's power as the bits of a float, the last of which give way to its lane and its timing.
@@ -84,7 +102,7 @@ struct BeamFit {
   float explained;
 };
 
-// One step of a channel's running sums. Ring entries are [timings][lanes] of 16 bits.
+// One step of a channel's running sums. A ring entry has 16 bits for each cell.
 struct SumUpdate {
   const float* cells;  // [timings][lanes]
   int timings;
@@ -98,6 +116,7 @@ struct SumUpdate {
 };
 
 struct SearchKernels {
+  int vector_lanes;
   // Averages `samples_per_symbol` samples around each of 36 symbol instants, the first of which
   // is sample `start` of `count`. Out: 36 rows, unscaled.
   void (*decimate)(const RawRows& in, int count, int start, int samples_per_symbol, int stride,
@@ -108,11 +127,12 @@ struct SearchKernels {
   void (*turn_window)(const float* window, const float* factors, int stride, float* out);
   // In: 36 rows. Out: 11 rows.
   void (*correlate)(const float* window, const Training& training, int stride, float* taps);
-  // Out: |aᴴ·row|², [count][lanes]. A mirrored table takes at most 11 rows.
-  void (*scan)(const ScanTable& table, const float* rows, int count, float* power);
-  // In: [11][lanes]. Out: sums of three, [9][lanes], zero where `valid` is. Returns the largest.
-  CellKey (*sum_taps)(const float* power, int lanes, const std::int32_t* valid, float* cells);
-  // In: [3][lanes]. Out: 1 + scale·(their sum)/gains, zero where `valid` is. Returns the best lane.
+  // In: 11 rows. Out: |aᴴ·row|² summed over each three, [9][lanes]. Returns the largest.
+  // `work` is [rows][lanes], here and in the next.
+  CellKey (*scan_cells)(const ScanTable& table, const float* taps, float* work, float* cells);
+  // Out: |aᴴ·row|² summed over all rows, [lanes]. A mirrored table takes at most 11 rows.
+  void (*scan_sum)(const ScanTable& table, const float* rows, int count, float* work, float* sum);
+  // Out: 1 + scale·power/gains, zero where `valid` is. Returns the best lane.
   int (*whiten_cells)(const float* power, const float* gains, float scale, int lanes,
                       const std::int32_t* valid, float* cells);
   // Of the signal steeringᴴ·row over 24 rows.
@@ -126,6 +146,9 @@ struct SearchKernels {
   int (*update_sums)(const SumUpdate& update);
   // The largest of `values` where `mask` is all ones, or 0.
   std::int32_t (*masked_max)(const std::int32_t* values, const std::int32_t* mask, int lanes);
+  // Out: a row of unit norm. `scale` is wavelengths in a unit of position. Returns 1, or for a
+  // coupled response r, (Σ taper·|r|²)² / (Σ |r|² · Σ |factors·r|²), which the gain follows.
+  float (*steer)(const SteeringTable& table, float azimuth_turns, float scale, float* weights);
 };
 
 const SearchKernels& search_kernels(std::string_view simd);
