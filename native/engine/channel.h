@@ -41,7 +41,7 @@ struct Answer {
   bool doubtful = false;
 };
 
-struct Channel {
+struct alignas(kCacheLine) Channel {
   BurstLabel last;
   int heard_frame = kNoFrame;    // of the last burst that held the mobile
   int timing = kTimings / 2;     // the first of the three taps that held it then
@@ -56,6 +56,11 @@ struct Channel {
   std::unique_ptr<SicrState> sicr;  // only under the SICR estimators
   Answer answer;
   Weights weights;
+
+  // Asks the cache for all that a burst reads, but for the weights of more than eight antennas.
+  void prefetch() const {
+    prefetch_bytes(this, sizeof *this - sizeof weights.values + 16 * sizeof(float));
+  }
 
   // Tells the SICR estimators that `weights` no longer holds their solution.
   void drop_solution() {

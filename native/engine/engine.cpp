@@ -67,6 +67,10 @@ void Engine::process(const Batch& batch) {
   // Rows that are a whole number of vectors are never read past.
   const std::size_t overread = antennas % 8 == 0 ? 0 : kOverreadBytes;
   for (std::size_t row = 0; row < batch.bursts; ++row) {
+    // A channel is fetched two bursts ahead, and then the history that it points to.
+    if (const Channel* later = channel_at(batch, row + 2)) later->prefetch();
+    if (const Channel* next = channel_at(batch, row + 1))
+      next->history.prefetch(pipeline_->shape());
     const auto rest = batch.samples.subspan(row * burst_bytes);
     if (rest.size() >= burst_bytes + overread) {
       process_row(batch, row, rest.data());
@@ -75,6 +79,10 @@ void Engine::process(const Batch& batch) {
       process_row(batch, row, padded_burst_.data());
     }
   }
+}
+
+const Channel* Engine::channel_at(const Batch& batch, std::size_t row) {
+  return row < batch.bursts ? channels_.find(batch.at(kChannel, row)) : nullptr;
 }
 
 const float* Engine::window(std::span<const std::byte> burst, const BurstFormat& format) {

@@ -46,6 +46,8 @@ class Engine {
 
  private:
   void forget_all();
+  // Null past the last row, and for a channel that is new.
+  const Channel* channel_at(const Batch& batch, std::size_t row);
   void process_row(const Batch& batch, std::size_t row, const std::byte* samples);
   void write_row(const Batch& batch, std::size_t row, const Answer& answer, const Weights& weights);
 

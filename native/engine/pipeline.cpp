@@ -6,9 +6,6 @@
 namespace beamd {
 namespace {
 
-// Up to this many histories fit in the processor's cache, so prefetching would only cost time.
-constexpr std::size_t kCachedChannels = 512;
-
 // The checks take a call's first bursts, and then ever fewer, down to one in this many frames. It
 // is prime to GSM's multiframes, and long enough for a moving mobile to fade anew.
 constexpr int kSampleFrames = 19;
@@ -61,7 +58,6 @@ bool Pipeline::process(Channel& channel, const BurstLabel& label, const std::byt
                        const BurstFormat& format) {
   const bool access = format.kind == BurstKind::kAccess;
   note(channel, label, access);
-  if (channels_.size() > kCachedChannels) channel.history.prefetch(shape_);
 
   Window window = access ? reader_.access_burst(samples, format)
                          : reader_.normal_burst(samples, format, label.tsc);
@@ -72,12 +68,12 @@ bool Pipeline::process(Channel& channel, const BurstLabel& label, const std::byt
     evidence = examine(channel.direction, window, beams);
     evidence.usable = true;
   }
+  const bool moved =
+      evidence.detected && !access && config_.detect &&
+      channel.move.is_elsewhere(evidence, channel.history, channel.direction, grid_, shape_);
+  counters_.beam_switches += moved ? 1 : 0;
   // An access burst opens a call or a handover: whoever had the channel before is gone.
-  if (evidence.detected &&
-      (access || (config_.detect && channel.move.is_elsewhere(evidence, channel.history,
-                                                              channel.direction, grid_, shape_)))) {
-    channel.forget();
-  }
+  if (moved || (evidence.detected && access)) channel.forget();
   if (sicr_) sicr_->note(channel, access);
   if (evidence.detected) {
     add(channel, window, beams, evidence);

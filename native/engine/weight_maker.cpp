@@ -73,7 +73,11 @@ float power_db_for(double gain) {
 }
 
 WeightMaker::WeightMaker(const Config& config, const Manifold& downlink, const BeamGrid& grid)
-    : kernels_(search_kernels(config.simd)), downlink_(downlink), grid_(grid), taper_(config.taper), phase_bits_(config.phase_bits) {
+    : kernels_(search_kernels(config.simd)),
+      downlink_(downlink),
+      grid_(grid),
+      taper_(config.taper),
+      phase_bits_(config.phase_bits) {
   double mean_power = 0;
   for (int k = 0; k < downlink.antennas(); ++k) {
     if (!downlink.in_use(k)) continue;

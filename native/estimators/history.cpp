@@ -12,6 +12,9 @@ alignas(64) constexpr std::uint16_t kNoEntry[kTimings * kMaxBeamLanes] = {};
 
 constexpr int kLeastExponent = -126;
 
+// Each entry of the ring starts on a cache line.
+int entry_size(const HistoryShape& shape) { return (shape.cells() + 31) / 32 * 32; }
+
 // 1024·log2(x), as the kernels take it.
 std::int32_t log_units(float x) {
   const auto bits = std::bit_cast<std::int32_t>(std::max(x, 1e-30F));
@@ -26,11 +29,8 @@ std::int32_t log_units(float x) {
 void History::prefetch(const HistoryShape& shape) const {
   if (sums_.empty()) return;
   const int cells = shape.cells();
-  for (int cell = 0; cell < cells; cell += 32) {
-    __builtin_prefetch(&ring_[next_ * cells + cell]);
-    __builtin_prefetch(&sums_[cell]);
-    __builtin_prefetch(&sums_[cell + 16]);
-  }
+  prefetch_bytes(&ring_[next_ * entry_size(shape)], cells * sizeof ring_[0]);
+  prefetch_bytes(sums_.data(), cells * sizeof sums_[0]);
   __builtin_prefetch(&scales_[next_]);
 }
 
@@ -38,13 +38,13 @@ int History::add(const SearchKernels& kernels, const HistoryShape& shape, const 
                  std::int32_t* peaks) {
   if (sums_.empty()) [[unlikely]] {
     sums_.resize(shape.cells());
-    ring_.resize(static_cast<std::size_t>(shape.window) * shape.cells());
+    ring_.resize(static_cast<std::size_t>(shape.window) * entry_size(shape));
     scales_.resize(shape.window);
   }
   const bool full = bursts_ == shape.window;
   const int exponent = std::max(
       (std::bit_cast<std::int32_t>(evidence.scale) >> 23) - 127 - kLogOctaves, kLeastExponent);
-  std::uint16_t* entry = &ring_[next_ * shape.cells()];
+  std::uint16_t* entry = &ring_[next_ * entry_size(shape)];
   const SumUpdate update{evidence.cells,
                          shape.timings,
                          shape.lanes,

@@ -6,11 +6,22 @@
 
 namespace beamd {
 
+inline constexpr std::size_t kCacheLine = 64;
+
+// Asks the cache for memory that starts on a line.
+inline void prefetch_bytes(const void* first, std::size_t bytes) {
+  for (std::size_t at = 0; at < bytes; at += kCacheLine) {
+    __builtin_prefetch(static_cast<const std::byte*>(first) + at);
+  }
+  // GCC drops the call of a function that only prefetches.
+  asm volatile("");
+}
+
 // Starts on a cache line, so that no vector load straddles two.
 template <typename T>
 struct CacheLineAllocator {
   using value_type = T;
-  static constexpr std::align_val_t kAlignment{64};
+  static constexpr std::align_val_t kAlignment{kCacheLine};
 
   CacheLineAllocator() = default;
   template <typename U>
