@@ -81,7 +81,9 @@ CarrierBeams UplinkBeams::build(int carrier) const {
     }
     gains[lane] = grid_.mirrored() ? static_cast<float>(mirror(beam, scale, coefficients)) : 1;
   }
-  beams.table = {coefficients, gains, folding_.empty() ? nullptr : folding_.data(), antennas, stride, lanes, paired, grid_.mirrored()};
+  beams.table = {coefficients, gains,           folding_.empty() ? nullptr : folding_.data(),
+                 antennas,     stride,          lanes,
+                 paired,       grid_.mirrored()};
   return beams;
 }
 

@@ -8,7 +8,7 @@ namespace beamd {
 // The grid's unit-norm uplink beams on one carrier, in the forms that the kernels take.
 struct CarrierBeams {
   ScanTable table;
-  Aligned<float> coefficients;  // and after them the gains
+  Aligned<float> coefficients;   // and after them the gains
   Aligned<float> steering_rows;  // a row for each lane
 
   [[nodiscard]] const float* steering(int lane) const {

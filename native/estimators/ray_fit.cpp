@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "array/scale_steps.h"
-#include "estimators/cluster.h"
 
 namespace beamd {
 namespace {
@@ -12,7 +11,7 @@ namespace {
 constexpr int kCandidatesPerBeam = 3;
 
 // A ray that would explain less than this share of what the first did is not worth having.
-constexpr double kLeastShare = 1e-3;
+constexpr float kLeastShare = 1e-3F;
 
 // Rays are not told apart by what lies this far below their power: no array is calibrated that
 // well.
@@ -31,9 +30,10 @@ std::vector<double> candidates_of(const BeamGrid& grid) {
 
 }  // namespace
 
-RayFit::RayFit(const MatrixKernels<double>& kernels, const Manifold& uplink,
-               const Manifold& downlink, const BeamGrid& grid)
-    : kernels_(kernels),
+RayFit::RayFit(const Config& config, const Manifold& uplink, const Manifold& downlink,
+               const BeamGrid& grid)
+    : search_(search_kernels(config.simd)),
+      kernels_(float_kernels(config.simd)),
       uplink_(uplink),
       downlink_(downlink),
       size_(uplink.antennas()),
@@ -41,40 +41,32 @@ RayFit::RayFit(const MatrixKernels<double>& kernels, const Manifold& uplink,
       azimuths_deg_(candidates_of(grid)),
       candidates_(static_cast<int>(azimuths_deg_.size())),
       padded_((candidates_ + 15) / 16 * 16),
-      products_(std::max(padded_, kMaxRays) * stride_),
-      powers_(padded_),
-      explained_(padded_),
-      overlaps_(kMaxRays * padded_),
-      received_(kMaxRays * stride_),
-      changes_(received_),
-      inverse_(kernels, size_),
-      matrix_(zero_matrix<double>(size_)) {}
+      ones_(padded_, 1),
+      powers_((1 + kMaxRays) * padded_),
+      left_(padded_),
+      rows_(kMaxRays * stride_),
+      inverse_(kernels_, size_),
+      matrix_(zero_matrix<float>(size_)),
+      identity_(matrix_) {
+  for (int k = 0; k < size_; ++k) identity_[k * (stride_ + 2)] = downlink.in_use(k) ? 1 : 0;
+}
 
 const RayFit::Table& RayFit::table(Tables& tables, const Manifold& manifold, double scale) {
   const long step = step_of(manifold, scale);
   Table& table = tables[step];
   if (!table.responses.empty()) return table;
-  table = {Aligned<double>(candidates_ * stride_), Aligned<double>(size_ * 2 * padded_)};
+  table.responses.resize(candidates_ * stride_);
+  table.coefficients.resize(2 * size_ * padded_);
   for (int i = 0; i < candidates_; ++i) {
     const Response response = manifold.response(azimuths_deg_[i], scale_at(manifold, step));
-    std::copy_n(parts_of(response), stride_, &table.responses[i * stride_]);
-    for (int k = 0; k < size_; ++k) {
-      table.conjugates[2 * (k * padded_ + i)] = response[k].real();
-      table.conjugates[2 * (k * padded_ + i) + 1] = -response[k].imag();
+    for (int part = 0; part < 2 * size_; ++part) {
+      table.responses[i * stride_ + part] = table.coefficients[part * padded_ + i] =
+          static_cast<float>(parts_of(response)[part]);
     }
   }
+  table.scan = {
+      table.coefficients.data(), ones_.data(), nullptr, size_, stride_, padded_, 0, false};
   return table;
-}
-
-void RayFit::find_overlaps(const Table& table, int candidate, double* overlaps) {
-  const double* product = products_.data();
-  const double common = uplink_.antennas_in_use();
-  kernels_.multiply(table.conjugates.data(), size_, 2 * padded_,
-                    &table.responses[candidate * stride_], stride_, 1, products_.data());
-  for (int i = 0; i < candidates_; ++i) {
-    overlaps[i] =
-        product[2 * i] * product[2 * i] + product[2 * i + 1] * product[2 * i + 1] - common;
-  }
 }
 
 void RayFit::fit_powers(Rays& rays) {
@@ -96,72 +88,66 @@ void RayFit::fit_powers(Rays& rays) {
   }
 }
 
-Rays RayFit::fit(const double* measured, double uplink_scale) {
+void RayFit::fit(const float* measured, double uplink_scale, Rays& rays) {
   const Table& uplink = table(uplink_tables_, uplink_, uplink_scale);
-  const double total = trace(measured, size_);
-  kernels_.multiply(measured, size_, stride_, uplink.responses.data(), stride_, candidates_,
-                    products_.data());
-  for (int i = 0; i < candidates_; ++i) {
-    powers_[i] =
-        kernels_.dot(&uplink.responses[i * stride_], &products_[i * stride_], stride_) - total;
-  }
-  const double least = kLeastShare * std::ranges::max(powers_);
+  const auto in_use = static_cast<float>(uplink_.antennas_in_use());
+  // What white noise gives every candidate alike is taken off, here and in the overlaps.
+  const float total = trace(measured, size_);
+  search_.scan_matrix(uplink.scan, measured, powers_.data());
+  kernels_.blend(1, powers_.data(), -total, ones_.data(), padded_, powers_.data());
   const int most = std::min(kMaxRays, uplink_.antennas_in_use() - 1);
-  Rays rays;
+  float least = 0;
+  rays.count = 0;
+  rays.uplink_scale = uplink_scale;
   for (int round = 0; round < 2 * most && rays.count < most; ++round) {
-    kernels_.mix(overlaps(0), rays.count, padded_, rays.powers.data(), {0, 1}, 1,
-                 explained_.data());
-    double best = least;
-    int next = -1;
-    for (int candidate = 0; candidate < candidates_; ++candidate) {
-      const double left = powers_[candidate] - explained_[candidate];
-      next = left > best ? candidate : next;
-      best = std::max(best, left);
-    }
-    if (next < 0) break;
+    float factors[kMaxRays + 1] = {1};
+    for (int i = 0; i < rays.count; ++i) factors[i + 1] = static_cast<float>(-rays.powers[i]);
+    kernels_.mix(powers_.data(), rays.count + 1, padded_, factors, {0, 1}, 1, left_.data());
+    const int next = search_.strongest(left_.data(), candidates_);
+    if (round == 0) least = kLeastShare * left_[next];
+    if (!(left_[next] > least)) break;
     rays.candidates[rays.count] = next;
-    find_overlaps(uplink, next, overlaps(rays.count++));
+    float* overlap = overlaps(rays.count++);
+    search_.scan_sum(uplink.scan, &uplink.responses[next * stride_], 1, overlap, overlap);
+    kernels_.blend(1, overlap, -in_use, ones_.data(), padded_, overlap);
     fit_powers(rays);
   }
   const double directed =
       std::accumulate(rays.powers.begin(), rays.powers.begin() + rays.count, 0.0);
-  rays.white = std::max(total / uplink_.antennas_in_use() - directed, 0.0);
-  return rays;
+  form_filters(uplink, std::max(total / in_use - directed, kLeastWhiteShare * directed), rays);
 }
 
-// With A and B the rays' responses on the two links and P their powers, P·Aᴴ·(A·P·Aᴴ + white)⁻¹
-// estimates each ray's amplitude in a signal. The result is I + (B − A) times that. Where the rays
+// With A the rays' responses and P their powers, P·Aᴴ·(A·P·Aᴴ + white)⁻¹ estimates each ray's
+// amplitude in a signal.
+void RayFit::form_filters(const Table& table, double white, Rays& rays) {
+  rays.filters.resize(kMaxRays * stride_);
+  float* responses = rays.filters.data();
+  for (int i = 0; i < rays.count; ++i) {
+    const float* response = &table.responses[rays.candidates[i] * stride_];
+    kernels_.blend(1, response, 0, response, stride_, responses + i * stride_);
+    kernels_.blend(static_cast<float>(rays.powers[i] / white), response, 0, response, stride_,
+                   &rows_[i * stride_]);
+  }
+  kernels_.outer_sum(responses, rows_.data(), rays.count, size_, stride_, matrix_.data());
+  if (!inverse_.invert(matrix_.data(), 1)) rays.count = 0;
+  inverse_.apply(rows_.data(), rays.count, rays.filters.data());
+}
+
+// With B the rays' downlink responses, this is I + (B − A) times the filters. Where the rays
 // explain everything it gives Zetterberg (2.49), and unlike a sum of that and the remainder it
 // cannot make a power negative.
-const double* RayFit::compensation(const Rays& rays, double uplink_scale, double downlink_scale) {
-  const Table& uplink = table(uplink_tables_, uplink_, uplink_scale);
+const float* RayFit::compensation(const Rays& rays, double downlink_scale) {
+  const Table& uplink = table(uplink_tables_, uplink_, rays.uplink_scale);
   const Table& downlink = table(downlink_tables_, downlink_, downlink_scale);
-  double directed = 0;
   for (int i = 0; i < rays.count; ++i) {
-    const double* from = &uplink.responses[rays.candidates[i] * stride_];
-    const double* to = &downlink.responses[rays.candidates[i] * stride_];
-    // A response's common phase is free. The one nearest to the uplink's changes the least.
-    Complex overlap = 0;
-    for (int k = 0; k < 2 * size_; k += 2) {
-      overlap += Complex(from[k], from[k + 1]) * Complex(to[k], -to[k + 1]);
-    }
-    const Complex turn = std::norm(overlap) > 0 ? overlap / std::sqrt(std::norm(overlap)) : 1;
-    const double factor[] = {turn.real(), turn.imag()};
-    const double amplitude = std::sqrt(rays.powers[i]);
-    double* change = &changes_[i * stride_];
-    kernels_.multiply(to, 1, stride_, factor, 2, 1, change);
-    kernels_.blend(amplitude, change, -amplitude, from, stride_, change);
-    kernels_.blend(amplitude, from, 0, from, stride_, &received_[i * stride_]);
-    directed += rays.powers[i];
+    // A response's common phase is free.
+    const int at = rays.candidates[i] * stride_;
+    search_.least_change(&uplink.responses[at], &downlink.responses[at], stride_,
+                         &rows_[i * stride_]);
   }
-  double* matrix = matrix_.data();
-  kernels_.outer_sum(received_.data(), received_.data(), rays.count, size_, stride_, matrix);
-  const bool solved = inverse_.invert(matrix, std::max(rays.white, kLeastWhiteShare * directed));
-  const int count = solved ? rays.count : 0;
-  inverse_.apply(received_.data(), count, products_.data());
-  kernels_.outer_sum(changes_.data(), products_.data(), count, size_, stride_, matrix);
-  add_white(downlink_, 1, matrix);
-  return matrix;
+  kernels_.outer_sum(rows_.data(), rays.filters.data(), rays.count, size_, stride_, matrix_.data());
+  kernels_.blend(1, matrix_.data(), 1, identity_.data(), size_ * stride_, matrix_.data());
+  return matrix_.data();
 }
 
 }  // namespace beamd

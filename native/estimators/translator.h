@@ -33,18 +33,20 @@ class Translator {
                    double downlink_scale, double* out);
 
  private:
-  const Matrix<double>& compensation(double uplink_scale, double downlink_scale);
+  const Matrix<float>& compensation(double uplink_scale, double downlink_scale);
 
   const MatrixKernels<double>& kernels_;
+  const MatrixKernels<float>& floats_;
   const Manifold& uplink_;
   const Manifold& downlink_;
   const BeamGrid& grid_;
   Translation method_;
   SpreadFit spread_fit_;
   RayFit ray_fit_;
-  std::map<std::pair<long, long>, Matrix<double>> compensations_;
+  std::map<std::pair<long, long>, Matrix<float>> compensations_;
   Matrix<double> measured_;
-  Matrix<double> product_;
+  Matrix<float> product_;
+  Matrix<float> translated_;
 };
 
 }  // namespace beamd

@@ -46,6 +46,17 @@ BEAMD_INLINE Floats pair_sum(Floats value) {
   }
 }
 
+inline void least_change(const float* from, const float* to, int stride, float* out) {
+  const Floats overlap = pair_sum(beam_outputs<1>(from, to, stride));
+  const float norm = overlap[0] * overlap[0] + overlap[1] * overlap[1];
+  const Floats turn = norm > 0 ? overlap / __builtin_sqrtf(norm) : (1 - minus_plus()) / 2;
+  for (int lane = 0; lane < stride; lane += kLanes) {
+    const Floats z = load(to + lane);
+    store(out + lane,
+          z * real_parts(turn) + times_j(z) * imaginary_parts(turn) - load(from + lane));
+  }
+}
+
 inline void tap_powers(const float* taps, const float* steering, int stride, float* in_beam,
                        float* total) {
   for (int tap = 0; tap < kTaps; ++tap, taps += stride) {

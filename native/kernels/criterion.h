@@ -21,6 +21,16 @@ BEAMD_INLINE int find_first(const T* values, int count, std::int32_t wanted) {
   return 0;
 }
 
+inline int strongest(const float* values, int count) {
+  // Positive floats order as their bits do.
+  Ints best{};
+  for (int lane = 0; lane < count; lane += kLanes) {
+    best = max(best, load<Ints>(values + lane) & (lane_numbers() + lane < count));
+  }
+  const int found = find_first(values, count, lane_max(best));
+  return found < count ? found : 0;
+}
+
 inline int whiten_cells(const float* power, const float* gains, float scale, int lanes,
                         const std::int32_t* valid, float* cells) {
   Ints best{};

@@ -120,6 +120,35 @@ inline void scan_sum(const ScanTable& table, const float* rows, int count, float
   }
 }
 
+// aᴴRa = Σ_k R_kk·|a_k|² + 2·Re Σ_k a_k·Σ_{i>k} conj(a_i)·R_ik
+inline void scan_matrix(const ScanTable& table, const float* matrix, float* power) {
+  constexpr int kVectors = 16 / kLanes < 2 ? 1 : 2;
+  const int lanes = table.lanes;
+  for (int lane = 0; lane < lanes; lane += kVectors * kLanes) {
+    const auto part = [&](int i, int v) {
+      return load(table.coefficients + i * lanes + lane + v * kLanes);
+    };
+    Floats total[kVectors] = {};
+    for (int k = 0; k < table.antennas; ++k) {
+      const float* column = matrix + k * table.stride;
+      Floats sums[kVectors][4] = {};
+      for (int i = k + 1; i < table.antennas; ++i) {
+        BEAMD_UNROLL for (int v = 0; v < kVectors; ++v) {
+          BEAMD_UNROLL for (int n = 0; n < 4; ++n) sums[v][n] +=
+              part(2 * i + n / 2, v) * column[2 * i + n % 2];
+        }
+      }
+      BEAMD_UNROLL for (int v = 0; v < kVectors; ++v) {
+        const Floats re = part(2 * k, v);
+        const Floats im = part(2 * k + 1, v);
+        total[v] += re * (2 * (sums[v][0] + sums[v][3]) + re * column[2 * k]) +
+                    im * (2 * (sums[v][2] - sums[v][1]) + im * column[2 * k]);
+      }
+    }
+    BEAMD_UNROLL for (int v = 0; v < kVectors; ++v) store(power + lane + v * kLanes, total[v]);
+  }
+}
+
 inline CellKey scan_cells(const ScanTable& table, const float* taps, float* work, float* cells) {
   const int lanes = table.lanes;
   scan(table, taps, kTaps, work);

@@ -47,7 +47,7 @@ struct alignas(64) InputMap {
   float crossed[2][kMaxStride];
   float offset[2][kMaxStride];
   std::int32_t used[kMaxStride];  // all ones in the lanes of antennas in use
-  bool full;  // every lane is
+  bool full;                      // every lane is
   bool calibrated;
 };
 
@@ -132,6 +132,10 @@ struct SearchKernels {
   CellKey (*scan_cells)(const ScanTable& table, const float* taps, float* work, float* cells);
   // Out: |aᴴ·row|² summed over all rows, [lanes]. A mirrored table takes at most 11 rows.
   void (*scan_sum)(const ScanTable& table, const float* rows, int count, float* work, float* sum);
+  // Out: aᴴ·matrix·a, [lanes], for a Hermitian matrix and a general table of 16·n lanes.
+  void (*scan_matrix)(const ScanTable& table, const float* matrix, float* power);
+  // The place of the largest value if that is positive, or else any. It reads whole vectors.
+  int (*strongest)(const float* values, int count);
   // Out: 1 + scale·power/gains, zero where `valid` is. Returns the best lane.
   int (*whiten_cells)(const float* power, const float* gains, float scale, int lanes,
                       const std::int32_t* valid, float* cells);
@@ -139,6 +143,8 @@ struct SearchKernels {
   BeamFit (*fit_beam)(const float* rows, const float* steering, int stride, const CellBasis& basis);
   // In: 40 rows. Out: steeringᴴ·row for each, as [re, im] pairs.
   void (*beam_signal)(const float* window, const float* steering, int stride, float* out);
+  // Out: to − from, with `to` turned by the common phase that makes this least.
+  void (*least_change)(const float* from, const float* to, int stride, float* out);
   // In: 11 rows. Out, for each: |steeringᴴ·row|², and |row|².
   void (*tap_powers)(const float* taps, const float* steering, int stride, float* in_beam,
                      float* total);

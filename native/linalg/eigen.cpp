@@ -10,8 +10,10 @@ namespace {
 // equal for any purpose here.
 constexpr int kMostSquarings = 30;
 
-// Once the other eigenvalues are down to this share, one more squaring leaves 1e-8 of them.
-constexpr double kSettled = 1e-4;
+// Once the other eigenvalues are down to about a tenth, the squaring that shows it leaves a
+// hundredth of them, and so does each product with a vector, at a fraction of the cost.
+constexpr double kSettled = 0.15;
+constexpr int kProductPairs = 2;
 
 // A pivot this far below its diagonal element is rounding error.
 constexpr double kSingular = 1e-13;
@@ -58,7 +60,12 @@ std::optional<double> EigenSolver::solve(const double* signal, const double* int
   for (int k = 1; k < size_; ++k) {
     if (power[k * (stride_ + 2)] > power[column * (stride_ + 2)]) column = k;
   }
-  const double* w = power + column * stride_;
+  double* w = next;
+  std::copy_n(power + column * stride_, stride_, w);
+  for (int pair = 0; pair < kProductPairs; ++pair) {
+    kernels_.multiply(power, size_, stride_, w, stride_, 1, product_.data());
+    kernels_.multiply(power, size_, stride_, product_.data(), stride_, 1, w);
+  }
   const double scale = 1 / std::sqrt(kernels_.dot(w, w, stride_));
   kernels_.blend(scale, w, 0, w, stride_, vector_.data());
   const double value = quadratic_form(signal, vector_.data()) /
