@@ -8,14 +8,13 @@ import {
   type Position,
   type RoutePoint,
 } from '../captures/formats/soundings/route.js';
+import { SILENCE_SECONDS } from './silences.js';
 import type { ChannelSummary } from './summary.js';
 import type { TimelineEvent } from './timeline.js';
 import type { Beam, SectorView, Stretch, Trail } from './trail.js';
 
 /** How long the lines are drawn where no GPS track gives a range. */
 const NOMINAL_RANGE_M = 1000;
-/** A stretch goes on to the next unless its bursts stop for this long. */
-const SILENCE_SECONDS = 2;
 
 export interface BearingLine {
   readonly sector: string;

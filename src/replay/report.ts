@@ -4,8 +4,9 @@ import type { Fact } from '../captures/capture.js';
 import { mapSection } from './map-section.js';
 import type { Plan } from './plan.js';
 import { SECTION_BURSTS } from './reduction.js';
+import { withSilences } from './silences.js';
 import type { ChannelSummary } from './summary.js';
-import type { Look, Track, Tracks } from './tracks.js';
+import type { Look, Point, Track, Tracks } from './tracks.js';
 import { FRAME_SECONDS } from '../gsm/frames.js';
 import { fixed } from '../text/table.js';
 import { counted } from '../text/words.js';
@@ -52,10 +53,13 @@ interface Plotted {
   readonly track: Track;
 }
 
+const NO_POINT = { azimuthDeg: NaN, trueAzimuthDeg: NaN, gainDb: NaN, doubtful: false };
+const pointsOf = ({ points }: Track): Point[] => withSilences(points.kept(), NO_POINT);
+
 function azimuthPlot(plotted: readonly Plotted[], unit: Unit): Plot {
   const along = PROGRESS[unit];
   const series = plotted.flatMap(({ label, track }, colour) => {
-    const points = track.points.kept();
+    const points = pointsOf(track);
     const x = points.map((point) => along.at(point.seconds));
     const truth = points.map((point) => point.trueAzimuthDeg);
     const style = points.length < 20 ? 'line-points' : 'line';
@@ -72,10 +76,38 @@ function azimuthPlot(plotted: readonly Plotted[], unit: Unit): Plot {
   };
 }
 
+function limitsOf(plotted: readonly Plotted[]): { label: string; y: number }[] {
+  const antennas = Math.max(...plotted.map(({ track }) => track.reduction.antennas));
+  return [{ label: `Limit of ${counted(antennas, 'element')}`, y: toDb(antennas) }];
+}
+
+function gainPlot(plotted: readonly Plotted[], unit: Unit): Plot[] {
+  const along = PROGRESS[unit];
+  const series = plotted.flatMap(({ label, track }, colour) => {
+    const points = pointsOf(track);
+    const x = points.map((point) => along.at(point.seconds));
+    const gain = { label, x, y: points.map((p) => p.gainDb), colour, style: 'line' } as const;
+    if (!points.some((point) => point.doubtful)) return [gain];
+    const y = points.map((point) => (point.doubtful ? point.gainDb : NaN));
+    return [gain, { label: `${label}, doubtful`, x, y, colour, style: 'points' } as const];
+  });
+  if (!series.some(({ y }) => y.some(Number.isFinite))) return [];
+  return [
+    {
+      kind: 'lines',
+      title: `Measured gain against ${along.name}`,
+      x: { label: along.label },
+      y: { label: 'Gain over one element (dB)' },
+      series,
+      limits: limitsOf(plotted),
+    },
+  ];
+}
+
 function reductionBlocks(plotted: readonly Plotted[], unit: Unit): Block[] {
   const along = PROGRESS[unit];
   const series = plotted.map(({ label, track }) => {
-    const sections = track.reduction.sections.kept();
+    const sections = withSilences(track.reduction.sections.kept(), { reductionDb: NaN });
     return {
       label,
       x: sections.map((s) => along.at(s.seconds)),
@@ -86,13 +118,11 @@ function reductionBlocks(plotted: readonly Plotted[], unit: Unit): Block[] {
     const text = `It needs ${SECTION_BURSTS} detected ${unit}s of one channel, and none has as many.`;
     return [{ kind: 'text', text }];
   }
-  const { antennas } = plotted[0].track.reduction;
   const text =
     'How much less power a beam at the estimated azimuth needs than one element, for the same ' +
     `energy at the mobile: equation (6.52) of Zetterberg's thesis over each ${SECTION_BURSTS} ` +
     `detected ${unit}s. It takes the measured uplink channel for the downlink and needs no true ` +
     'azimuth. Noise and interference in that measurement lower it.';
-  const limits = [{ label: `Limit of ${counted(antennas, 'element')}`, y: toDb(antennas) }];
   const y = { label: 'Reduction (dB)' };
   return [
     { kind: 'text', text },
@@ -102,7 +132,7 @@ function reductionBlocks(plotted: readonly Plotted[], unit: Unit): Block[] {
       x: { label: along.label },
       y,
       series,
-      limits,
+      limits: limitsOf(plotted),
     },
   ];
 }
@@ -112,11 +142,13 @@ function heatMap(looks: readonly Look[], unit: Unit): Plot[] {
   // A reload may change the beams, and the time axis has to rise.
   const beamsDeg = looks.at(-1)?.beamsDeg ?? [];
   let latest = -Infinity;
-  const columns = looks.filter(
+  const heard = looks.filter(
     ({ seconds, criterionDb }) =>
       criterionDb.length === beamsDeg.length && seconds > latest && (latest = seconds) > -Infinity,
   );
-  if (columns.length < 2 || beamsDeg.length < 2) return [];
+  if (heard.length < 2 || beamsDeg.length < 2) return [];
+  const silent: Float32Array = Float32Array.from(beamsDeg, () => NaN);
+  const columns = withSilences(heard, { criterionDb: silent });
   const peaks = columns.map(({ criterionDb }) => Math.max(...criterionDb));
   const rows = Array.from(beamsDeg, (_, beam) =>
     columns.map(({ criterionDb }, k) => Math.round(10 * (criterionDb[beam] - peaks[k])) / 10),
@@ -143,7 +175,15 @@ function patternPlot(looks: readonly Look[], unit: Unit): Plot[] {
     ),
   );
   const timeOf = (look: Look): string => say(at(look.seconds));
-  const patterns = [...shown].map((look) => ({ label: `At ${timeOf(look)}`, ...look.pattern() }));
+  const labelOf = (look: Look): string =>
+    [
+      `At ${timeOf(look)}`,
+      !Number.isNaN(look.gainDb) && `measured ${fixed(look.gainDb, 1)} dB`,
+      look.doubtful && 'doubtful',
+    ]
+      .filter(Boolean)
+      .join(', ');
+  const patterns = [...shown].map((look) => ({ label: labelOf(look), ...look.pattern() }));
   const rays = [...shown]
     .filter((look) => Number.isFinite(look.trueAzimuthDeg))
     .map((look) => ({
@@ -177,7 +217,10 @@ export function replayReport(results: ReplayResults): string {
     overview.push({ kind: 'text', text });
   }
   const sections: Section[] = [
-    { heading: 'Azimuth', blocks: [azimuthPlot(plotted, unit)] },
+    {
+      heading: 'Azimuth and gain',
+      blocks: [azimuthPlot(plotted, unit), ...gainPlot(plotted, unit)],
+    },
     { heading: 'Interference reduction', blocks: reductionBlocks(plotted, unit) },
     ...plotted.map(({ label, track }) => ({
       heading: label,

@@ -105,10 +105,11 @@ export class Timeline {
 
   /** Takes bursts that have been answered, and the time of the last, if there are any. */
   add({ bursts, beamformer }: Replayed, seconds: number | undefined): void {
-    const { sector, batch, loggedSeconds = 0 } = bursts;
-    this.startSeconds ??= loggedSeconds;
+    const { sector, batch, loggedSeconds } = bursts;
+    this.startSeconds ??= loggedSeconds ?? 0;
     if (seconds === undefined) return;
-    this.#nowSeconds = this.startSeconds + seconds;
+    // By its frame numbers, a long message would end after the control calls that followed it.
+    this.#nowSeconds = loggedSeconds ?? this.startSeconds + seconds;
     const state = this.#stateOf(sector);
     if (batch.kind === 'calibration') this.#followTones(sector, beamformer);
     const isNew = state.beamformer !== beamformer;

@@ -15,9 +15,11 @@ const LOOKS_KEPT = 300;
 
 export interface Point {
   readonly seconds: number;
-  /** NaN for none, as is the truth. */
+  /** NaN for none, as are the truth and the measured gain. */
   readonly azimuthDeg: number;
   readonly trueAzimuthDeg: number;
+  readonly gainDb: number;
+  readonly doubtful: boolean;
 }
 
 /** A look into the beamformer. */
@@ -74,6 +76,8 @@ export class Tracks {
         seconds,
         azimuthDeg: steered ? weights.azimuthDeg[row] : NaN,
         trueAzimuthDeg: valueAt(bursts.trueAzimuthDeg, row) ?? NaN,
+        gainDb: weights.gainDb[row] || NaN,
+        doubtful: weights.doubtful[row] === 1,
       });
       track.points.offer(point);
       if (steered) track.looks.offer(() => lookAt(step, channel, point()));

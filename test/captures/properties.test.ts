@@ -35,7 +35,8 @@ async function samplesOrRefusal(path: string, warnings: string[] = []) {
     }
   } catch (error) {
     const { name, message, code } = error as NodeJS.ErrnoException;
-    const isPlain = ['Error', 'BatchError'].includes(name) && code === undefined;
+    const isWorded = name === 'SyntaxError' && /^\S+:\d+: expected JSON: /.test(message);
+    const isPlain = (isWorded || ['Error', 'BatchError'].includes(name)) && code === undefined;
     if (!isPlain || /undefined|is not a function/.test(message.replace(/received \w+/, '')))
       throw error;
     return undefined;
