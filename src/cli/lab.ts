@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { Command, Option } from 'commander';
 import { type Lab, runLab } from '../lab/lab.js';
 import { LAB_MODELS, type LabEvent, MAX_LAB_MOBILES, type Plan } from '../lab/plan.js';
+import { HTTP_PORTS } from '../lab/site.js';
 import { SECTOR_EDGE_DEG } from '../simulation/route.js';
 import { integerIn, listOf, numberIn } from './flags/values.js';
 import { Story } from './lab/story.js';
@@ -10,7 +11,7 @@ import { interruption } from './shared/interruption.js';
 import { runProgram } from './shared/run-program.js';
 import { UsageError } from './shared/usage-error.js';
 
-interface LabFlags extends Pick<Plan, 'model' | 'antennas' | 'calls' | 'pace' | 'record'> {
+interface LabFlags extends Pick<Plan, 'model' | 'antennas' | 'calls' | 'pace' | 'record' | 'port'> {
   mobiles: number[];
   hold: number;
   hopping?: boolean;
@@ -74,6 +75,7 @@ await runProgram(new Command('simulate.js'), (program) => {
     .option('--hold <seconds>', 'the length of a call', numberIn(0, 86_400), 10)
     .option('--pace <ratio>', "the radio's time over the wall clock's", numberIn(0.25, 1), 0.5)
     .option('--record <file>', 'write what a receiver at broadside gets, as complex floats')
+    .option('--port <n>', "the live page's, if it is free; 0 for any", integerIn(0, 65_534), HTTP_PORTS.page)
     .option('--json', 'print each event, and each burst that a mobile hears, as a line of JSON')
     .action(simulate);
 });

@@ -39,9 +39,7 @@ function checkPrograms(): void {
   const programs = missing.map(([program]) => program).join(' and ');
   const packages = missing.map(([, name]) => name).join(' ');
   throw new Error(
-    `expected ${programs} on PATH. On Debian, with the services masked so that they do not start:\n` +
-      `  sudo systemctl mask ${packages}\n` +
-      `  sudo apt-get install --no-install-recommends ${packages}`,
+    `expected ${programs} on PATH. On Debian 12: sudo apt-get install --no-install-recommends ${packages}`,
   );
 }
 
@@ -101,7 +99,7 @@ export async function runLab(
   const [folder, address] = [mkdtempSync(join(tmpdir(), 'beamd-cell-')), privateAddress()];
   writeSite(folder, address, plan);
   const ports = [HTTP_PORTS.page, HTTP_PORTS.trx];
-  const doors = await Promise.all(ports.map(door));
+  const doors = await Promise.all([door(plan.port), door(plan.port && plan.port + 1)]);
   const inNamespace = works([...NAMESPACE, 'true']);
   const [command, ...args] = [
     ...(inNamespace ? NAMESPACE : []),

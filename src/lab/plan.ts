@@ -20,6 +20,8 @@ export interface Plan {
   readonly pace: number;
   /** A file for what a receiver at broadside gets of the transmit stream. */
   readonly record?: string;
+  /** Of the live page, on this machine's loopback. trx's metrics take the next. 0: any. */
+  readonly port: number;
 }
 
 export type Step =

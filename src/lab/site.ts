@@ -3,6 +3,7 @@ import { randomInt } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse, stringify } from 'yaml';
+import { SAMPLE_RATE_HZ } from './air/stream.js';
 import { CELL, type Plan } from './plan.js';
 
 const EXAMPLES = new URL('../../examples/osmocom/', import.meta.url);
@@ -49,6 +50,7 @@ export function writeSite(folder: string, address: string, { antennas, hopping }
   withKeys('trx.yaml', {
     ...shared,
     http: `${address}:${HTTP_PORTS.trx}`,
+    sample_rate_hz: SAMPLE_RATE_HZ,
     rx: endpoint(5612),
     tx: endpoint(5613),
     bind: address,
