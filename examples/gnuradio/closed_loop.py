@@ -80,20 +80,6 @@ def simulated_array(graph: gr.top_block) -> gr.basic_block:
     return throttle
 
 
-def uhd_array(graph: gr.top_block, device: str, frequency_hz: float) -> gr.basic_block:
-    """Goes in place of `simulated_array`. It has not been run against hardware."""
-    from gnuradio import uhd
-
-    source = uhd.usrp_source(device, uhd.stream_args("fc32", channels=list(range(ANTENNAS))))
-    source.set_samp_rate(SAMPLE_RATE_HZ)  # Give beamd the rate that get_samp_rate() reports.
-    source.set_time_unknown_pps(uhd.time_spec(0))
-    merged = blocks.streams_to_vector(gr.sizeof_gr_complex, ANTENNAS)
-    for antenna in range(ANTENNAS):
-        source.set_center_freq(frequency_hz, antenna)
-        graph.connect((source, antenna), (merged, antenna))
-    return merged
-
-
 class ApplyWeights(gr.sync_block):
     """One stream in, a vector of all elements out, with the latest weights of each timeslot."""
 
@@ -156,12 +142,10 @@ def main() -> None:
     args = parser.parse_args()
 
     graph = gr.top_block()
-    # With a radio: array = uhd_array(graph, "addr=...", 1747.4e6)
     array = simulated_array(graph)
     sink = zeromq.pub_sink(gr.sizeof_gr_complex, ANTENNAS, args.samples, pass_tags=True)
     graph.connect(array, sink)
 
-    # With a radio: split `elements` with vector_to_streams and feed a uhd.usrp_sink.
     elements = ApplyWeights(args.weights)
     throttle = blocks.throttle(gr.sizeof_gr_complex, SAMPLE_RATE_HZ)
     graph.connect(gmsk_carrier(graph, seed=0), throttle, elements)

@@ -1,64 +1,23 @@
 /** The built command between real sockets: a daemon, a mock base station and a mock flowgraph. */
-import { spawn } from 'node:child_process';
-import { createSocket } from 'node:dgram';
-import { once } from 'node:events';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { expect, onTestFinished, test } from 'vitest';
 import { Pull, Push } from 'zeromq';
 import { parseSinkMessage } from '../../src/radio/gnuradio/message.js';
-import { BEAMD, beamd, scratchFolder } from '../support/cli.js';
-import { configFile, eventually, metricIn, serve } from '../support/daemon.js';
+import { beamd, scratchFolder } from '../support/cli.js';
+import { configFile, eventually, serve } from '../support/daemon.js';
 import * as peers from './peers.js';
-
-const STREAMS = { ...peers.streamsFor(2), antennas: 8 };
-const BITS = peers.normalBits(1);
-const CALL = { carrier: 1, timeslot: 2, bits: BITS, azimuthDeg: 20 };
-const ARRAY = `band: gsm900\nspacing_m: ${peers.SPACING_M}\n`;
-
-async function udp(port: number, address = '127.0.0.1') {
-  const socket = createSocket('udp4');
-  onTestFinished(() => void socket.close());
-  await once(socket.bind(port, address), 'listening');
-  return socket;
-}
-
-/** Below the ports that the system hands out, and apart for each test. */
-let nextPort = 20_000 + 250 * (process.pid % 40);
+import { ARRAY, BITS, CALL, freshPort, STREAMS, trxWithCall, udp } from './station.js';
 
 async function station(args: string[]) {
-  const port = (nextPort += 10);
   const rx = new Push({ linger: 0, sendHighWaterMark: 4 });
-  await rx.bind('tcp://127.0.0.1:0');
-  const child = spawn(process.execPath, [
-    ...[BEAMD, 'trx', '--rx', rx.lastEndpoint!, '--tx', 'tcp://127.0.0.1:0'],
-    ...['--sample-rate', String(STREAMS.sample_rate_hz), '--rx-center', '892.2M'],
-    ...['--tx-center', '937.25 MHz', '--port', String(port), '--http', '127.0.0.1:0', ...args],
-  ]);
-  const exited = once(child, 'close');
   const tx = new Pull({ linger: 0, receiveHighWaterMark: 4, receiveTimeout: 200 });
-  onTestFinished(async () => void (child.kill('SIGKILL'), rx.close(), tx.close(), await exited));
-  const log: string[] = [];
-  createInterface(child.stderr).on('line', (line) => log.push(line));
-  const started = await eventually(() => JSON.parse(log.find((l) => l.includes('"listening"'))!));
-  tx.connect(started.tx);
-
-  const ports = await Promise.all([0, 1, 2, 3, 4].map((k) => udp(port + 100 + k)));
-  const command = async (carrier: number, text: string) => {
-    const socket = ports[1 + 2 * carrier];
-    socket.send(`CMD ${text}\0`, port + 1 + 2 * carrier, '127.0.0.1');
-    return String((await once(socket, 'message'))[0]);
-  };
-  for (const carrier of [0, 1]) {
-    for (const text of peers.setUp(carrier, 2, [8, 8, 1])) await command(carrier, text);
-  }
-  expect(await command(0, 'POWERON')).toBe('RSP POWERON 0\0');
-  ports[0].on('message', (text) => {
-    const frameNumber = Number(/\d+/.exec(String(text))![0]) + 20;
-    ports[4].send(peers.downlinkDatagrams(2, frameNumber, [CALL])[0], port + 4, '127.0.0.1');
-  });
-  const heard: peers.Indication[] = [];
-  ports[4].on('message', (bytes) => heard.push(...peers.readUplink(bytes)));
+  onTestFinished(() => void (rx.close(), tx.close()));
+  await rx.bind('tcp://127.0.0.1:0');
+  const trx = await trxWithCall([
+    ...['--rx', rx.lastEndpoint!, '--tx', 'tcp://127.0.0.1:0', '--rx-center', '892.2M'],
+    ...['--sample-rate', String(STREAMS.sample_rate_hz), '--tx-center', '937.25 MHz', ...args],
+  ]);
+  tx.connect(trx.tx);
 
   const frame = Buffer.from(peers.uplinkFrame(STREAMS, [CALL]).buffer);
   await rx.send(frame);
@@ -74,12 +33,10 @@ async function station(args: string[]) {
   };
   const until = async (antennas: number) => {
     for (let frames = 0; (await antennasOn()) !== antennas; frames++) {
-      if (frames > 20_000) throw new Error(`never on ${antennas} antennas: ${log.join('\n')}`);
+      if (frames > 20_000) throw new Error(`never on ${antennas} antennas: ${trx.log.join('\n')}`);
     }
   };
-  const metric = async (name: string, labels?: string) =>
-    metricIn(await (await fetch(`${started.url}/metrics`)).text(), name, labels);
-  return { child, exited, port, rx, frame, heard, command, until, metric, url: started.url };
+  return { ...trx, rx, frame, until };
 }
 
 test('a call is steered through CURVE, outlives the daemon, and is steered again', async () => {
@@ -131,7 +88,7 @@ test('only the peer is obeyed, and memory is bounded while nobody reads', async 
 });
 
 test('a port that is taken is named', async () => {
-  const { port } = (await udp(nextPort + 50)).address();
+  const { port } = (await udp(freshPort() + 1)).address();
   const streams = ['--sample-rate', '1M', '--rx-center', '892M', '--tx-center', '937M'];
   const { status, stderr } = await beamd(['trx', ...streams, '--port', String(port - 1)]);
   expect([status, stderr]).toEqual([1, expect.stringContaining(`127.0.0.1:${port} (--port)`)]);
