@@ -14,9 +14,12 @@ import { REFUSALS } from '../dist/daemon/hub.js';
 import { recording } from '../dist/daemon/recording.js';
 import { describeShape } from '../dist/text/schema-problems.js';
 import { snakeCase } from '../dist/text/words.js';
+import { loadTrxConfig, trxFields } from '../dist/trx/config.js';
+import { trxMetrics } from '../dist/trx/metrics.js';
+import { Transceiver } from '../dist/trx/transceiver.js';
 import { root } from './steps.js';
 
-const PAGES = ['docs/configuration.md', 'docs/metrics.md', 'docs/protocol.md'];
+const PAGES = ['docs/configuration.md', 'docs/metrics.md', 'docs/protocol.md', 'docs/trx.md'];
 
 const code = (text) => (text === undefined ? '' : `\`${text}\``);
 
@@ -36,7 +39,8 @@ function keyRows({ properties, required = [] }, prefix = '') {
       required.includes(key) ? 'required' : code(fallback),
       shape.description ?? '',
     ];
-    return [row, ...(shape.properties ? keyRows(shape, `${name}.`) : [])];
+    const inner = shape.items ?? shape;
+    return [row, ...(inner.properties ? keyRows(inner, `${name}.`) : [])];
   });
 }
 
@@ -56,8 +60,21 @@ function flagTable() {
   return table(['flag', 'environment', 'meaning'], rows);
 }
 
+function metricTable(metrics) {
+  const rows = metrics
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .map(({ name, type, labels = [], help }) => [code(name), type, labels.join(', '), help]);
+  return table(['metric', 'type', 'labels', 'meaning'], rows);
+}
+
+function transceiverMetrics() {
+  const streams = { sample_rate_hz: 1e6, rx_center_hz: 892e6, tx_center_hz: 937e6 };
+  const metrics = trxMetrics(new Transceiver(loadTrxConfig(undefined, streams), {}), {});
+  return metrics.filter(({ name }) => name.startsWith('beamd_trx_'));
+}
+
 /** From a daemon with every feature on. */
-async function metricTable() {
+async function daemonMetrics() {
   const folder = mkdtempSync(join(tmpdir(), 'beamd-docs-'));
   try {
     const daemon = await startDaemon(
@@ -66,10 +83,7 @@ async function metricTable() {
     );
     const metrics = [...daemon.metrics, ...new Viewers().metrics];
     await daemon.close();
-    const rows = metrics
-      .sort((a, b) => (a.name < b.name ? -1 : 1))
-      .map(({ name, type, labels = [], help }) => [code(name), type, labels.join(', '), help]);
-    return table(['metric', 'type', 'labels', 'meaning'], rows);
+    return metrics;
   } finally {
     rmSync(folder, { recursive: true });
   }
@@ -80,7 +94,9 @@ const TABLES = {
   'sector keys': keyTable(sectorFields),
   'beamformer keys': keyTable(settingFields),
   flags: flagTable(),
-  metrics: await metricTable(),
+  metrics: metricTable(await daemonMetrics()),
+  'trx keys': keyTable(trxFields),
+  'trx metrics': metricTable(transceiverMetrics()),
   refusals: table(
     ['reason', 'the message is refused for'],
     Object.entries(REFUSALS).map(([reason, meaning]) => [code(reason), meaning]),
