@@ -4,12 +4,12 @@ import { formatTable } from '../src/text/table.js';
 import {
   asInt16,
   calibratedArray,
-  median,
   medianRatio,
   nanosecondsPerBurst,
   simulateFrames,
   type Workload,
 } from './traffic.js';
+import { median } from '../src/array/statistics.js';
 
 /** The first workload is the one that the others are held against. */
 function report(heading: string, workloads: [label: string, workload: Workload][]): void {

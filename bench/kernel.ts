@@ -6,7 +6,8 @@ import { Beamformer } from '../src/beamformer/beamformer.js';
 import { TRAINING_SEQUENCES } from '../src/gsm/bursts.js';
 import { formatTable } from '../src/text/table.js';
 import { compile, FOLDER } from './compile.js';
-import { type Frame, median, nanosecondsPerBurst, simulateFrames } from './traffic.js';
+import { type Frame, nanosecondsPerBurst, simulateFrames } from './traffic.js';
+import { median } from '../src/array/statistics.js';
 
 interface Result {
   readonly name: string;

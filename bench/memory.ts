@@ -11,6 +11,7 @@ import {
   secondsFrom,
   Server,
 } from './sockets/rig.js';
+import { mean } from '../src/array/statistics.js';
 
 const CARRIERS = 128;
 const PERIODS = 10;
@@ -18,8 +19,6 @@ const SCRAPE_EVERY_MS = 1000;
 
 const megabytes = ({ pid }: Server, field: 'VmRSS' | 'VmHWM'): number =>
   (1024 * parseInt(processStatus(pid, field))) / 1e6;
-
-const mean = (values: number[]): number => values.reduce((sum, x) => sum + x) / values.length;
 
 /** Resident megabytes at each scrape, until the load ends. */
 async function watch(daemon: Server, load: Promise<unknown>): Promise<number[]> {

@@ -6,7 +6,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Simulator } from '../src/simulation/simulator.js';
-import { quantile } from '../src/simulation/statistics.js';
+import { quantile } from '../src/array/statistics.js';
 import { fixed, formatTable } from '../src/text/table.js';
 import { connectUplink } from '../src/wire/uplink-sender.js';
 import { subscribeWeights } from '../src/wire/weights-subscriber.js';

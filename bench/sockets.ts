@@ -11,6 +11,7 @@ import { encodeWeights } from '../src/wire/weight-codec.js';
 import { kernelNanoseconds } from './kernel.js';
 import { compilePeers, type Outcome, requireTracking, secondsFrom, Server } from './sockets/rig.js';
 import { MAX_CARRIERS, timeslotOf } from './sockets/site.js';
+import { median } from '../src/array/statistics.js';
 
 const ROUNDS = 5;
 /** A load counts as held if this share is answered within a frame. */
@@ -19,8 +20,6 @@ const CARRIER_STEP = 16;
 
 type Mode = Parameters<Server['load']>[0];
 type Measure = readonly [name: string, read: (outcome: Outcome) => number, decimals: number];
-
-const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 
 const cpuUs = (o: Outcome): number => (1e6 * o.serverCpuSeconds) / o.answered;
 

@@ -4,6 +4,7 @@ import { Beamformer } from '../src/beamformer/beamformer.js';
 import type { BeamformerOptions } from '../src/beamformer/options.js';
 import type { ScenarioOptions } from '../src/simulation/scenario.js';
 import { Simulator } from '../src/simulation/simulator.js';
+import { median } from '../src/array/statistics.js';
 
 export const BURSTS_PER_MESSAGE = 128;
 const FRAMES = 8;
@@ -82,9 +83,6 @@ function sender({
     return count * messages[0].length * BURSTS_PER_MESSAGE;
   };
 }
-
-export const median = (values: readonly number[]): number =>
-  values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Of the ratios within each round, which a slow spell of the machine hardly moves. */
 export const medianRatio = (times: readonly number[], against: readonly number[]): number =>

@@ -13,6 +13,7 @@ import {
   readCsvFile,
 } from '../text/csv.js';
 import { MAX_CALIBRATION_BYTES, MAX_MANIFOLD_ROWS } from './file.js';
+import { grouped } from '../text/groups.js';
 
 const ELEMENT = ['element', 'antenna'];
 const AZIMUTH = ['azimuth_deg', 'azimuth'];
@@ -66,14 +67,8 @@ function byElement(
 }
 
 /** Rows that share a key, in rising order of it. */
-function grouped(table: CsvTable, keyOf: (row: CsvRow) => number): [number, CsvRow[]][] {
-  const groups = new Map<number, CsvRow[]>();
-  for (const row of table.rows) {
-    const key = keyOf(row);
-    if (!groups.get(key)?.push(row)) groups.set(key, [row]);
-  }
-  return [...groups].sort(([a], [b]) => a - b);
-}
+const rowsBy = (table: CsvTable, keyOf: (row: CsvRow) => number): [number, CsvRow[]][] =>
+  grouped(table.rows, keyOf).sort(([a], [b]) => a - b);
 
 /** A row for each `element`. */
 export function readGainsTable(path: string): Complex[] {
@@ -85,7 +80,7 @@ export function readGainsTable(path: string): Complex[] {
 export function readCouplingTable(path: string): Complex[][] {
   const table = readCsvFile(path, ['row', 'column'], MAX_CALIBRATION_BYTES);
   const column = columnOf(table, 'row');
-  const groups = new Map(grouped(table, (row) => elementAt(table, row, column)));
+  const groups = new Map(rowsBy(table, (row) => elementAt(table, row, column)));
   return Array.from({ length: Math.max(0, ...groups.keys()) + 1 }, (_, k) =>
     byElement(table, groups.get(k) ?? [], 'column', ` in matrix row ${k}`),
   );
@@ -112,7 +107,7 @@ function frequencyOf(table: CsvTable): number | undefined {
   const unit = column === findColumn(table, 'frequency_hz') ? 1 : 1e6;
   const hertzAt = (row: CsvRow): number =>
     unit * numberAt(table, row, column, 1e8 / unit, 1e10 / unit);
-  const [first, second] = grouped(table, hertzAt);
+  const [first, second] = rowsBy(table, hertzAt);
   if (second) throw cellError(table, second[1][0], column, 'one frequency for the whole table');
   return first[0];
 }
@@ -121,7 +116,7 @@ function frequencyOf(table: CsvTable): number | undefined {
 export function readManifoldTable(path: string): ManifoldTable {
   const table = readCsvFile(path, [AZIMUTH], MAX_CALIBRATION_BYTES);
   const column = columnOf(table, AZIMUTH);
-  const written = grouped(table, (row) => numberAt(table, row, column, -180, 360));
+  const written = rowsBy(table, (row) => numberAt(table, row, column, -180, 360));
   // Turntables count from 0° to 360°, and may measure both ends.
   const closed = written[0]?.[0] === 0 && written.at(-1)?.[0] === 360;
   const azimuthOf = (row: CsvRow): number => {
@@ -129,7 +124,7 @@ export function readManifoldTable(path: string): ManifoldTable {
     return azimuthDeg > 180 ? azimuthDeg - 360 : azimuthDeg;
   };
   const rows = written.slice(0, closed ? -1 : undefined).flatMap(([, same]) => same);
-  const groups = grouped({ ...table, rows }, azimuthOf);
+  const groups = rowsBy({ ...table, rows }, azimuthOf);
   if (groups.length < 2 || groups.length > MAX_MANIFOLD_ROWS) {
     throw new Error(`${path}: expected 2 to ${MAX_MANIFOLD_ROWS} azimuths, got ${groups.length}`);
   }

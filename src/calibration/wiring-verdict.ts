@@ -14,6 +14,7 @@ import {
 } from './wiring.js';
 import { judgeFit } from './fit-quality.js';
 import type { Observation } from './observation.js';
+import { firstFew } from '../text/words.js';
 
 const MAX_NAMED = 4;
 /** Nearer than this to the calibration's own bearing, a check only repeats the calibration. */
@@ -36,10 +37,7 @@ const namesOf = (matches: readonly WiringMatch[]): string[] => [
   ...new Set(matches.map(({ wiring }) => describeWiring(wiring))),
 ];
 
-function listed(names: readonly string[]): string {
-  const rest = names.length - MAX_NAMED;
-  return names.slice(0, MAX_NAMED).join('; ') + (rest > 0 ? `; and ${rest} more` : '');
-}
+const named = (names: readonly string[]): string => firstFew(names, MAX_NAMED, '; ');
 
 function straightVerdict(evidence: WiringEvidence, matches: WiringMatch[]): WiringDiagnosis {
   const { azimuthDeg, calibratedAtDeg = Infinity } = evidence;
@@ -55,7 +53,7 @@ function straightVerdict(evidence: WiringEvidence, matches: WiringMatch[]): Wiri
   }
   const hidden = matches.filter(({ wiring }) => wiring.kind !== 'straight');
   if (hidden.length === 0) return { verdict: 'ok', remarks: [`the wiring is right: ${fits}`] };
-  const doubt = `from this bearing they would fit as well if ${listed(namesOf(hidden))}`;
+  const doubt = `from this bearing they would fit as well if ${named(namesOf(hidden))}`;
   const from = Number.isFinite(calibratedAtDeg) ? "the calibration's" : 'broadside';
   const advice = `try a bearing ${stepDeg}° to either side of ${from}`;
   return { verdict: 'unknown', remarks: [fits, doubt, advice] };
@@ -65,7 +63,7 @@ function faultVerdict(matches: WiringMatch[], iqOrderKnown: boolean): WiringDiag
   const [{ wiring, inCalibration, rmsDeg }] = matches;
   const [best, ...others] = namesOf(matches);
   const remarks = [`${best} (the phases then fit within ${rmsDeg.toFixed(1)}° rms)`];
-  if (others.length > 0) remarks.push(`it could as well be that ${listed(others)}`);
+  if (others.length > 0) remarks.push(`it could as well be that ${named(others)}`);
   if (wiring.kind === 'reversed') {
     remarks.push(
       'an azimuth with the wrong sign looks the same: positive is to the right, looking out ' +

@@ -1,6 +1,6 @@
 /** The weights with which a simulated base transmits. Zetterberg 3.3 and 4.B, step 3. */
 import { gaaCovariance } from '../simulation/gaa.js';
-import { mean } from '../simulation/statistics.js';
+import { mean } from '../array/statistics.js';
 import type { Link } from './mobiles.js';
 import type { Base, Call, Channel, Neighbour } from './network.js';
 import { type Plan, simulatedSector, ssfrLoading } from './plan.js';

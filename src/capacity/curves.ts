@@ -6,17 +6,9 @@ import type { Plan } from './plan.js';
 import { type ResultRecord, settingLabel } from './results.js';
 import { capacityGain } from './reuse.js';
 import { takes, varyingSettings } from './sweep.js';
+import { grouped } from '../text/groups.js';
 
 type Setting = keyof Plan;
-
-function grouped<Item>(items: readonly Item[], nameOf: (item: Item) => string): [string, Item[]][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const name = nameOf(item);
-    groups.set(name, [...(groups.get(name) ?? []), item]);
-  }
-  return [...groups];
-}
 
 const labelOf = (plan: Plan, settings: readonly Setting[]): string =>
   settings

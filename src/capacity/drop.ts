@@ -2,7 +2,7 @@
 import { toDb } from '../array/decibels.js';
 import type { Task } from '../simulation/parallel.js';
 import { Random } from '../simulation/random.js';
-import { sum } from '../simulation/statistics.js';
+import { sum } from '../array/statistics.js';
 import { receivedPower } from './beams.js';
 import { HOME, SECTORS } from './grid.js';
 import { outagesInSlot } from './hopping.js';

@@ -1,6 +1,6 @@
 /** A plan's outage, by the method that it names. */
 import { type ParallelOptions, runJobs } from '../simulation/parallel.js';
-import { proportionInterval, quantile, ratioOfSums, sum, Z_95 } from '../simulation/statistics.js';
+import { proportionInterval, quantile, ratioOfSums, sum, Z_95 } from '../array/statistics.js';
 import { closedFormOutage } from './closed-form.js';
 import { DROP_TASK, type DropResult } from './drop.js';
 import { type Plan, refusalOf } from './plan.js';

@@ -75,7 +75,12 @@ await runProgram(new Command('simulate.js'), (program) => {
     .option('--hold <seconds>', 'the length of a call', numberIn(0, 86_400), 10)
     .option('--pace <ratio>', "the radio's time over the wall clock's", numberIn(0.25, 1), 0.5)
     .option('--record <file>', 'write what a receiver at broadside gets, as complex floats')
-    .option('--port <n>', "the live page's, if it is free; 0 for any", integerIn(0, 65_534), HTTP_PORTS.page)
+    .option(
+      '--port <n>',
+      "the live page's, if it is free; 0 for any",
+      integerIn(0, 65_534),
+      HTTP_PORTS.page,
+    )
     .option('--json', 'print each event, and each burst that a mobile hears, as a line of JSON')
     .action(simulate);
 });

@@ -15,7 +15,7 @@ import { fixed } from '../text/table.js';
 import type { Section } from '../web/report.js';
 import { SHADOWING_DB, shadowingMean } from '../simulation/gaa.js';
 import { Random } from '../simulation/random.js';
-import { mean, quantile } from '../simulation/statistics.js';
+import { mean, quantile } from '../array/statistics.js';
 import { Waveform } from '../simulation/waveform.js';
 import { type Results, rowOf, tableOf } from './results.js';
 

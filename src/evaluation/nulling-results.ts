@@ -4,7 +4,7 @@ import type { BeamformerSettings } from '../beamformer/options.js';
 import { fixed } from '../text/table.js';
 import type { LinePlot, Section } from '../web/report.js';
 import { SECTION_RESPONSES } from '../simulation/recorded-route.js';
-import { mean, quantile } from '../simulation/statistics.js';
+import { mean, quantile } from '../array/statistics.js';
 import { type Column, type Results, rowOf, tableOf } from './results.js';
 import {
   type FittedSection,

@@ -14,7 +14,7 @@ import {
 } from '../simulation/covariance.js';
 import { clusterCovariance } from '../simulation/gaa.js';
 import { SECTION_RESPONSES } from '../simulation/recorded-route.js';
-import { mean } from '../simulation/statistics.js';
+import { mean } from '../array/statistics.js';
 import { idealWeights } from './runs.js';
 
 /** Consecutive bursts of one mobile, enough to average out the fast fading. */

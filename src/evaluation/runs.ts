@@ -9,7 +9,7 @@ import { type BurstTruth, DTX_FRAMES } from '../simulation/link.js';
 import type { Recording } from '../simulation/recorded-route.js';
 import { arraySettings, type Scenario } from '../simulation/scenario.js';
 import { Simulator } from '../simulation/simulator.js';
-import { mean } from '../simulation/statistics.js';
+import { mean } from '../array/statistics.js';
 
 export interface Contender {
   readonly label: string;

@@ -1,7 +1,7 @@
 /** Many independent runs, summed by C/I, with confidence intervals. */
 import { toDb } from '../array/decibels.js';
 import { type ParallelOptions, runJobs } from '../simulation/parallel.js';
-import { ratioOfSums, sum } from '../simulation/statistics.js';
+import { ratioOfSums, sum } from '../array/statistics.js';
 import { type Answer, type Experiment, type Observation, observe } from './runs.js';
 
 /** A beam that is further than this from the mobile counts as a failure. */

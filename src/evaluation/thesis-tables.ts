@@ -2,7 +2,7 @@
 import { fixed } from '../text/table.js';
 import type { Section, Table } from '../web/report.js';
 import type { Scenario } from '../simulation/scenario.js';
-import { mean } from '../simulation/statistics.js';
+import { mean } from '../array/statistics.js';
 import {
   ciPositionDb,
   type Column,

@@ -5,7 +5,7 @@ import { bitErrors, Demodulator } from '../modem/demodulator.js';
 import { runJobs } from '../simulation/parallel.js';
 import { arraySettings, type Scenario } from '../simulation/scenario.js';
 import { Simulator } from '../simulation/simulator.js';
-import { ratioOfSums, sum } from '../simulation/statistics.js';
+import { ratioOfSums, sum } from '../array/statistics.js';
 import { fixed } from '../text/table.js';
 import { counted } from '../text/words.js';
 import type { LinePlot } from '../web/report.js';

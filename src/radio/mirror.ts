@@ -10,6 +10,7 @@ import {
   TRAINING_FIRST_BIT,
   TRAINING_SEQUENCES,
 } from '../gsm/bursts.js';
+import { mean } from '../array/statistics.js';
 
 /** The bits that a receiver sees in the conjugate of `bits`, since (−j)^k = (−1)^k · j^k. */
 const mirrored = (bits: Bits): Bits => bits.map((bit, k) => bit ^ (k & 1));
@@ -51,8 +52,6 @@ const support = (
   turns: Float32Array,
 ): number[] =>
   [...reading].flatMap(([bit, sign]) => (other.get(bit) === sign ? [] : sign * turns[bit]));
-
-const mean = (values: number[]): number => values.reduce((a, b) => a + b) / values.length;
 
 /**
  * The TSC whose mirror image the bursts that were taken for `wanted` really are, if any.

@@ -9,7 +9,7 @@ import { Random } from './random.js';
 import { Rays } from './rays.js';
 import { Route } from './route.js';
 import { draw, type Interference, type Scenario } from './scenario.js';
-import { mean, sum } from './statistics.js';
+import { mean, sum } from '../array/statistics.js';
 import type { Span } from './waveform.js';
 
 const SITE_DISTANCE_M = 3000;

@@ -7,7 +7,7 @@ import { gaaoSpreadDeg, pathGain } from './gaa.js';
 import type { Random } from './random.js';
 import type { Rays } from './rays.js';
 import type { Cluster, Propagation } from './scenario.js';
-import { sum } from './statistics.js';
+import { sum } from '../array/statistics.js';
 import { TU_SCATTERERS } from './tu-scatterers.js';
 
 /** Where a section of a route starts. */

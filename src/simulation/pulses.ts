@@ -10,7 +10,7 @@
  */
 import { SYMBOL_RATE_HZ } from '../gsm/frames.js';
 import { PHASE_STEP_REACH_SYMBOLS, phaseStep } from '../gsm/gmsk.js';
-import { sum } from './statistics.js';
+import { sum } from '../array/statistics.js';
 
 /** Pulses are tabulated, and delays rounded, to this fraction of a symbol. */
 export const STEPS_PER_SYMBOL = 32;

@@ -2,7 +2,7 @@
 import { fromDb, toDb } from '../array/decibels.js';
 import { addOuterProduct, elementPower } from './covariance.js';
 import type { Random } from './random.js';
-import { mean } from './statistics.js';
+import { mean } from '../array/statistics.js';
 
 /** Consecutive responses along a route, a frame apart, with the pulse and the filter in them. */
 export interface ImpulseResponses {

@@ -10,9 +10,13 @@ export const counted = (count: number, noun: string): string =>
   `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 /** "a, b, c", ending in "and 20 more" past `most` of them. */
-export function firstFew(items: readonly (string | number)[], most: number): string {
+export function firstFew(
+  items: readonly (string | number)[],
+  most: number,
+  between = ', ',
+): string {
   const more = items.length - most;
-  return items.slice(0, most).join(', ') + (more > 0 ? ` and ${more} more` : '');
+  return items.slice(0, most).join(between) + (more > 0 ? ` and ${more} more` : '');
 }
 
 const VALUES_LISTED = 12;

@@ -1,7 +1,7 @@
 /** The ZeroMQ sockets to the daemon and to the radio. None waits, and none queues much. */
 import { Push, Subscriber } from 'zeromq';
 import type { LimitedWarning } from '../daemon/log.js';
-import { type ClientKeys, prepareClient } from '../wire/client-socket.js';
+import { type ClientKeys, prepareClient, QUICK_KEEPALIVE } from '../wire/client-socket.js';
 import { weightsTopic, WireError } from '../wire/envelope.js';
 import { decodeWeights, type WeightMessage } from '../wire/weight-codec.js';
 import type { TrxConfig } from './config.js';
@@ -9,18 +9,11 @@ import type { TrxConfig } from './config.js';
 /** For the daemon. Each is a frame. */
 const QUEUE_MESSAGES = 32;
 const MAX_ANSWER_BYTES = 32 << 20;
-/** A computer that loses power sends no goodbye. In seconds. */
-const KEEPALIVE = {
-  tcpKeepalive: 1,
-  tcpKeepaliveIdle: 2,
-  tcpKeepaliveInterval: 1,
-  tcpKeepaliveCount: 3,
-};
 
 /** With `immediate`, nothing is kept for a peer that is away. */
 export const outlet = (messages: number): Push =>
   new Push({
-    ...KEEPALIVE,
+    ...QUICK_KEEPALIVE,
     immediate: true,
     linger: 0,
     sendHighWaterMark: messages,
@@ -37,7 +30,11 @@ export function offer(socket: Push, bytes: Uint8Array): boolean {
 /** Connects, and connects again whenever the daemon comes back. */
 export class DaemonLink {
   readonly uplink = outlet(QUEUE_MESSAGES);
-  readonly #weights = new Subscriber({ ...KEEPALIVE, linger: 0, maxMessageSize: MAX_ANSWER_BYTES });
+  readonly #weights = new Subscriber({
+    ...QUICK_KEEPALIVE,
+    linger: 0,
+    maxMessageSize: MAX_ANSWER_BYTES,
+  });
 
   constructor(
     private readonly config: TrxConfig,

@@ -16,6 +16,14 @@ export interface ClientOptions {
 
 export const CLIENT_TIMEOUT_MS = 10_000;
 
+/** A computer that loses power sends no goodbye. In seconds. */
+export const QUICK_KEEPALIVE = {
+  tcpKeepalive: 1,
+  tcpKeepaliveIdle: 2,
+  tcpKeepaliveInterval: 1,
+  tcpKeepaliveCount: 3,
+};
+
 /** Over ipc://, ZeroMQ drops what a closing sender has sent beyond the receiver's queue. */
 export const IPC_QUEUE_MESSAGES = 1024;
 

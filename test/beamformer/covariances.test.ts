@@ -9,7 +9,7 @@ import { solveSicr } from '../../src/beamformer/sicr-solver.js';
 import { fitSpread } from '../../src/beamformer/spread-fit.js';
 import { addOuterProduct } from '../../src/simulation/covariance.js';
 import { gaaCovariance } from '../../src/simulation/gaa.js';
-import { mean } from '../../src/simulation/statistics.js';
+import { mean } from '../../src/array/statistics.js';
 import { planeWave, product, sum } from '../support/planted-array.js';
 import { Air } from './scene.js';
 

@@ -10,7 +10,7 @@ import {
 } from '../../src/beamformer/options.js';
 import { resolveScenario, type ScenarioOptions } from '../../src/simulation/scenario.js';
 import { ANY_CI, scoreOf, tallyRuns } from '../../src/evaluation/scores.js';
-import { mean } from '../../src/simulation/statistics.js';
+import { mean } from '../../src/array/statistics.js';
 import { planeWave } from '../support/planted-array.js';
 import { Air, clusterGainDb, detections, gainDb, last } from './scene.js';
 

@@ -9,7 +9,7 @@ import { type Plan, REFERENCE_PLAN } from '../../src/capacity/plan.js';
 import { quadraticForm } from '../../src/simulation/covariance.js';
 import { gaaCovariance } from '../../src/simulation/gaa.js';
 import { Random } from '../../src/simulation/random.js';
-import { mean, standardDeviation } from '../../src/simulation/statistics.js';
+import { mean, standardDeviation } from '../../src/array/statistics.js';
 
 const outage = (change: Partial<Plan>) => closedFormOutage({ ...REFERENCE_PLAN, ...change });
 

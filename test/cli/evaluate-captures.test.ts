@@ -8,7 +8,7 @@ import { openCapture } from '../../src/captures/open.js';
 import { responsesOf } from '../../src/replay/responses.js';
 import type { ScenarioOptions } from '../../src/simulation/scenario.js';
 import { Simulator } from '../../src/simulation/simulator.js';
-import { mean, quantile } from '../../src/simulation/statistics.js';
+import { mean, quantile } from '../../src/array/statistics.js';
 import { beamd, scratchFolder } from '../support/cli.js';
 
 function captureOf(name: string, options: ScenarioOptions, frames: number) {

@@ -6,7 +6,7 @@ import { TRAINING_SEQUENCES } from '../../src/gsm/bursts.js';
 import { SLOT_SYMBOLS, SYMBOL_RATE_HZ } from '../../src/gsm/frames.js';
 import { normalBurstBits } from '../../src/gsm/gmsk.js';
 import { Random } from '../../src/simulation/random.js';
-import { mean } from '../../src/simulation/statistics.js';
+import { mean } from '../../src/array/statistics.js';
 import { CODER, decodeBlocks, hasCoder } from '../modem/osmocom.js';
 import { beamd, scratchFolder } from '../support/cli.js';
 import { modulateGmsk } from '../support/gmsk.js';

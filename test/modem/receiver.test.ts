@@ -7,7 +7,7 @@ import { normalBurstBits } from '../../src/gsm/gmsk.js';
 import { bitErrors } from '../../src/modem/demodulator.js';
 import { createModulator, createReceiver, type Reception } from '../../src/modem/native.js';
 import { Random } from '../../src/simulation/random.js';
-import { mean, quantile } from '../../src/simulation/statistics.js';
+import { mean, quantile } from '../../src/array/statistics.js';
 import { accessTrials, falseAlarms, normalTrials, percentWrong, TABLE } from './trials.js';
 import { accessBurstBits, FIRST_SYMBOL, SLOT_ROWS, slotMaker } from './scene.js';
 

@@ -4,7 +4,7 @@ import { normalBurstBits } from '../../src/gsm/gmsk.js';
 import { bitErrors } from '../../src/modem/demodulator.js';
 import { createReceiver } from '../../src/modem/native.js';
 import { Random } from '../../src/simulation/random.js';
-import { mean } from '../../src/simulation/statistics.js';
+import { mean } from '../../src/array/statistics.js';
 import { accessBurstBits, FIRST_SYMBOL, type Scene, slotMaker } from './scene.js';
 
 /** Scenes with the best raw bit errors, in %, of a float64 receiver that is told the timing. */

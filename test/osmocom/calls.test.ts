@@ -38,27 +38,46 @@ function addressesOf(ss: string, pids: number[]) {
     .filter((address) => !address.endsWith(':*'));
 }
 
-test.concurrent('a call outlives the daemon, and is steered again at its return', async (context) => {
-  const run = await runCell(context, flags('--model plane-wave --mobiles=-17 --hold 6'), {
-    onEvent: (event, run) => {
-      const traffic = run.steps(0).find(({ step }) => step === 'traffic');
-      const isDue = event.kind === 'burst' && traffic && run.bursts(0, traffic.frame, 9).length;
-      if (isDue === 50) process.kill(run.program('daemon')[0].pid, 'SIGKILL');
-    },
-  });
-  expect(stepsOf(run, 0)).toEqual(WHOLE_CALL);
-  const [, , ended, , back] = run.program('daemon');
-  expect([ended.state, back.state]).toEqual(['ended', 'listening']);
-  expect(gainDb(onTraffic(run, 0, 0.2))).toBeGreaterThan(8.5);
-  console.log('DBG', ended.frame, back.frame, onTraffic(run,0,6).filter((b,i,a)=>i==0||Math.abs(b.levelDb-a[i-1].levelDb)>2).map(b=>[b.frame,b.levelDb.toFixed(1)]).join(' '));
-  // Its last beam holds for the 52 frames that an answer may take.
-  const without = run.bursts(0, ended.frame + 60, (back.frame - ended.frame - 60) * FRAME_SECONDS);
-  expect(Math.abs(gainDb(without))).toBeLessThan(0.3);
-  // Under a second by the wall clock too, which is what the sockets reconnect by.
-  const soon = back.frame + (0.9 * PACE) / FRAME_SECONDS;
-  expect(gainDb(run.bursts(0, soon, 0.1 * PACE))).toBeGreaterThan(8.5);
-  console.log('DBG back', run.bursts(0, back.frame, 2).find((b) => b.levelDb > 8)!.frame - back.frame, back.frame - ended.frame);
-});
+test.concurrent(
+  'a call outlives the daemon, and is steered again at its return',
+  async (context) => {
+    const run = await runCell(context, flags('--model plane-wave --mobiles=-17 --hold 6'), {
+      onEvent: (event, run) => {
+        const traffic = run.steps(0).find(({ step }) => step === 'traffic');
+        const isDue = event.kind === 'burst' && traffic && run.bursts(0, traffic.frame, 9).length;
+        if (isDue === 50) process.kill(run.program('daemon')[0].pid, 'SIGKILL');
+      },
+    });
+    expect(stepsOf(run, 0)).toEqual(WHOLE_CALL);
+    const [, , ended, , back] = run.program('daemon');
+    expect([ended.state, back.state]).toEqual(['ended', 'listening']);
+    expect(gainDb(onTraffic(run, 0, 0.2))).toBeGreaterThan(8.5);
+    console.log(
+      'DBG',
+      ended.frame,
+      back.frame,
+      onTraffic(run, 0, 6)
+        .filter((b, i, a) => i == 0 || Math.abs(b.levelDb - a[i - 1].levelDb) > 2)
+        .map((b) => [b.frame, b.levelDb.toFixed(1)])
+        .join(' '),
+    );
+    // Its last beam holds for the 52 frames that an answer may take.
+    const without = run.bursts(
+      0,
+      ended.frame + 60,
+      (back.frame - ended.frame - 60) * FRAME_SECONDS,
+    );
+    expect(Math.abs(gainDb(without))).toBeLessThan(0.3);
+    // Under a second by the wall clock too, which is what the sockets reconnect by.
+    const soon = back.frame + (0.9 * PACE) / FRAME_SECONDS;
+    expect(gainDb(run.bursts(0, soon, 0.1 * PACE))).toBeGreaterThan(8.5);
+    console.log(
+      'DBG back',
+      run.bursts(0, back.frame, 2).find((b) => b.levelDb > 8)!.frame - back.frame,
+      back.frame - ended.frame,
+    );
+  },
+);
 
 test.concurrent('two mobiles share an SDCCH/8 slot, with no network namespace', async (context) => {
   const ss = needProgram(context, 'ss');
@@ -68,7 +87,10 @@ test.concurrent('two mobiles share an SDCCH/8 slot, with no network namespace', 
     env: { PATH: folder + delimiter + process.env.PATH },
     onEvent: (event, { events }) => {
       if (event.kind !== 'step' || event.step !== 'traffic') return;
-      addresses = addressesOf(ss, events.flatMap((each) => (each.kind === 'program' ? each.pid : [])));
+      addresses = addressesOf(
+        ss,
+        events.flatMap((each) => (each.kind === 'program' ? each.pid : [])),
+      );
     },
   });
   expect(run.lab.inNamespace).toBe(false);
@@ -83,7 +105,9 @@ test.concurrent('two mobiles share an SDCCH/8 slot, with no network namespace', 
   for (const mobile of MOBILES) {
     expect(stepsOf(run, mobile)).toEqual(WHOLE_CALL);
     const control = run.bursts(mobile, bothCiphered, 0.7);
-    expect(gainDb(control.filter(({ channel }) => channel.startsWith('SDCCH')))).toBeGreaterThan(8.5);
+    expect(gainDb(control.filter(({ channel }) => channel.startsWith('SDCCH')))).toBeGreaterThan(
+      8.5,
+    );
     expect(run.step(mobile, 'traffic').detail).toMatch(/^TCH\/F .* ARFCN 12$/);
     expect(gainDb(onTraffic(run, mobile, 1))).toBeGreaterThan(8.5);
     console.log('DBG plane', gainDb(control), gainDb(onTraffic(run, mobile, 1)));
@@ -119,16 +143,19 @@ test.concurrent('hopping calls leave the beacon level, and gr-gsm reads it', asy
   }
 });
 
-test.concurrent.for(['', '--hopping'])('a beam gains 7 dB on TU at 2 km %s', async (hop, context) => {
-  const run = await runCell(context, flags(`--model tu --hold 2 ${hop}`));
-  for (const mobile of MOBILES) {
-    expect(stepsOf(run, mobile)).toEqual(WHOLE_CALL);
-    const bursts = onTraffic(run, mobile, 2);
-    expect(bursts.some(({ onBeacon }) => onBeacon)).toBe(hop !== '');
-    expect(gainDb(bursts.filter(({ onBeacon }) => !onBeacon))).toBeGreaterThan(7);
-    console.log('DBG tu', hop, gainDb(bursts.filter(({ onBeacon }) => !onBeacon)));
-  }
-});
+test.concurrent.for(['', '--hopping'])(
+  'a beam gains 7 dB on TU at 2 km %s',
+  async (hop, context) => {
+    const run = await runCell(context, flags(`--model tu --hold 2 ${hop}`));
+    for (const mobile of MOBILES) {
+      expect(stepsOf(run, mobile)).toEqual(WHOLE_CALL);
+      const bursts = onTraffic(run, mobile, 2);
+      expect(bursts.some(({ onBeacon }) => onBeacon)).toBe(hop !== '');
+      expect(gainDb(bursts.filter(({ onBeacon }) => !onBeacon))).toBeGreaterThan(7);
+      console.log('DBG tu', hop, gainDb(bursts.filter(({ onBeacon }) => !onBeacon)));
+    }
+  },
+);
 
 const INTERFERED = '--model tu --mobiles 25 --hold 0.2 --interferer 15';
 

@@ -34,7 +34,12 @@ function flowgraph(context: TestContext, args: string[], { device = '', keys = {
   writeFileSync(config, stringify({ ...STREAMS, rx, tx, ...keys }));
   writeFileSync(join(folder, 'uplink.cf32'), peers.uplinkFrame(STREAMS, [CALL]));
   // With a type, UHD looks for no device on the network.
-  const own = ['--config', config, '--device', `type=soapy,driver=standin,folder=${folder}${device}`];
+  const own = [
+    '--config',
+    config,
+    '--device',
+    `type=soapy,driver=standin,folder=${folder}${device}`,
+  ];
   const child = spawn(python, [join(ROOT, 'examples/osmocom/usrp.py'), ...own, ...args], {
     cwd: folder,
     env: { ...process.env, SOAPY_SDR_PLUGIN_PATH: plugins, SOAPY_SDR_ROOT: plugins },
@@ -84,7 +89,14 @@ test('a call is heard, and sent on time towards its mobile, from a coherent radi
     ['rx', STREAMS.rx_center_hz, 31],
     ['tx', STREAMS.tx_center_hz, 7],
   ] as const) {
-    const last = (what: string) => CHANNELS.map((k) => calls.findLast((call) => call.startsWith(`${what} ${side}${k}`))!.split(' ').slice(2).join(' '));
+    const last = (what: string) =>
+      CHANNELS.map((k) =>
+        calls
+          .findLast((call) => call.startsWith(`${what} ${side}${k}`))!
+          .split(' ')
+          .slice(2)
+          .join(' '),
+      );
     expect(new Set(last('gain'))).toEqual(new Set([String(db)]));
     expect([...new Set(last('tune'))]).toEqual([expect.stringMatching(`^${hz} at [1-9]`)]);
   }

@@ -9,7 +9,7 @@ import { OpenFiles } from '../../src/captures/bytes/byte-source.js';
 import { openSampleFile } from '../../src/captures/open.js';
 import { carrierNumberIn, freeBand } from '../../src/gsm/bands.js';
 import { Random } from '../../src/simulation/random.js';
-import { mean, quantile } from '../../src/simulation/statistics.js';
+import { mean, quantile } from '../../src/array/statistics.js';
 import { Air, gainDb, lineOf, waveAt } from '../beamformer/scene.js';
 import { replayRows } from '../support/captures.js';
 import { needData } from '../support/needs.js';

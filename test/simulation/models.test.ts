@@ -10,7 +10,7 @@ import { Random } from '../../src/simulation/random.js';
 import type { Rays } from '../../src/simulation/rays.js';
 import { Route } from '../../src/simulation/route.js';
 import { resolveScenario, type ScenarioOptions } from '../../src/simulation/scenario.js';
-import { mean, standardDeviation, sum } from '../../src/simulation/statistics.js';
+import { mean, standardDeviation, sum } from '../../src/array/statistics.js';
 import { TU_SCATTERERS } from '../../src/simulation/tu-scatterers.js';
 
 type MobileOptions = NonNullable<ScenarioOptions['mobiles']>[number];

@@ -5,7 +5,7 @@ import { addOuterProduct, deliveredPower, elementPower } from '../../src/simulat
 import { recordingOf } from '../../src/simulation/recorded-route.js';
 import type { ScenarioOptions } from '../../src/simulation/scenario.js';
 import { Simulator } from '../../src/simulation/simulator.js';
-import { mean } from '../../src/simulation/statistics.js';
+import { mean } from '../../src/array/statistics.js';
 
 const WINDOW = 36 * 16;
 const plane = (azimuthDeg: number) => ({ model: 'plane-wave', azimuthDeg }) as const;

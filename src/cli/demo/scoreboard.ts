@@ -3,7 +3,7 @@ import { toDb } from '../../array/decibels.js';
 import { stateName, type BeamStateName } from '../../wire/batches.js';
 import { answerOf } from '../../evaluation/runs.js';
 import type { BurstTruth } from '../../simulation/link.js';
-import { quantile } from '../../simulation/statistics.js';
+import { quantile } from '../../array/statistics.js';
 import type { WeightMessage } from '../../wire/weight-codec.js';
 
 /** A channel's latest answer. */

@@ -1,7 +1,7 @@
 /** Stays connected to a GNU Radio sink, finding out by itself whether that is PUB or PUSH. */
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { Pull, Subscriber } from 'zeromq';
-import { receiveQueue } from '../../wire/client-socket.js';
+import { QUICK_KEEPALIVE, receiveQueue } from '../../wire/client-socket.js';
 
 export type SinkType = 'PUB' | 'PUSH';
 
@@ -39,11 +39,7 @@ function openSocket(type: SinkType, options: SinkOptions): Pull | Subscriber {
     receiveHighWaterMark: receiveQueue(options.endpoint, QUEUE_MESSAGES),
     maxMessageSize: options.maxMessageBytes,
     handshakeInterval: 5000,
-    // A radio's computer that loses power sends no goodbye.
-    tcpKeepalive: 1,
-    tcpKeepaliveIdle: 2,
-    tcpKeepaliveInterval: 1,
-    tcpKeepaliveCount: 3,
+    ...QUICK_KEEPALIVE,
   };
   if (type === 'PUSH') return new Pull(settings);
   const socket = new Subscriber(settings);

@@ -26,6 +26,8 @@ export function quantile(values: ArrayLike<number>, share: number): number {
   return below + (position % 1) * (above - below);
 }
 
+export const median = (values: ArrayLike<number>): number => quantile(values, 0.5);
+
 /**
  * Σ numerators / Σ denominators, and half the width of its 95% confidence interval. Each index is
  * one independent trial; what was summed within a trial may be as correlated as it likes.
