@@ -46,8 +46,8 @@ def read_streams(path: Path) -> Streams:
             keys.get("rx", "tcp://127.0.0.1:5612"),
             keys.get("tx", "tcp://127.0.0.1:5613"),
         )
-    except KeyError as key:
-        sys.exit(f"{path}: {key} is missing")
+    except KeyError as error:
+        sys.exit(f"{path}: {error.args[0]} is missing")
     except (OSError, ValueError, TypeError, AttributeError, yaml.YAMLError) as error:
         sys.exit(f"{path}: {error}\n`beamd trx --check --config {path}` says more")
 

@@ -110,7 +110,6 @@ test.concurrent('two mobiles share an SDCCH/8 slot, with no network namespace', 
     );
     expect(run.step(mobile, 'traffic').detail).toMatch(/^TCH\/F .* ARFCN 12$/);
     expect(gainDb(onTraffic(run, mobile, 1))).toBeGreaterThan(8.5);
-    console.log('DBG plane', gainDb(control), gainDb(onTraffic(run, mobile, 1)));
   }
 });
 
@@ -128,13 +127,11 @@ test.concurrent('hopping calls leave the beacon level, and gr-gsm reads it', asy
     const bursts = onTraffic(run, mobile, 2);
     expect(gainDb(bursts.filter(({ onBeacon }) => !onBeacon))).toBeGreaterThan(8.5);
     expect(Math.abs(gainDb(bursts.filter(({ onBeacon }) => onBeacon)))).toBeLessThan(0.2);
-    console.log('DBG planehop', gainDb(bursts.filter(({ onBeacon }) => !onBeacon)));
   }
 
   // The BCCH goes through its messages in eight multiframes, and gr-gsm takes one to lock.
   const beacon = beaconOf(record, run.step(0, 'traffic').frame - 51, 10 * 51);
   const levels = slotLevelsDb(beacon);
-  console.log('DBG beacon', Math.max(...levels), Math.min(...levels));
   expect(Math.max(...levels) - Math.min(...levels)).toBeLessThan(0.2);
   const { blocks } = throughGrGsm(beacon);
   // TS 44.018, 9.1.31 to 9.1.36: types 1 and 2; type 3, of cell 1 in area 001-01-1; type 4.
@@ -152,7 +149,6 @@ test.concurrent.for(['', '--hopping'])(
       const bursts = onTraffic(run, mobile, 2);
       expect(bursts.some(({ onBeacon }) => onBeacon)).toBe(hop !== '');
       expect(gainDb(bursts.filter(({ onBeacon }) => !onBeacon))).toBeGreaterThan(7);
-      console.log('DBG tu', hop, gainDb(bursts.filter(({ onBeacon }) => !onBeacon)));
     }
   },
 );
@@ -169,7 +165,6 @@ test.concurrent('one antenna fails under it, and connects without it', async (co
   expect(jammed.steps(0).at(-1)!.step).toBe('failed');
   expect(stepsOf(jammed, 0)).toContain('access');
   expect(jammed.events.some(isCiphered)).toBe(false);
-  console.log('DBG one', stepsOf(jammed, 0));
   const clear = await runCell(context, flags('--mobiles 25 --antennas 1'), { onEvent: isCiphered });
   expect(stepsOf(clear, 0)).toEqual(WHOLE_CALL.slice(0, 4));
 });

@@ -5,6 +5,7 @@
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
 #include <SoapySDR/Registry.hpp>
+#include <atomic>
 #include <chrono>
 #include <cmath>
 #include <complex>
@@ -82,12 +83,17 @@ class StandIn : public SoapySDR::Device {
   }
   int activateStream(Stream*, int flags, long long ns, size_t) override {
     if (flags & SOAPY_SDR_HAS_TIME) received_ = sampleAt(ns);
+    active_ = true;
     return 0;
   }
-  int deactivateStream(Stream*, int, long long) override { return 0; }
+  int deactivateStream(Stream*, int, long long) override {
+    active_ = false;
+    return 0;
+  }
 
   int readStream(Stream*, void* const* channels, size_t count, int& flags, long long& ns,
                  long) override {
+    if (!active_) return SOAPY_SDR_TIMEOUT;
     count = std::min(count, kFrame);
     std::this_thread::sleep_for(std::chrono::duration<double>(4 * count / rateHz_));
     flags = SOAPY_SDR_HAS_TIME;
@@ -127,6 +133,7 @@ class StandIn : public SoapySDR::Device {
   const std::filesystem::path folder_;
   const bool locks_;
   const std::chrono::steady_clock::time_point opened_ = std::chrono::steady_clock::now();
+  std::atomic<bool> active_ = false;
   double rateHz_ = 1e6;
   double tunedHz_[2][kChannels] = {};
   long long commandNs_ = 0;
