@@ -79,7 +79,8 @@ function overallProblem(
 
 /**
  * Throws if there are too few samples to judge. `unframed` is the stream that the observation's
- * bursts were cut from: taking a carrier offset out hides a mirrored branch.
+ * bursts were cut from: the framer takes out DC and the carrier offset, which hides a mirrored
+ * branch, and its filter rounds off a rail.
  */
 export function judgeFit(
   observation: Observation,
@@ -96,10 +97,19 @@ export function judgeFit(
   const fit = fitSource(stretches, antennas, used);
   const alive = used.filter((k) => fit.branches[k].health.state !== 'dead');
   const iq = checkIqOrder({ training, stretches: unframed.stretches }, antennas, alive);
-  const judged = { ...fit, iqOrderKnown: iq.certain };
-  const miswired = iq.finding ?? checkDelays(training, antennas, alive.map((k) => fit.branches[k].health));
+  const raw = unframed === observation ? fit : fitSource(unframed.stretches, antennas, used);
+  const judged = { ...fit, dcOffsets: raw.dcOffsets, iqOrderKnown: iq.certain };
+  const miswired =
+    iq.finding ??
+    checkDelays(
+      training,
+      antennas,
+      alive.map((k) => fit.branches[k].health),
+    );
   if (miswired) return { ...judged, sound: [], branchProblems: [], problem: miswired };
-  const problems = used.map((k) => branchProblem(fit.branches[k]));
+  const problems = used.map((k) =>
+    branchProblem((raw.branches[k].health.state === 'clipping' ? raw : fit).branches[k]),
+  );
   const problem = overallProblem(fit, used, maxStrayDb);
   return {
     ...judged,

@@ -4,7 +4,6 @@ import { describeBranch } from '../findings/branch-health.js';
 import type { Calibration, LinkCalibration } from '../array/calibration.js';
 import { elementsInUse } from '../array/response.js';
 import { describeElements } from '../findings/finding.js';
-import { fitSource } from './source-fit.js';
 import { expectedErrorDeg, type JudgedFit, judgeFit, MAX_STRAY_DB } from './fit-quality.js';
 import { measureFromBearing, measureFromLoopback, measureFromTone } from './measure.js';
 import type { Observation, Observed } from './observation.js';
@@ -39,12 +38,7 @@ function soundFit(
   }
   const problems = [fit.problem ?? [], fit.branchProblems].flat().map(({ message }) => message);
   if (problems.length === 0) {
-    if (observation.withoutDc) return { ...fit, dcOffsets: undefined, withoutDc: true };
-    // The framer has taken the DC out of a stream's bursts.
-    const { dcOffsets } = unframed
-      ? fitSource(unframed.stretches, observation.antennas, used)
-      : fit;
-    return { ...fit, dcOffsets };
+    return observation.withoutDc ? { ...fit, dcOffsets: undefined, withoutDc: true } : fit;
   }
   const unsound = used.filter((k) => !fit.sound.includes(k));
   if (!fit.problem && fit.sound.length > 1) {

@@ -194,7 +194,7 @@ describe('a poor fit is refused with its reason', () => {
       { response: response.with(6, [0, 0]), snrDb: 12 },
       /^element 6 does not carry/,
     ],
-    ['swapped I and Q', { iqSwapped: [1] }, /^I and Q are swapped on element 1$/],
+    ['swapped I and Q', { iqSwapped: [1] }, /^I and Q are swapped on element 1; conjugate/],
   ])('%s', async (_, scene, reason) => {
     expect(await reasons([receive(random, { response, ...scene })])).toMatch(reason);
   });

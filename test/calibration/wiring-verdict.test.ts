@@ -78,7 +78,7 @@ test.each([0, 15])('swapped I and Q are named with no calibration, at %d°', asy
   );
   for (const k of [0, 5]) {
     const named = `fault: I and Q are swapped on element ${k}`;
-    expect(await diagnose(azimuthDeg, { iqSwapped: [k] }, null)).toContain(`${named}\n`);
+    expect(await diagnose(azimuthDeg, { iqSwapped: [k] }, null)).toContain(`${named}; conjugate`);
     expect(await diagnose(azimuthDeg, { iqSwapped: [k], toneHz: 40e3 }, null)).toContain(
       `${named} (or on all the others`,
     );

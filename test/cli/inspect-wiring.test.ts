@@ -77,7 +77,7 @@ test('names dead, weak and clipping elements, and an ambiguous spacing', async (
     windows(13, { chains: broken }).map((x) => Math.max(-1, Math.min(1, x))),
   );
   expect((await run('inspect a.cf32 --spacing-wavelengths 1')).stdout).toMatch(
-    /element 1 is dead[^]*element 4 is weak[^]*element 6 is clipping[^]*-30° and 30° look alike/,
+    /element 6 is clipping[^]*element 1 is dead[^]*element 4 is weak[^]*-30° and 30° look alike/,
   );
 });
 

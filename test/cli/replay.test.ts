@@ -82,7 +82,7 @@ describe('replay', () => {
     const plots = [...html.matchAll(/application\/json">(.*?)<\/script>/g)].map(([, json]) =>
       JSON.parse(json),
     );
-    const [azimuths, , heat, polar] = plots;
+    const [azimuths, , , heat, polar] = plots;
     expect(azimuths.series.map(({ y }: { y: number[] }) => y[29])).toEqual([22.6, 22.6, -35, -32]);
     expect(heat.rows[heat.y.centres.indexOf(22.6)].at(-1)).toBe(0);
     const { azimuthDeg, gainDb } = polar.patterns.at(-1);
@@ -135,7 +135,7 @@ describe('inspect', () => {
       return i === 5000 ? NaN : value + (antenna === 1 ? 0.2 : 0);
     });
     const { stdout } = await beamd(['inspect', saved(samples)]);
-    expect(stdout).toMatch(/element 3 is dead[^]*element 6 is clipping/);
+    expect(stdout).toMatch(/element 6 is clipping[^]*element 3 is dead/);
     expect(stdout).toMatch(/DC .* on element 1\n- .* NaN or infinite: 1\n/);
   });
 

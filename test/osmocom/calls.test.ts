@@ -52,15 +52,6 @@ test.concurrent(
     const [, , ended, , back] = run.program('daemon');
     expect([ended.state, back.state]).toEqual(['ended', 'listening']);
     expect(gainDb(onTraffic(run, 0, 0.2))).toBeGreaterThan(8.5);
-    console.log(
-      'DBG',
-      ended.frame,
-      back.frame,
-      onTraffic(run, 0, 6)
-        .filter((b, i, a) => i == 0 || Math.abs(b.levelDb - a[i - 1].levelDb) > 2)
-        .map((b) => [b.frame, b.levelDb.toFixed(1)])
-        .join(' '),
-    );
     // Its last beam holds for the 52 frames that an answer may take.
     const without = run.bursts(
       0,
@@ -71,11 +62,6 @@ test.concurrent(
     // Under a second by the wall clock too, which is what the sockets reconnect by.
     const soon = back.frame + (0.9 * PACE) / FRAME_SECONDS;
     expect(gainDb(run.bursts(0, soon, 0.1 * PACE))).toBeGreaterThan(8.5);
-    console.log(
-      'DBG back',
-      run.bursts(0, back.frame, 2).find((b) => b.levelDb > 8)!.frame - back.frame,
-      back.frame - ended.frame,
-    );
   },
 );
 

@@ -66,7 +66,10 @@ export function addBeamformerFlags(command: Command): Command {
     new Option('--window <bursts>', 'bursts in the average (default: 21)').argParser(
       integerIn(1, 1024),
     ),
-    new Option('--refine', 'interpolate between beams (default: on, except for mdp without --scan)'),
+    new Option(
+      '--refine',
+      'interpolate between beams (default: on, except for mdp without --scan)',
+    ),
     new Option('--no-detect', 'count every burst, with or without the training sequence'),
     new Option('--exclude-antennas <k,k>', 'elements to leave out, counted from 0').argParser(
       listOf(integerIn(0, MAX_ANTENNAS - 1)),
