@@ -136,7 +136,7 @@ describe('inspect', () => {
     });
     const { stdout } = await beamd(['inspect', saved(samples)]);
     expect(stdout).toMatch(/element 6 is clipping[^]*element 3 is dead/);
-    expect(stdout).toMatch(/DC .* on element 1\n- .* NaN or infinite: 1\n/);
+    expect(stdout).toMatch(/DC .* on element 1; remove .*\n- .* NaN or infinite: 1\n/);
   });
 
   test('checks the wiring against a bearing', async () => {
