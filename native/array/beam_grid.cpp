@@ -170,9 +170,10 @@ double BeamGrid::interpolate(int beam, const std::array<double, 3>& levels) cons
   const double fall = (levels[2] - levels[1]) * (x[1] - x[0]);
   if (!(fall < rise)) return azimuths_deg_[beam];
   const double peak = (x[0] + x[1]) / 2 + rise / (rise - fall) * (x[2] - x[0]) / 2;
-  return to_azimuth_deg(
+  const auto within = static_cast<float>(
       std::clamp(peak, beam > 0 ? coordinates_[beam - 1] : lowest_coordinate_,
                  beam + 1 < beams() ? coordinates_[beam + 1] : highest_coordinate_));
+  return (by_sine_ ? std::asin(within) : within) * (1 / kRadiansPerDegree);
 }
 
 }  // namespace beamd
