@@ -1,8 +1,8 @@
 /** What the transceiver counts. metrics.ts says what each means. */
-import { evenBuckets, Histogram, unevenBuckets } from '../daemon/metrics/histogram.js';
+import { evenBuckets, Histogram, Buckets } from '../daemon/metrics/histogram.js';
 
 const CI_BUCKETS = evenBuckets(0, 30, 3);
-const TOA_BUCKETS = unevenBuckets([-4, -2, -1, -0.5, 0.5, 1, 2, 4, 8, 16, 32, 64], []);
+const TOA_BUCKETS = new Buckets([-4, -2, -1, -0.5, 0.5, 1, 2, 4, 8, 16, 32, 64]);
 
 export class CarrierCounters {
   readonly uplink = { normal: 0, access: 0, empty: 0 };

@@ -1,27 +1,29 @@
 /** A histogram that is cheap enough to take every burst. */
 
-export interface Buckets {
+export class Buckets {
   /** The upper bound of each, ascending. One more bucket takes what lies above the last. */
   readonly bounds: readonly number[];
-  /** Those of the bounds that Prometheus is given. */
-  readonly published: readonly number[];
-  indexOf(value: number): number;
-}
+  /** Even buckets need no search. 0 for uneven ones. */
+  readonly #step: number;
 
-/** Even buckets need no search. */
-export function evenBuckets(first: number, last: number, step: number): Buckets {
-  const length = (last - first) / step + 1;
-  const bounds = Array.from({ length }, (_, k) => first + k * step);
-  const indexOf = (value: number): number =>
-    Math.max(0, Math.min(length, Math.ceil((value - first) / step)));
-  return { bounds, published: bounds, indexOf };
-}
+  /** Prometheus is given the `published` bounds. The `finer` ones subdivide them. */
+  constructor(
+    readonly published: readonly number[],
+    finer: readonly number[] = [],
+  ) {
+    const bounds = (this.bounds = [...published, ...finer].sort((a, b) => a - b));
+    const step = bounds[1] - bounds[0];
+    this.#step = bounds.every((bound, k) => bound === bounds[0] + k * step) ? step : 0;
+  }
 
-/** Buckets with the `published` bounds, subdivided at the `finer` ones. */
-export function unevenBuckets(published: number[], finer: number[]): Buckets {
-  const bounds = [...published, ...finer].sort((a, b) => a - b);
-  function indexOf(value: number): number {
-    let [low, high] = [0, bounds.length];
+  indexOf(value: number): number {
+    const { bounds } = this;
+    let low = 0;
+    let high = bounds.length;
+    if (this.#step > 0) {
+      const steps = (value - bounds[0]) / this.#step;
+      return steps > high ? high : steps > 0 ? Math.ceil(steps) : 0;
+    }
     while (low < high) {
       const middle = (low + high) >> 1;
       if (value > bounds[middle]) low = middle + 1;
@@ -29,8 +31,10 @@ export function unevenBuckets(published: number[], finer: number[]): Buckets {
     }
     return low;
   }
-  return { bounds, published, indexOf };
 }
+
+export const evenBuckets = (first: number, last: number, step: number): Buckets =>
+  new Buckets(Array.from({ length: (last - first) / step + 1 }, (_, k) => first + k * step));
 
 export interface HistogramReading {
   readonly buckets: readonly (readonly [bound: number, countUpTo: number])[];

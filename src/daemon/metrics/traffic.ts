@@ -1,13 +1,13 @@
 /** A sector's recent traffic: its rate, its latency and what went missing. */
 import type { Latency, Losses } from '../../web/snapshot.js';
-import { Histogram, unevenBuckets } from './histogram.js';
+import { Histogram, Buckets } from './histogram.js';
 
 /** `close` is meant to be called this often. */
 export const TRAFFIC_PERIOD_MS = 1000;
 export const RECENT_PERIODS = 10;
 
 /** 4.615 ms is a frame. The page's quantiles need finer buckets: 4% wide, from 1 µs to 8 minutes. */
-const LATENCY_BUCKETS_S = unevenBuckets(
+const LATENCY_BUCKETS_S = new Buckets(
   [25e-6, 50e-6, 100e-6, 250e-6, 500e-6, 1e-3, 2e-3, 4.615e-3, 0.01, 0.05, 0.25],
   Array.from({ length: 512 }, (_, k) => 1e-6 * 1.04 ** k),
 );
