@@ -5,4 +5,8 @@
  */
 import { setFlagsFromString } from 'node:v8';
 
-setFlagsFromString('--semi-space-growth-factor=1');
+const stopGrowth = (): void => setFlagsFromString('--semi-space-growth-factor=1');
+
+stopGrowth();
+// V8 puts the factor back to 2, for the whole process, whenever it sets up a thread's heap.
+process.on('worker', (worker) => worker.once('online', stopGrowth));

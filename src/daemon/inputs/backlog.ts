@@ -26,7 +26,6 @@ const MAX_MESSAGES = 4096;
 
 export class Backlog<T extends Waiting> {
   readonly #queue: T[] = [];
-  readonly #newest = new Map<unknown, T>();
   #bytes = 0;
   #behindSinceMs = Infinity;
   #sheddingUntilMs = -Infinity;
@@ -44,12 +43,11 @@ export class Backlog<T extends Waiting> {
   }
 
   holds(sector: T['sector']): boolean {
-    return this.#newest.has(sector);
+    return this.#queue.some((message) => message.sector === sector);
   }
 
   push(message: T): void {
     this.#queue.push(message);
-    this.#newest.set(message.sector, message);
     this.#bytes += message.size;
   }
 
@@ -65,11 +63,7 @@ export class Backlog<T extends Waiting> {
       const message = this.#queue.shift()!;
       this.#bytes -= message.size;
       if (this.#queue.length === 0) this.#behindSinceMs = Infinity;
-      if (this.#newest.get(message.sector) === message) {
-        this.#newest.delete(message.sector);
-        return message;
-      }
-      if (!overloaded || !stale) return message;
+      if (!overloaded || !stale || !this.holds(message.sector)) return message;
       this.#sheddingUntilMs = nowMs + shedAfterMs;
       this.shed(message);
     }
