@@ -110,9 +110,9 @@ export async function run(): Promise<void> {
     ),
   );
   const ratio = quantile(watched.roundTripsMs, 0.5) / quantile(alone.roundTripsMs, 0.5);
-  console.log(`Median latency, watched over unwatched: ${fixed(ratio, 3)} (target: under 1.10).`);
+  console.log(`Median latency, watched over unwatched: ${fixed(ratio, 3)}.`);
   console.log(
-    `A pause is the processor time of the event loop's longest turn in a ${SPELL_MS / 1000} s spell (target: under 2 ms).`,
+    `A pause is the processor time of the event loop's longest turn in a ${SPELL_MS / 1000} s spell.`,
   );
   console.log(`${lines} snapshots and ${scrapes} scrapes were delivered.`);
 }
