@@ -39,7 +39,7 @@ class Streams:
 
 def read_streams(path: Path) -> Streams:
     try:
-        keys = yaml.safe_load(path.read_bytes())
+        keys = yaml.safe_load(path.read_bytes().replace("\N{NO-BREAK SPACE}".encode(), b" "))
         return Streams(
             int(keys.get("antennas", 8)),
             *(float(keys[key]) for key in ("sample_rate_hz", "rx_center_hz", "tx_center_hz")),
