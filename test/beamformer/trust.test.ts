@@ -4,6 +4,7 @@ import { Beamformer } from '../../src/beamformer/beamformer.js';
 import { ESTIMATORS } from '../../src/beamformer/options.js';
 import { arrayMisfit } from '../../src/findings/array-misfit.js';
 import type { ScenarioOptions } from '../../src/simulation/scenario.js';
+import { answerOf } from '../../src/evaluation/runs.js';
 import { Simulator } from '../../src/simulation/simulator.js';
 import { BeamState } from '../../src/wire/batches.js';
 import { planeWave, polar, product } from '../support/planted-array.js';
@@ -29,6 +30,25 @@ describe('gain_db', () => {
       expect(truth).toBeLessThan(7.5);
       expect(Math.abs(mean(answers.map((each) => each.gainDb[0])) - truth)).toBeLessThan(0.7);
     }
+  });
+
+  test.each([
+    ['tu', 500],
+    ['tu', 2000],
+    ['bu', 1000],
+    ['bu', 2000],
+  ] as const)("its mean is within 0.7 dB of the downlink's on %s at %i m", (model, distanceM) => {
+    const mobiles = Array.from({ length: 12 }, (_, k) => ({
+      model,
+      distanceM,
+      azimuthDeg: 9 * k - 50,
+    }));
+    const { batch, truth } = new Simulator({ snrDb: 10, mobiles }).next(800);
+    const answers = new Beamformer().process(batch);
+    const errorsDb = truth
+      .map((each, row) => answers.gainDb[row] + 10 * Math.log10(answerOf(answers, row, each).power))
+      .slice(200 * mobiles.length);
+    expect(Math.abs(mean(errorsDb))).toBeLessThan(0.7);
   });
 
   test('it is that of the published weights: tapered, on another carrier, or pinned', () => {
