@@ -15,7 +15,8 @@ import { pinned, processStatus } from './sockets/rig.js';
 
 const PORT = 25_700;
 const ANTENNAS = 8;
-const [WARM_FRAMES, FRAMES] = [600, 1200];
+/** V8 compiles for the first ten seconds of radio time, on the same core. */
+const [WARM_FRAMES, FRAMES] = [3000, 3000];
 /** As many as GNU Radio usually puts in a message. */
 const MESSAGE_SAMPLES = 4096;
 const FN_ADVANCE = 20;
