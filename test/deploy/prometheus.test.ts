@@ -5,17 +5,22 @@ import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
+import { Push } from 'zeromq';
 import { ROOT, scratchFolder } from '../support/cli.js';
 import { connect, eventually, serve } from '../support/daemon.js';
 import { needProgram } from '../support/needs.js';
 import { planeWave } from '../support/planted-array.js';
 import { mobileAt, yamlFile } from '../support/watched.js';
+import { uplinkFrame } from '../trx/peers.js';
+import { CALL, STREAMS, trxWithCall } from '../trx/station.js';
 
 const deployed = (name: string) => join(ROOT, 'deploy', name);
 const read = (name: string) => parse(readFileSync(deployed(name), 'utf8'));
-const rules: { alert: string; expr: string; annotations: { action?: string } }[] =
-  read('alerts.yml').groups[0].rules;
+type Rule = { alert: string; expr: string; annotations: { action?: string } };
+const rulesIn = (name: string): Rule[] => read(name).groups[0].rules;
 const dashboard = read('grafana-dashboard.json');
+const queriesOf = ({ panels }: { panels: { targets?: { expr: string }[] }[] }) =>
+  panels.flatMap(({ targets = [] }) => targets.map(({ expr }) => expr));
 
 /** A daemon with all that is optional turned on, an old calibration and a dead branch. */
 async function site() {
@@ -33,9 +38,10 @@ async function site() {
 }
 
 /** Prometheus with the shipped configuration, but these targets and a quicker pulse. */
-async function prometheus(program: string, sites: Record<string, string>) {
+async function prometheus(program: string, sites: Record<string, string>, job = 'beamd') {
   const config = read('prometheus.yml');
   config.global = { scrape_interval: '1s', evaluation_interval: '1s' };
+  config.scrape_configs[0].job_name = job;
   config.scrape_configs[0].static_configs = Object.entries(sites).map(([site, url]) => ({
     targets: [new URL(url).host],
     labels: { site },
@@ -78,8 +84,7 @@ test('Prometheus scrapes two sites, each query has data, and the alerts see a fa
   const sitesIn = async (text: string) =>
     new Set((await query(text)).map(({ metric }) => metric.site));
 
-  const panels: { targets?: { expr: string }[] }[] = dashboard.panels;
-  const queries = panels.flatMap(({ targets = [] }) => targets.map(({ expr }) => expr));
+  const queries = queriesOf(dashboard);
   expect(queries.length).toBeGreaterThan(25);
   for (const text of queries) {
     await eventually(async () => {
@@ -103,29 +108,67 @@ test('Prometheus scrapes two sites, each query has data, and the alerts see a fa
   });
 });
 
+function expectSoundMetrics(promtool: string, input: string, queries: string[]) {
+  const check = spawnSync(promtool, ['check', 'metrics'], { input, encoding: 'utf8' });
+  expect([check.status, check.stdout + check.stderr]).toEqual([0, '']);
+  for (const name of queries.flatMap((text) => text.match(/beamd_\w+/g) ?? [])) {
+    expect(input).toContain(`# TYPE ${name} `);
+  }
+}
+
 test('promtool accepts the metrics, and the rules name none that the daemon lacks', async (context) => {
   const promtool = needProgram(context, 'promtool');
   const daemon = await site();
   await daemon.feed();
-  const input = await daemon.scrape();
-  const check = spawnSync(promtool, ['check', 'metrics'], { input, encoding: 'utf8' });
-  expect([check.status, check.stdout + check.stderr]).toEqual([0, '']);
-  for (const name of rules.flatMap(({ expr }) => expr.match(/beamd_\w+/g) ?? [])) {
-    expect(input).toContain(`# TYPE ${name} `);
-  }
+  expectSoundMetrics(
+    promtool,
+    await daemon.scrape(),
+    rulesIn('alerts.yml').map(({ expr }) => expr),
+  );
 });
 
-test('each alert says what to do, and promtool sees it fire', (context) => {
+test("each query of the transceiver's dashboard has data during a call", async (context) => {
+  const [program, promtool] = ['prometheus', 'promtool'].map((name) => needProgram(context, name));
+  const radio = new Push({ linger: 0 });
+  onTestFinished(() => radio.close());
+  await radio.bind('tcp://127.0.0.1:0');
+  const nowhere = (name: string) => `ipc://${join(scratchFolder(), name)}`;
+  const sockets = { tx: nowhere('tx'), uplink: nowhere('uplink'), weights: nowhere('weights') };
+  const trx = await trxWithCall([
+    '--config',
+    yamlFile({ ...STREAMS, ...sockets, rx: radio.lastEndpoint }),
+  ]);
+  const query = await prometheus(program, { north: trx.url }, 'beamd-trx');
+  const frame = Buffer.from(uplinkFrame(STREAMS, [CALL]).buffer);
+  const queries = queriesOf(read('grafana-trx-dashboard.json'));
+  expect(queries.length).toBeGreaterThan(10);
+  for (const text of queries) {
+    await eventually(async () => {
+      await radio.send(frame);
+      expect(await query(filled(text, 'north')), text).not.toEqual([]);
+    });
+  }
+  const scraped = await (await fetch(`${trx.url}/metrics`)).text();
+  expectSoundMetrics(
+    promtool,
+    scraped,
+    rulesIn('trx-alerts.yml').map(({ expr }) => expr),
+  );
+});
+
+test.for(['alerts', 'trx-alerts'])('each of the %s has a remedy, and can fire', (name, context) => {
   const promtool = needProgram(context, 'promtool');
+  const rules = rulesIn(`${name}.yml`);
   for (const args of [
     ['check', 'config', deployed('prometheus.yml')],
-    ['test', 'rules', deployed('alerts.test.yml')],
+    ['test', 'rules', deployed(`${name}.test.yml`)],
   ]) {
     const { status, stdout, stderr } = spawnSync(promtool, args, { encoding: 'utf8' });
     expect(status, stdout + stderr).toBe(0);
   }
-  const tests: { alert_rule_test: { alertname: string; exp_alerts?: unknown[] }[] }[] =
-    read('alerts.test.yml').tests;
+  const tests: { alert_rule_test: { alertname: string; exp_alerts?: unknown[] }[] }[] = read(
+    `${name}.test.yml`,
+  ).tests;
   const fired = tests.flatMap((each) => each.alert_rule_test).filter((t) => t.exp_alerts?.length);
   expect(fired.map(({ alertname }) => alertname).sort()).toEqual(rules.map((r) => r.alert).sort());
   for (const { annotations } of rules) expect(annotations.action).toBeTruthy();
