@@ -14,7 +14,6 @@ constexpr int kSampleFrames = 19;
 
 Pipeline::Pipeline(Config config, ChannelTable& channels, Counters& counters, Trust& trust)
     : config_(validated(std::move(config))),
-      channels_(channels),
       counters_(counters),
       trust_(trust),
       kernels_(search_kernels(config_.simd)),

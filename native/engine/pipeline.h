@@ -62,7 +62,6 @@ class Pipeline {
   [[nodiscard]] float refined_azimuth(const History& history, int beam) const;
 
   Config config_;
-  const ChannelTable& channels_;
   Counters& counters_;
   Trust& trust_;
   const SearchKernels& kernels_;

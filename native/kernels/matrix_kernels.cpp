@@ -81,7 +81,7 @@ struct Kernels {
   static BEAMD_INLINE void mix_blocks(const T* vectors, int inner, int stride, const T* factors,
                                       Pitch pitch, int count, T* out) {
     // A block that would leave a short one after it is passed over: short ones wait for their sums.
-    for (; count == kCount || count >= kCount + kCount / 2; count -= kCount) {
+    for (; count == kCount || 2 * count + 1 >= 3 * kCount; count -= kCount) {
       for (int lane = 0; lane < stride; lane += kVectors * kWidth) {
         V sums[kCount][kVectors] = {};
         for (int i = 0; i < inner; ++i) {

@@ -156,7 +156,7 @@ float ChannelFit::turn_rate(const Stretch& stretch) {
   const int count = stretch.count;
   std::array<float, kPaddedBits> moments{};
   for (int n = 1 - kChannelTaps; n < count; ++n) {
-    moments[n + kChannelTaps - 1] = stretch.signs[n] * (n + kChannelTaps / 2 - (count - 1) / 2.0F);
+    moments[n + kChannelTaps - 1] = stretch.signs[n] * (n + (kChannelTaps - count) / 2.0F);
   }
   const float inertia = kernels_.dot(moments.data(), moments.data(), kPaddedBits);
   const int size = kChannelTaps * stride_;
