@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { SkipReasons } from './test/support/skip-reasons.js';
 
 /** Their programs follow the clock, and shed or give up if other tests take the processor. */
 const LIVE = [
@@ -12,6 +13,7 @@ export default defineConfig({
     // Many tests start real processes; the limits only have to catch a hang.
     testTimeout: 180_000,
     hookTimeout: 180_000,
+    reporters: ['default', new SkipReasons()],
     projects: [
       {
         extends: true,
