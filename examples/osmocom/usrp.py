@@ -127,8 +127,9 @@ def open_radio(streams: Streams, args: argparse.Namespace) -> dict[str, Usrp]:
     if not args.receive_only:
         # With no length tag the sink streams on, from the time of each `tx_time` tag.
         sides["tx"] = uhd.usrp_sink(args.device, channels, "")
-    for usrp in sides.values() if args.subdev else []:
-        usrp.set_subdev_spec(args.subdev, uhd.ALL_MBOARDS)
+    if args.subdev:
+        for usrp in sides.values():
+            usrp.set_subdev_spec(args.subdev, uhd.ALL_MBOARDS)
     share_clock_and_time(sides["rx"], args.reference)
     for side, usrp in sides.items():
         set_up(usrp, side, streams, args)

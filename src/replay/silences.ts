@@ -10,6 +10,7 @@ export function withSilences<T extends object>(
   blank: T,
 ): (T & { readonly seconds: number })[] {
   const steps = items.slice(1).map(({ seconds }, k) => seconds - items[k].seconds);
+  // The lower of the middle two, as `median` would average a silence into it.
   const usual = steps.toSorted((a, b) => a - b)[(steps.length - 1) >> 1];
   return items.flatMap((item, k) => {
     if (!(steps[k] > Math.max(SILENCE_SECONDS, SILENT_STEPS * usual))) return [item];

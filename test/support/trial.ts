@@ -2,7 +2,7 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { jsonBytes, startRecordingFile, topicOf } from '../../src/captures/formats/mcap/topics.js';
-import { FRAME_SECONDS } from '../../src/gsm/frames.js';
+import { FRAME_SECONDS, wrapFrame } from '../../src/gsm/frames.js';
 import { Random } from '../../src/simulation/random.js';
 import { encodeBursts } from '../../src/wire/burst-codec.js';
 import { planeWave, RADIAN, receive } from './planted-array.js';
@@ -11,7 +11,6 @@ export type Metres = readonly [east: number, north: number];
 export type Degrees = readonly [latitude: number, longitude: number];
 
 const START_SECONDS = Date.UTC(2026, 2, 25, 9, 30) / 1000;
-const HYPERFRAME = 2_715_648;
 
 export const toward = (bearingDeg: number, rangeM: number): Metres => [
   rangeM * Math.sin(bearingDeg / RADIAN),
@@ -82,7 +81,7 @@ export function writeTrial(folder: string, trial: Trial) {
     const batch = {
       ...bursts[Math.round(2 * (azimuthDeg + bendDegAt(seconds) + 90))],
       channel: [channelAt(seconds)],
-      frameNumber: [Math.round(seconds / FRAME_SECONDS) % HYPERFRAME],
+      frameNumber: [wrapFrame(Math.round(seconds / FRAME_SECONDS))],
     };
     file.add(topicOf('uplink', sector), timeNs(seconds), encodeBursts(batch, { sector }));
     if (file.pendingBytes > 1 << 20) file.flush();
